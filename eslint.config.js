@@ -1,0 +1,47 @@
+import { builtinModules } from 'node:module';
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** The folders of src/, and the others that each may import. `base` is open to all. */
+const MAY_IMPORT = {
+  base: [],
+  math: [],
+  design: ['math'],
+  cascade: ['math', 'design'],
+  analysis: ['math', 'design', 'cascade'],
+  formats: [],
+  cli: ['design', 'analysis', 'cascade', 'formats'],
+};
+const BROWSER_SAFE = ['base', 'math', 'design', 'cascade', 'analysis'];
+
+function layerRules(layer) {
+  const closed = Object.keys(MAY_IMPORT).filter((other) => ![layer, 'base', ...MAY_IMPORT[layer]].includes(other));
+  const patterns = [
+    {
+      regex: `^(\\.\\./)+(${[...closed, 'index\\.js'].join('|')})(/|$)`,
+      message: `Imports point one way: ${layer}/ may not use this. See docs/architecture.md.`,
+    },
+  ];
+  const rules = { 'no-restricted-imports': ['error', { patterns }] };
+  if (BROWSER_SAFE.includes(layer)) {
+    patterns.push({ regex: `^(node:|(${builtinModules.join('|')})$)`, message: `${layer}/ also runs in browsers.` });
+    rules['no-restricted-globals'] = ['error', 'process', 'Buffer', 'require', 'window', 'document'];
+  }
+  return { files: [`src/${layer}/**`], rules };
+}
+
+export default defineConfig(
+  { ignores: ['dist/', 'out/'] },
+  js.configs.recommended,
+  { rules: { eqeqeq: 'error', 'no-eval': 'error', 'no-new-func': 'error', 'prefer-const': 'error' } },
+  { files: ['**/*.js'], languageOptions: { globals: globals.node } },
+  {
+    files: ['src/**/*.ts'],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  Object.keys(MAY_IMPORT).map(layerRules),
+);

@@ -1,0 +1,18 @@
+/** Sizes past which input is refused at once. All are far above real use. */
+export const LIMITS = Object.freeze({
+  /** `order` of one filter. */
+  order: 128,
+  /** Poles, or zeros, of one filter: a band filter has twice its order. */
+  roots: 256,
+  /** Specs in a chain. */
+  chain: 64,
+  /** Second-order sections in a design. */
+  sections: 4096,
+  /** As many as a WAV file can hold. */
+  channels: 65535,
+  /** The factor of a decimator, and its largest prime factor, which has to be one stage. */
+  decimation: 1_000_000,
+  decimationPrime: 10_000,
+  expressionLength: 2000,
+  expressionNesting: 32,
+});
