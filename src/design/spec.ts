@@ -1,0 +1,107 @@
+import type { Band } from './bands.js';
+import type { Unit } from './frequency-axis.js';
+
+export type FamilyName = 'butterworth' | 'chebyshev1' | 'chebyshev2' | 'elliptic' | 'bessel';
+export type BesselNorm = 'magnitude' | 'phase' | 'delay';
+
+/** One frequency for a lowpass or highpass; the lower and upper edge for a bandpass or bandstop. */
+export type Edges = number | readonly number[];
+
+interface WithUnit {
+  /** Applies to every frequency in the spec. Default `Hz`. In `nyquist`, 1 is half the sample rate. */
+  unit?: Unit;
+}
+
+/** What a family needs beside its order. */
+export interface Shape {
+  /** The most loss in the passband, in positive dB. For Chebyshev I and elliptic. */
+  ripple?: number;
+  /** The least loss in the stopband, in positive dB. For Chebyshev II and elliptic. */
+  attenuation?: number;
+  /** What a Bessel filter's cutoff means. Default `magnitude`. */
+  norm?: BesselNorm;
+}
+
+export interface OrderSpec extends WithUnit, Shape {
+  type: Band;
+  /** Default `butterworth`. */
+  family?: FamilyName;
+  /** Default 4. A bandpass or bandstop has twice as many poles. */
+  order?: number;
+  /**
+   * The −3 dB point (Butterworth, Bessel), the end of the ripple band (Chebyshev I, elliptic) or the start of the
+   * stopband (Chebyshev II).
+   */
+  cutoff: Edges;
+}
+
+/** Gives the lowest order that loses at most `ripple` dB in the passband and at least `attenuation` in the stopband. */
+export interface RequirementSpec extends WithUnit {
+  type: Band;
+  family?: FamilyName;
+  passband: Edges;
+  stopband: Edges;
+  ripple: number;
+  attenuation: number;
+  /** The edge that is met exactly; the other gets the slack. Default `passband`. */
+  exact?: 'passband' | 'stopband';
+}
+
+export interface NotchSpec extends WithUnit {
+  type: 'notch';
+  frequency: number;
+  /** Default 30. Each notch is its own frequency ÷ q wide at −3 dB. */
+  q?: number;
+  /** How many multiples of `frequency` in all. Default 1. Those at or past Nyquist are left out. */
+  harmonics?: number;
+}
+
+/** The biquads of the Audio EQ Cookbook. */
+export interface EqualizerSpec extends WithUnit {
+  type: 'peaking' | 'lowshelf' | 'highshelf' | 'allpass';
+  frequency: number;
+  /** Default 1/√2. */
+  q?: number;
+  /** In dB. Required, except by an allpass, which has none. */
+  gain?: number;
+}
+
+/** A real root, or [re, im]. */
+export type Root = number | readonly number[];
+
+/** A frequency at which H(z) equals H(s); or the frequency `digital` that does what H(s) does at `analog` rad/s. */
+export type Match = number | { analog: number; digital: number };
+
+/** Any H(s), with s in rad/s. */
+export type AnalogSpec = WithUnit & { type: 'analog'; match?: Match } & (
+    | { numerator: readonly number[]; denominator: readonly number[] }
+    | { zeros?: readonly Root[]; poles?: readonly Root[]; gain?: number }
+    | { expression: string }
+  );
+
+/** kp + ki/s + kd·s */
+export interface PidSpec extends WithUnit {
+  type: 'pid';
+  kp?: number;
+  ki?: number;
+  kd?: number;
+  /** The corner frequency of a first-order lowpass on the derivative. */
+  rolloff?: number;
+}
+
+/** The frequency weightings of IEC 61672. */
+export interface WeightingSpec extends WithUnit {
+  type: 'weighting';
+  curve: 'A' | 'C';
+}
+
+/** SciPy's second-order sections, or the coefficients of z⁻¹. */
+export type DigitalSpec = WithUnit & { type: 'digital' } & (
+    { sos: readonly (readonly number[])[] } | { b: readonly number[]; a?: readonly number[] }
+  );
+
+export type FilterSpec =
+  OrderSpec | RequirementSpec | NotchSpec | EqualizerSpec | AnalogSpec | PidSpec | WeightingSpec | DigitalSpec;
+
+/** One filter, or a chain of them. */
+export type Spec = FilterSpec | readonly FilterSpec[];
