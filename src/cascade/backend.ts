@@ -1,0 +1,28 @@
+import type { Plan } from './plan.js';
+
+export type BackendName = 'simd' | 'scalar';
+
+/** Where the pieces of one block lie in a back end's memory, counted in float64 values. */
+export interface Layout {
+  /** Interleaved, and filtered in place. */
+  samples: number;
+  coefficients: number;
+  /** The history of every channel before the block. A back end only reads it. */
+  before: number;
+  /** Where the back end writes the history after the block. */
+  after: number;
+  channels: number;
+  frames: number;
+}
+
+/** Memory below this belongs to the back end itself. */
+export const RESERVED_VALUES = 64;
+
+/** A way to run the hot loop. It holds no filter's state, so all filters share one of each. */
+export interface Backend {
+  readonly name: BackendName;
+  /** Scratch memory of at least this length. */
+  memory(length: number): Float64Array;
+  /** Runs every stage over every channel. It never puts out −0, so the sign of a zero in the history cannot matter. */
+  run(plan: Plan, layout: Layout): void;
+}

@@ -1,0 +1,188 @@
+import { polesOf, type Section } from '../design/section.js';
+import { magnitude } from '../math/complex.js';
+import { repeat } from '../math/numbers.js';
+import { runFast } from './fast-path.js';
+import { sharedSections, type Voice } from './handover.js';
+import { gapError, type Settings } from './options.js';
+import { COEFFICIENTS_PER_SECTION, historyLength, type Plan, planCascade, VALUES_PER_NODE } from './plan.js';
+import type { FloatArray } from './samples.js';
+import { isIntegrator, steadyHistory } from './steady-state.js';
+
+/**
+ * A decaying signal ends in subnormal numbers, which are many times slower, and may stay there. So tiny history is set
+ * to zero; at fixed positions in the stream, so that chunking cannot change a bit.
+ */
+const FLUSH_FRAMES = 4096;
+const FLUSH_BELOW = 1e-200;
+
+/** The most samples that go to a back end at once: 32 kB, to stay in the L1 cache. */
+const BLOCK_SAMPLES = 4096;
+const FEWEST_BLOCK_FRAMES = 32;
+
+/** Below this, setting up a back end costs more than it saves. */
+const FEWEST_FAST_SAMPLES = 12;
+
+/**
+ * One design running on all channels. {@link step} defines what each sample does; {@link run} takes a back end's fast
+ * path wherever that gives the same.
+ */
+export class Cascade implements Voice<Cascade> {
+  private readonly plan: Plan;
+  /** For each channel, the history of each node. */
+  readonly history: Float64Array;
+  /** Channels that start steady and have had no finite sample yet. Absent while there are none. */
+  waiting: Set<number> | undefined;
+  /** Frames since the start of the stream. */
+  position = 0;
+
+  constructor(
+    readonly sos: readonly Section[],
+    private readonly settings: Settings,
+  ) {
+    this.plan = planCascade(sos);
+    this.history = new Float64Array(settings.channels * historyLength(this.plan));
+    if (settings.start === 'steady') this.waiting = new Set(repeat(0, settings.channels).keys());
+  }
+
+  /** Filters `input` into the start of `output`, which may be the same array. */
+  run(input: FloatArray, output: FloatArray): void {
+    const { channels, backend } = this.settings;
+    const blockFrames = Math.max(FEWEST_BLOCK_FRAMES, Math.floor(BLOCK_SAMPLES / channels));
+    for (let start = 0; start < input.length;) {
+      const left = (input.length - start) / channels;
+      const frames = this.waiting ? 1 : Math.min(left, blockFrames, FLUSH_FRAMES - (this.position % FLUSH_FRAMES));
+      const end = start + frames * channels;
+      const tryFast = !this.waiting && end - start >= FEWEST_FAST_SAMPLES;
+      if (!(tryFast && runFast(backend, this.plan, this.history, input, output, start, end))) {
+        for (let at = start; at < end; at++) output[at] = this.step(at % channels, input[at]);
+      }
+      this.advance(frames);
+      start = end;
+    }
+  }
+
+  /** One frame of a one-channel cascade. */
+  next(sample: number): number {
+    const output = this.step(0, sample);
+    this.advance(1);
+    return output;
+  }
+
+  private step(channel: number, sample: number): number {
+    const origin = channel * historyLength(this.plan);
+    if (!Number.isFinite(sample)) {
+      if (this.settings.gaps === 'error') throw gapError('input', sample, `channel ${channel}`);
+      if (this.waiting?.has(channel)) return NaN;
+      // The latest value of the first node is the last finite sample.
+      const filled = this.step(channel, this.history[origin]);
+      return this.settings.gaps === 'fill' ? filled : NaN;
+    }
+    if (this.waiting?.delete(channel)) {
+      if (this.waiting.size === 0) this.waiting = undefined;
+      this.settle(origin, 0, sample);
+    }
+    const output = this.runSections(origin, 0, sample);
+    if (Number.isFinite(output)) return output + 0;
+
+    // A huge sample has overflowed float64. Start the channel afresh, or it would be NaN for ever.
+    this.history.fill(0, origin, origin + historyLength(this.plan));
+    if (this.settings.start === 'steady') (this.waiting ??= new Set()).add(channel);
+    return NaN;
+  }
+
+  /** The arithmetic of plan.ts for one sample, from section `first` on. `origin` is where the channel's history is. */
+  private runSections(origin: number, first: number, sample: number): number {
+    const { history } = this;
+    const { coefficients } = this.plan;
+    let node = origin + first * VALUES_PER_NODE;
+    let x = sample;
+    for (let at = first * COEFFICIENTS_PER_SECTION; at < coefficients.length; at += COEFFICIENTS_PER_SECTION) {
+      const x1 = history[node];
+      const past =
+        coefficients[at + 1] * x1 + coefficients[at + 2] * history[node + 1] - coefficients[at + 4] * history[node + 3];
+      history[node] = x;
+      history[node + 1] = x1;
+      node += VALUES_PER_NODE;
+      x = past + coefficients[at] * x - coefficients[at + 3] * history[node];
+    }
+    history[node + 1] = history[node];
+    history[node] = x;
+    return x;
+  }
+
+  private advance(frames: number): void {
+    this.position += frames;
+    if (this.position % FLUSH_FRAMES !== 0) return;
+    const { history } = this;
+    for (let at = 0; at < history.length; at += VALUES_PER_NODE) {
+      // Both values or neither: zeroing one alone would kick the section, which would then never come to rest.
+      if (Math.abs(history[at]) < FLUSH_BELOW && Math.abs(history[at + 1]) < FLUSH_BELOW) {
+        history[at] = history[at + 1] = 0;
+      }
+    }
+  }
+
+  /** Sets the history from `node` on as if the true signal there had always been `level`. */
+  private settle(origin: number, node: number, level: number): void {
+    [1, 1, ...steadyHistory(this.sos.slice(node))].forEach((gain, index) => {
+      const at = node * VALUES_PER_NODE + index;
+      this.history[origin + at] = level * gain * this.scaleAt(at);
+    });
+  }
+
+  private scaleAt(historyIndex: number): number {
+    return this.plan.scales[Math.floor(historyIndex / VALUES_PER_NODE)];
+  }
+
+  successor(sos: readonly Section[]): Cascade {
+    const next = new Cascade(sos, this.settings);
+    next.position = this.position;
+    next.waiting = this.waiting && new Set(this.waiting);
+    const shared = sharedSections(this.sos, sos);
+    const sharedValues = shared * VALUES_PER_NODE;
+    for (let channel = 0; channel < this.settings.channels; channel++) {
+      const [from, to] = [channel * historyLength(this.plan), channel * historyLength(next.plan)];
+      const signal = (at: number): number => this.history[from + at] / this.scaleAt(at);
+      for (let at = 0; at < sharedValues; at++) next.history[to + at] = signal(at) * next.scaleAt(at);
+      // The new sections settle on the earlier value and then take the latest, so that their history agrees with both.
+      next.settle(to, shared, signal(sharedValues + 1));
+      next.runSections(to, shared, signal(sharedValues) * next.scaleAt(sharedValues));
+    }
+    return next;
+  }
+
+  timeConstants(sos: readonly Section[]): number[] {
+    const poles = sos.flatMap((section) => polesOf(section).filter(({ im }) => im >= 0));
+    // Rounding leaves a pole on the circle a hair inside it, which must not count as very slow.
+    return poles.filter((pole) => magnitude(pole) < 1 - 1e-13).map((pole) => -1 / Math.log(magnitude(pole)));
+  }
+
+  latestOutputs(): number[] {
+    const length = historyLength(this.plan);
+    return repeat(0, this.settings.channels).map(
+      (_, channel) => this.history[(channel + 1) * length - VALUES_PER_NODE],
+    );
+  }
+
+  offsetIntegrator(offsets: readonly number[]): void {
+    const node = this.sos.findLastIndex(isIntegrator) + 1;
+    if (node === 0) return;
+    const pattern = [1, 1, ...steadyHistory(this.sos.slice(node))];
+    const reach = pattern.at(-1)!;
+    if (reach === 0) return;
+    offsets.forEach((offset, channel) => {
+      pattern.forEach((gain, index) => {
+        const at = node * VALUES_PER_NODE + index;
+        this.history[channel * historyLength(this.plan) + at] += ((offset * gain) / reach) * this.scaleAt(at);
+      });
+    });
+  }
+
+  clone(): Cascade {
+    const copy = new Cascade(this.sos, this.settings);
+    copy.history.set(this.history);
+    copy.waiting = this.waiting && new Set(this.waiting);
+    copy.position = this.position;
+    return copy;
+  }
+}

@@ -1,0 +1,127 @@
+import { TustinError } from '../base/error.js';
+import { checkNumber, Fields, wholeNumber } from '../base/fields.js';
+import { LIMITS } from '../base/limits.js';
+import { design } from '../design/design.js';
+import { createFilter, type Filter } from './filter.js';
+import { FILTER_OPTIONS, type FilterOptions, readSettings } from './options.js';
+import { asKindOf, type FloatArray, readBlock, type ReadonlySamples, type SameKind } from './samples.js';
+import { refusal, seal, type Snapshot, unseal } from './snapshot.js';
+
+/** Lowers the sample rate by a whole factor: an anti-alias filter, then frames 0, factor, 2·factor, … of the stream. */
+export interface Decimator {
+  readonly factor: number;
+  readonly channels: number;
+  /** Returns a new array of the same kind, which is empty if no kept frame falls in this block. */
+  process<Input extends ReadonlySamples>(input: Input): SameKind<Input>;
+  snapshot(): Snapshot;
+  restore(snapshot: Snapshot): void;
+  reset(): void;
+}
+
+/** Flat within `RIPPLE_DB` up to this share of the new Nyquist frequency, and `ATTENUATION_DB` down from there on. */
+const PASSBAND = 0.8;
+const RIPPLE_DB = 0.05;
+const ATTENUATION_DB = 80;
+
+/** Small prime factors are combined into stages of up to this. */
+const STAGE_FACTOR = 16;
+
+const FORMAT = 'tustin-decimator';
+
+interface Stage {
+  factor: number;
+  filter: Filter;
+  /** Frames to drop before the next one is kept. */
+  skip: number;
+}
+
+/** Largest first, so that the steep last filter runs at the lowest rate. */
+function stageFactors(factor: number): number[] {
+  const factors: number[] = [];
+  for (let left = factor; left > 1; left /= factors.at(-1)!) {
+    let divisor = STAGE_FACTOR;
+    while (left % divisor !== 0) divisor--;
+    if (divisor === 1) for (divisor = STAGE_FACTOR; left % divisor !== 0;) divisor++;
+    factors.push(divisor);
+  }
+  return factors.sort((a, b) => b - a);
+}
+
+function createStages(factor: number, options: Required<FilterOptions>): Stage[] {
+  if (factor === 1) {
+    // Nothing can alias, but `gaps` still applies.
+    return [{ factor, filter: createFilter(design({ type: 'digital', b: [1] }), options), skip: 0 }];
+  }
+  let left = factor;
+  return stageFactors(factor).map((own) => {
+    if (own > LIMITS.decimationPrime) {
+      const problem = `factor ${factor} has the prime factor ${own}, and the limit is ${LIMITS.decimationPrime}.`;
+      throw new TustinError('LIMIT_EXCEEDED', 'factor', `${problem} Use a nearby round number.`);
+    }
+    // A stage need only stop what would fold into the final band. Chebyshev II keeps the gain at DC exactly 1.
+    const finalNyquist = 1 / left;
+    const edges = { passband: PASSBAND * finalNyquist, stopband: 2 / own - finalNyquist, unit: 'nyquist' } as const;
+    left /= own;
+    // The last stage takes the whole allowance for ripple, and the others next to none.
+    const losses = { ripple: left === 1 ? 0.9 * RIPPLE_DB : RIPPLE_DB / 100, attenuation: ATTENUATION_DB };
+    const lowpass = design({ type: 'lowpass', family: 'chebyshev2', exact: 'stopband', ...edges, ...losses });
+    return { factor: own, filter: createFilter(lowpass, options), skip: 0 };
+  });
+}
+
+function runStage(stage: Stage, input: FloatArray): Float64Array {
+  const { channels } = stage.filter;
+  const filtered = stage.filter.process(input, new Float64Array(input.length));
+  const frames = input.length / channels;
+  const kept = Math.max(0, Math.ceil((frames - stage.skip) / stage.factor));
+  const output = new Float64Array(kept * channels);
+  for (let frame = 0; frame < kept; frame++) {
+    const from = (stage.skip + frame * stage.factor) * channels;
+    for (let channel = 0; channel < channels; channel++) output[frame * channels + channel] = filtered[from + channel];
+  }
+  stage.skip += kept * stage.factor - frames;
+  return output;
+}
+
+interface StoredDecimator {
+  factor: number;
+  stages: { skip: number; filter: Snapshot }[];
+}
+
+/**
+ * @example
+ * const toChart = createDecimator(100, { start: 'steady' }); // 1 kHz in, 10 Hz out
+ */
+export function createDecimator(factor: number, options: FilterOptions = {}): Decimator {
+  checkNumber('factor', factor, wholeNumber(1, LIMITS.decimation));
+  const settings = readSettings(new Fields(options, 'the options of createDecimator', FILTER_OPTIONS));
+  const freshStages = (): Stage[] => createStages(factor, { ...settings, backend: settings.backend.name });
+  let stages = freshStages();
+
+  return {
+    factor,
+    channels: settings.channels,
+    process(input) {
+      const first = runStage(stages[0], readBlock(input, settings.channels));
+      return asKindOf(
+        input,
+        stages.slice(1).reduce((samples, stage) => runStage(stage, samples), first),
+      );
+    },
+    snapshot() {
+      const stored = stages.map(({ skip, filter }) => ({ skip, filter: filter.snapshot() }));
+      return seal(FORMAT, { factor, stages: stored } satisfies StoredDecimator);
+    },
+    restore(snapshot) {
+      const stored = unseal<StoredDecimator>(FORMAT, snapshot);
+      if (stored.factor !== factor) throw refusal(`has the factor ${stored.factor}, and this decimator has ${factor}`);
+      stages = freshStages().map((stage, index) => {
+        stage.filter.restore(stored.stages[index].filter);
+        return { ...stage, skip: stored.stages[index].skip };
+      });
+    },
+    reset() {
+      stages = freshStages();
+    },
+  };
+}

@@ -1,0 +1,40 @@
+import { type Backend, type Layout, RESERVED_VALUES } from './backend.js';
+import { historyLength, type Plan, VALUES_PER_NODE } from './plan.js';
+import type { FloatArray } from './samples.js';
+
+/** Reused by every call, so that filtering allocates nothing. */
+const layout: Layout = { samples: RESERVED_VALUES, coefficients: 0, before: 0, after: 0, channels: 0, frames: 0 };
+
+/**
+ * Runs a back end over input[start, end) with no test of any sample. A NaN or infinity, once in the feedback, stays
+ * there, so one look at the end finds it. If so, this returns false with `history` and `output` untouched.
+ */
+export function runFast(
+  backend: Backend,
+  plan: Plan,
+  history: Float64Array,
+  input: FloatArray,
+  output: FloatArray,
+  start: number,
+  end: number,
+): boolean {
+  const perChannel = historyLength(plan);
+  layout.channels = history.length / perChannel;
+  layout.frames = (end - start) / layout.channels;
+  layout.coefficients = layout.samples + end - start;
+  layout.before = layout.coefficients + plan.coefficients.length;
+  layout.after = layout.before + history.length;
+
+  const memory = backend.memory(layout.after + history.length);
+  memory.set(end - start === input.length ? input : input.subarray(start, end), layout.samples);
+  memory.set(plan.coefficients, layout.coefficients);
+  memory.set(history, layout.before);
+  backend.run(plan, layout);
+
+  for (let last = perChannel - VALUES_PER_NODE; last < history.length; last += perChannel) {
+    if (!Number.isFinite(memory[layout.after + last])) return false;
+  }
+  for (let at = 0; at < history.length; at++) history[at] = memory[layout.after + at];
+  output.set(memory.subarray(layout.samples, layout.coefficients), start);
+  return true;
+}

@@ -1,0 +1,67 @@
+import { TustinError } from '../base/error.js';
+import { type Fields, wholeNumber } from '../base/fields.js';
+import { LIMITS } from '../base/limits.js';
+import type { Backend, BackendName } from './backend.js';
+import { scalarBackend } from './scalar.js';
+import { simdBackend } from './simd/backend.js';
+
+/** `zero`: at rest, as in SciPy and SoX. `steady`: as if the first finite value had always been there. */
+export type Start = 'zero' | 'steady';
+
+/**
+ * What a NaN or infinite sample does. `mark`: the filter carries on with the last finite sample, and the output there
+ * is NaN. `fill`: the same, but the filtered value comes out. `error`: throws, and the state is untouched.
+ */
+export type Gaps = 'mark' | 'fill' | 'error';
+
+export interface FilterOptions {
+  /** How many channels are interleaved in a block. Default 1. */
+  channels?: number;
+  /** Default `zero`. */
+  start?: Start;
+  /** Default `mark`. */
+  gaps?: Gaps;
+  /** Default `auto`: `simd` where it can run. Both give the same bits. */
+  backend?: BackendName | 'auto';
+}
+
+export const FILTER_OPTIONS = ['channels', 'start', 'gaps', 'backend'] as const;
+
+export interface Settings {
+  readonly channels: number;
+  readonly start: Start;
+  readonly gaps: Gaps;
+  readonly backend: Backend;
+}
+
+export const CHANNELS = wholeNumber(1, LIMITS.channels);
+
+export const readStart = (fields: Fields, fallback: Start): Start =>
+  fields.choice('start', ['zero', 'steady'], fallback);
+export const readGaps = (fields: Fields): Gaps => fields.choice('gaps', ['mark', 'fill', 'error'], 'mark');
+
+export function readSettings(fields: Fields): Settings {
+  return {
+    channels: fields.number('channels', CHANNELS, 1),
+    start: readStart(fields, 'zero'),
+    gaps: readGaps(fields),
+    backend: readBackend(fields),
+  };
+}
+
+function readBackend(fields: Fields): Backend {
+  const wanted = fields.choice('backend', ['auto', 'simd', 'scalar'], 'auto');
+  const simd = wanted === 'scalar' ? null : simdBackend();
+  if (simd || wanted !== 'simd') return simd ?? scalarBackend;
+  throw new TustinError(
+    'UNSUPPORTED',
+    'backend',
+    'backend "simd" needs WebAssembly SIMD, which is missing. Use "auto".',
+  );
+}
+
+/** @param place Where in the input, such as "frame 3, channel 0". */
+export function gapError(key: string, value: number, place: string): TustinError {
+  const cure = 'Set gaps to "mark" or "fill" to carry on through such samples.';
+  return new TustinError('GAP', key, `The sample at ${place} is ${value}, and gaps is "error". ${cure}`);
+}

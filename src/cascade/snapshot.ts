@@ -1,0 +1,113 @@
+// What the snapshots of all filters share: the envelope, its checks, and the stored form of a handover.
+import { quote, TustinError } from '../base/error.js';
+import { isRecord } from '../base/fields.js';
+import { type HalfAngle, logGainAt, phaseAt, type Ratio, type Section } from '../design/section.js';
+import { distance, polar } from '../math/complex.js';
+import { largest } from '../math/numbers.js';
+import { Handover, type Voice } from './handover.js';
+
+/** A filter's state as plain JSON. Store it whole; its inside is described in docs/sensors.md. */
+export interface Snapshot {
+  readonly format: string;
+  readonly version: number;
+  readonly checksum: string;
+  readonly [key: string]: unknown;
+}
+
+const VERSION = 1;
+
+export function refusal(reason: string): TustinError {
+  return new TustinError('BAD_SNAPSHOT', 'snapshot', `The snapshot ${reason}. The filter is unchanged.`);
+}
+
+/** 32-bit FNV-1a of the JSON. Keys are sorted, since some stores reorder them. */
+function checksumOf(content: unknown): string {
+  const sortKeys = (_: string, value: unknown): unknown =>
+    isRecord(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
+  const text = JSON.stringify(content, sortKeys);
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
+  return (hash >>> 0).toString(16).padStart(8, '0');
+}
+
+export function seal(format: string, state: object): Snapshot {
+  const content = { format, version: VERSION, ...state };
+  return { ...content, checksum: checksumOf(content) };
+}
+
+/** The state in a snapshot, once it is known to be whole and of this format. */
+export function unseal<State>(format: string, snapshot: unknown): State {
+  if (!isRecord(snapshot)) {
+    const cure = typeof snapshot === 'string' ? '; use JSON.parse first' : '';
+    throw refusal(`must be what snapshot() returned, not ${quote(snapshot)}${cure}`);
+  }
+  const { checksum, ...content } = snapshot;
+  if (content.format !== format) throw refusal(`has the format ${quote(content.format)}, not "${format}"`);
+  if (content.version !== VERSION) {
+    throw refusal(`has version ${quote(content.version)}, and this release of Tustin reads version ${VERSION}`);
+  }
+  let actual: string;
+  try {
+    actual = checksumOf(content);
+  } catch {
+    throw refusal('is damaged: it is not plain JSON');
+  }
+  if (checksum !== actual) throw refusal('is damaged: its checksum does not match its content');
+  return content as State;
+}
+
+export interface StoredVoice {
+  sos: number[][];
+  state: number[];
+}
+
+export interface StoredHandover<Stored> {
+  current: Stored;
+  arrivals: { voice: Stored; warmUp: number; fade: number; age: number }[];
+  pending: { sos: number[][]; shortestFade: number } | null;
+}
+
+/** JSON has no −0. */
+export const storeNumbers = (values: ArrayLike<number>): number[] => Array.from(values, (value) => value + 0);
+export const storeSections = (sos: readonly Section[]): number[][] => sos.map(storeNumbers);
+
+export function loadNumbers(target: Float64Array, stored: readonly number[]): void {
+  if (stored.length !== target.length || !stored.every(Number.isFinite))
+    throw refusal('is damaged: its state does not fit');
+  target.set(stored);
+}
+
+export function storeHandover<V extends Voice<V>, Stored>(
+  { current, arrivals, pending }: Handover<V>,
+  store: (voice: V) => Stored,
+): StoredHandover<Stored> {
+  return {
+    current: store(current),
+    arrivals: arrivals.map((arrival) => ({ ...arrival, voice: store(arrival.voice) })),
+    pending: pending ? { ...pending, sos: storeSections(pending.sos) } : null,
+  };
+}
+
+export function loadHandover<V extends Voice<V>, Stored>(
+  { current, arrivals, pending }: StoredHandover<Stored>,
+  load: (stored: Stored) => V,
+): Handover<V> {
+  return new Handover(
+    load(current),
+    arrivals.map((arrival) => ({ ...arrival, voice: load(arrival.voice) })),
+    pending ? { ...pending, sos: storeSections(pending.sos) } : undefined,
+  );
+}
+
+/**
+ * Refuses a snapshot of another design. Responses are compared, not coefficients: another machine or release may round
+ * or order the same filter's sections differently.
+ */
+export function checkSameDesign(ours: readonly Ratio[], stored: readonly Ratio[], points: readonly HalfAngle[]): void {
+  const responses = points
+    .map((at) => [ours, stored].map((ratios) => polar(Math.exp(logGainAt(ratios, at)), phaseAt(ratios, at))))
+    .filter(([{ re }]) => Number.isFinite(re));
+  const peak = largest(responses.map(([{ re, im }]) => Math.hypot(re, im)));
+  const agrees = responses.every(([a, b]) => distance(a, b) <= 1e-7 * Math.max(1e-3 * peak, Math.hypot(a.re, a.im)));
+  if (!agrees || ours.length !== stored.length) throw refusal('comes from a filter of another design');
+}

@@ -1,0 +1,95 @@
+import type { Section } from '../../design/section.js';
+import { complex, type Complex } from '../../math/complex.js';
+import { quadraticRoots } from '../../math/polynomial.js';
+import { sharedSections, type Voice } from '../handover.js';
+import { type Propagator, propagatorFor } from './propagator.js';
+import { isIntegrator, outputOf, stateCount, steadyState } from './state-space.js';
+
+export function analogPolesOf([, , , d2, d1, d0]: Section): Complex[] {
+  if (d2 !== 0) return quadraticRoots(d2, d1, d0);
+  return d1 !== 0 ? [complex(-d0 / d1)] : [];
+}
+
+/** One analog filter, running on one channel. Times are in milliseconds. */
+export class AnalogVoice implements Voice<AnalogVoice> {
+  readonly sos: readonly Section[];
+  private readonly propagator: Propagator;
+  /** The sections' states, then the present input, then its slope, which is 0 between calls. */
+  readonly state: Float64Array;
+
+  constructor(source: readonly Section[] | Propagator) {
+    this.propagator = 'blocks' in source ? source : propagatorFor(source);
+    this.sos = this.propagator.sos;
+    this.state = new Float64Array(this.propagator.size);
+  }
+
+  get input(): number {
+    return this.state[this.state.length - 2];
+  }
+
+  /** A step in the input, which takes no time. */
+  set input(value: number) {
+    this.state[this.state.length - 2] = value;
+  }
+
+  get output(): number {
+    return outputOf(this.propagator.blocks, this.state, this.input) + 0;
+  }
+
+  /** Lets time pass while the input goes in a straight line to `value`. */
+  glideTo(value: number, elapsedMs: number): void {
+    const seconds = elapsedMs / 1000;
+    const slopeAt = this.state.length - 1;
+    if (seconds > 0) {
+      this.state[slopeAt] = (value - this.input) / seconds;
+      this.propagator.advance(this.state, seconds);
+      this.state[slopeAt] = 0;
+    }
+    this.input = value;
+  }
+
+  /** Adds to the states from section `first` on what a constant `level` at its input would have left there. */
+  addSteady(first: number, level: number, state = this.state): void {
+    const { blocks } = this.propagator;
+    const origin = stateCount(blocks.slice(0, first));
+    steadyState(blocks.slice(first)).forEach((gain, at) => (state[origin + at] += level * gain));
+  }
+
+  successor(sos: readonly Section[]): AnalogVoice {
+    const next = new AnalogVoice(sos);
+    const kept = this.propagator.blocks.slice(0, sharedSections(this.sos, sos));
+    next.state.set(this.state.subarray(0, stateCount(kept)));
+    next.input = this.input;
+    next.addSteady(kept.length, outputOf(kept, this.state, this.input));
+    return next;
+  }
+
+  timeConstants(sos: readonly Section[]): number[] {
+    const decaying = sos.flatMap(analogPolesOf).filter(({ re, im }) => re < 0 && im >= 0);
+    return decaying.map(({ re }) => -1000 / re);
+  }
+
+  latestOutputs(): number[] {
+    return [this.output];
+  }
+
+  offsetIntegrator([offset]: readonly number[]): void {
+    const { blocks } = this.propagator;
+    const index = blocks.findLastIndex(isIntegrator);
+    if (index < 0) return;
+    // The first state of an integrating section feeds nothing back, so a change to it stays.
+    const pattern = new Float64Array(this.state.length);
+    pattern[stateCount(blocks.slice(0, index))] = 1;
+    this.addSteady(index + 1, blocks[index].c0, pattern);
+    const passesDc = blocks.slice(index).every(({ numerator }) => numerator[0] !== 0);
+    if (!passesDc) return;
+    const amount = offset / outputOf(blocks, pattern, 0);
+    pattern.forEach((share, at) => (this.state[at] += amount * share));
+  }
+
+  clone(): AnalogVoice {
+    const copy = new AnalogVoice(this.propagator);
+    copy.state.set(this.state);
+    return copy;
+  }
+}

@@ -1,0 +1,120 @@
+import type { Section } from '../../design/section.js';
+import { largest, range, sum } from '../../math/numbers.js';
+import { type Block, differentiate, stateCount, toBlock } from './state-space.js';
+
+/** The base step, as a share of the fastest time scale. Within it, a dozen Taylor terms reach full precision. */
+const BASE_STEP = 0.25;
+
+/**
+ * Advances x′ = M·x exactly, over any time. The time is split into powers of two of a base step, each with a stored
+ * matrix exponential, and a remainder for Taylor's series. So the cost grows with the logarithm of the gap, and unlike
+ * a sum of modes it has no trouble with repeated poles.
+ */
+export class Propagator {
+  readonly blocks: readonly Block[];
+  /** Of the extended state. */
+  readonly size: number;
+  private readonly baseSeconds: number;
+  /** exp(M·base·2^level) − I, by rows. Without the I, a slow mode beside a fast one is not rounded away. */
+  private readonly changes: Float64Array[] = [];
+  private readonly term: Float64Array;
+  private readonly rates: Float64Array;
+  private readonly change: Float64Array;
+
+  constructor(readonly sos: readonly Section[]) {
+    this.blocks = sos.map(toBlock);
+    this.size = stateCount(this.blocks) + 2;
+    [this.term, this.rates, this.change] = range(3).map(() => new Float64Array(this.size));
+    const columnSums = range(this.size - 2).map((column) => {
+      differentiate(this.blocks, this.unitVector(column), this.rates);
+      return sum(Array.from(this.rates, Math.abs));
+    });
+    this.baseSeconds = BASE_STEP / (Math.max(0, largest(columnSums)) || 1);
+  }
+
+  advance(state: Float64Array, seconds: number): void {
+    let steps = Math.floor(Math.min(seconds / this.baseSeconds, Number.MAX_VALUE));
+    this.taylorChange(state, Math.min(Math.max(0, seconds - steps * this.baseSeconds), this.baseSeconds));
+    this.addChange(state);
+    for (let level = 0; steps > 0; level++, steps = Math.floor(steps / 2)) {
+      if (steps % 2 === 0) continue;
+      const matrix = this.changeAt(level);
+      for (let row = 0, at = 0; row < this.size; row++) {
+        let total = 0;
+        for (let column = 0; column < this.size; column++) total += matrix[at++] * state[column];
+        this.change[row] = total;
+      }
+      this.addChange(state);
+    }
+  }
+
+  private addChange(state: Float64Array): void {
+    for (let at = 0; at < this.size; at++) state[at] += this.change[at];
+  }
+
+  /** Sets `change` to (exp(M·seconds) − I)·state, for no more than the base step. */
+  private taylorChange(state: Float64Array, seconds: number): void {
+    const { term, rates, change, size } = this;
+    for (let at = 0; at < size; at++) {
+      term[at] = state[at];
+      change[at] = 0;
+    }
+    const reach = (BASE_STEP * seconds) / this.baseSeconds;
+    // The slope takes two terms to reach the first state, so the bound on what is left starts two terms late.
+    for (let order = 1, bound = 1; bound > 1e-15; order++) {
+      differentiate(this.blocks, term, rates);
+      const factor = seconds / order;
+      for (let at = 0; at < size; at++) change[at] += term[at] = rates[at] * factor;
+      if (order > 1) bound *= reach / order;
+    }
+  }
+
+  private changeAt(level: number): Float64Array {
+    while (this.changes.length <= level) {
+      const previous = this.changes.at(-1);
+      this.changes.push(previous ? this.doubled(previous) : this.baseChange());
+    }
+    return this.changes[level];
+  }
+
+  private baseChange(): Float64Array {
+    const matrix = new Float64Array(this.size ** 2);
+    for (let column = 0; column < this.size; column++) {
+      this.taylorChange(this.unitVector(column), this.baseSeconds);
+      this.change.forEach((value, row) => (matrix[row * this.size + column] = value));
+    }
+    return matrix;
+  }
+
+  /** (I + E)² − I = 2E + E² */
+  private doubled(matrix: Float64Array): Float64Array {
+    const { size } = this;
+    const result = matrix.map((value) => 2 * value);
+    for (let row = 0; row < size; row++) {
+      for (let inner = 0; inner < size; inner++) {
+        const factor = matrix[row * size + inner];
+        if (factor === 0) continue;
+        for (let column = 0; column < size; column++)
+          result[row * size + column] += factor * matrix[inner * size + column];
+      }
+    }
+    return result;
+  }
+
+  private unitVector(index: number): Float64Array {
+    return new Float64Array(this.size).fill(1, index, index + 1);
+  }
+}
+
+const MOST_SHARED = 16;
+const shared = new Map<string, Propagator>();
+
+/** Filters of one design share their matrices, so that a filter for each of ten thousand sensors stays small. */
+export function propagatorFor(sos: readonly Section[]): Propagator {
+  const key = sos.join();
+  if (!shared.has(key)) {
+    if (shared.size === MOST_SHARED) shared.delete(shared.keys().next().value!);
+    shared.set(key, new Propagator(sos));
+  }
+  return shared.get(key)!;
+}

@@ -1,0 +1,36 @@
+export { type ErrorCode, TustinError } from './base/error.js';
+export { LIMITS } from './base/limits.js';
+export type { Complex } from './math/complex.js';
+
+export type { Band } from './design/bands.js';
+export type { Warning } from './design/blueprint.js';
+export { type Design, design, type DesignOptions } from './design/design.js';
+export type { Unit } from './design/frequency-axis.js';
+export type { Stability } from './design/section.js';
+export type * from './design/spec.js';
+export {
+  analogPrototype,
+  bilinear,
+  type BilinearOptions,
+  prewarp,
+  selectOrder,
+  toBand,
+  toSections,
+  unwarp,
+  type WarpOptions,
+} from './design/steps.js';
+export type { Zpk } from './design/zpk.js';
+
+export type { BackendName } from './cascade/backend.js';
+export { createDecimator, type Decimator } from './cascade/decimator.js';
+export { createFilter, type Filter } from './cascade/filter.js';
+export { filtfilt, type FiltfiltOptions } from './cascade/filtfilt.js';
+export type { FilterOptions, Gaps, Start } from './cascade/options.js';
+export type { Samples } from './cascade/samples.js';
+export type { Snapshot } from './cascade/snapshot.js';
+export {
+  type Between,
+  createTimedFilter,
+  type TimedFilter,
+  type TimedFilterOptions,
+} from './cascade/timed/timed-filter.js';
