@@ -34,3 +34,25 @@ export {
   type TimedFilter,
   type TimedFilterOptions,
 } from './cascade/timed/timed-filter.js';
+
+export { toTransferFunction, toZpk, type TransferFunction } from './analysis/convert.js';
+export { explain } from './analysis/explain.js';
+export { exportDesign, type ExportFormat } from './analysis/export.js';
+export {
+  type AnalogError,
+  analogError,
+  type BandOption,
+  lowestSampleRate,
+  type ToleranceOptions,
+} from './analysis/mimic.js';
+export { type Panel, plot, type PlotOptions } from './analysis/plot/plot.js';
+export { type FrequencyResponse, frequencyResponse, type UnitOption } from './analysis/response.js';
+export { summarize } from './analysis/summary.js';
+export {
+  impulseResponse,
+  type Settling,
+  type SettlingOptions,
+  settlingTime,
+  stepResponse,
+} from './analysis/time-response.js';
+export { type EdgeCheck, type Verification, verify } from './analysis/verify.js';

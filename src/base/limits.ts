@@ -13,6 +13,9 @@ export const LIMITS = Object.freeze({
   /** The factor of a decimator, and its largest prime factor, which has to be one stage. */
   decimation: 1_000_000,
   decimationPrime: 10_000,
+  /** All the metadata of one WAV file, and the number of its chunks. */
+  metadataBytes: 32 * 2 ** 20,
+  wavChunks: 10_000,
   expressionLength: 2000,
   expressionNesting: 32,
 });

@@ -23,6 +23,8 @@ export interface BandWorkings {
   band: Band;
   family: FamilyName;
   cutoff: number[];
+  /** In dB, if the spec gives one. */
+  attenuation?: number;
   requirement?: Requirement;
   /** The order that the requirement calls for, before it is rounded up. */
   fractionalOrder?: number;

@@ -14,7 +14,7 @@ import { pairRoots } from './pairing.js';
 import { readSpec } from './read-spec.js';
 import { analogStability } from './realize.js';
 import { monicSection, spreadGain } from './to-sections.js';
-import { factorsAt, gainOf, zpk, type Zpk } from './zpk.js';
+import { factorsAt, gainOf, hasFiniteRoots, zpk, type Zpk } from './zpk.js';
 
 const isProper = ({ zeros, poles }: Zpk): boolean => zeros.length <= poles.length;
 
@@ -50,14 +50,15 @@ function analogOf(blueprint: Blueprint): Zpk {
     throw new TustinError('UNSUPPORTED', 'type', `${problem} Use a fixed-rate filter, or another type of spec.`);
   }
   const { analog, match, prewarped, blame } = blueprint;
-  if (prewarped && analogStability(analog) !== 'stable') {
+  const scaled = match ? scaleFrequency(analog, match.digital / match.analog) : analog;
+  if (!hasFiniteRoots(scaled) || (prewarped && analogStability(analog) !== 'stable')) {
     throw new TustinError('PRECISION', blame.key, `float64 cannot hold ${blame.what}. ${blame.cure}`);
   }
   if (analogStability(analog) === 'unstable') {
     const problem = 'H(s) is unstable: a pole lies in the right half-plane, so its output would grow without bound.';
     throw new TustinError('UNSTABLE', blame.key, `${problem} Check the signs in the denominator.`);
   }
-  return match ? scaleFrequency(analog, match.digital / match.analog) : analog;
+  return scaled;
 }
 
 function inSeries(a: Zpk, b: Zpk): Zpk {

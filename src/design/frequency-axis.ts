@@ -78,7 +78,7 @@ export class FrequencyAxis {
   }
 
   /** "100 Hz", or "300 to 3400 Hz". */
-  label(frequencies: number | readonly number[], digits = 9): string {
+  label(frequencies: number | readonly number[], digits = 7): string {
     const numbers = [frequencies].flat().map((frequency) => rounded(frequency, digits));
     return `${numbers.join(' to ')} ${this.unit === 'nyquist' ? '× Nyquist' : this.unit}`;
   }

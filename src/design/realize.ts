@@ -6,7 +6,7 @@ import { substitute } from './bilinear.js';
 import type { AnalogBlueprint } from './blueprint.js';
 import { type HalfAngle, halfAngle, logGainAt, ratioOf, type Stability, stabilityOf } from './section.js';
 import { sectionsFromRoots, withGain } from './to-sections.js';
-import { analogLogGain, type Zpk } from './zpk.js';
+import { analogLogGain, hasFiniteRoots, type Zpk } from './zpk.js';
 
 /** How far rounding to float64 may move a design's gain before the design is refused. */
 export const TOLERANCE_DB = 0.01;
@@ -18,10 +18,12 @@ const PASSBAND_DEPTH_DB = 60;
 export function realize({ analog, constant, edges, blame }: AnalogBlueprint): number[][] {
   const probes = [...edges, ...probeFrequencies(analog)];
   const wanted = probes.map((omega) => analogLogGain(analog, omega));
-  const sos = sectionsFromRoots(substitute(analog, constant));
   const refusal = (effect: string): TustinError =>
     new TustinError('PRECISION', blame.key, `float64 cannot hold ${blame.what}: ${effect}. ${blame.cure}`);
 
+  const digital = substitute(analog, constant);
+  if (!hasFiniteRoots(digital)) throw refusal('its roots are out of range');
+  const sos = sectionsFromRoots(digital);
   if (stabilityOf(sos) !== analogStability(analog)) throw refusal('rounding moves a pole onto the unit circle');
 
   // Rounding moves the DC gain of a slow filter by up to 0.05%, which a sensor with a large offset would show.

@@ -20,6 +20,9 @@ export function zpk(zeros: Complex[], poles: Complex[], gain: Wide): Zpk {
 
 export const gainOf = ({ gain, gainExponent }: Zpk): Wide => wide(gain, gainExponent);
 
+export const hasFiniteRoots = ({ zeros, poles }: Zpk): boolean =>
+  [...zeros, ...poles].every(({ re, im }) => Number.isFinite(re) && Number.isFinite(im));
+
 /** Real factors whose product is Π(x − root) at a real x. A root and its conjugate each give their distance. */
 export function factorsAt(x: number, roots: readonly Complex[]): number[] {
   return roots.map((root) => (root.im === 0 ? x - root.re : distance(complex(x), root)));

@@ -41,7 +41,7 @@ function byOrder(band: Band, fields: Fields, axis: FrequencyAxis): AnalogBluepri
     title: title.join(', '),
     edges: cutoff,
     blame: axis.blame('cutoff', given, `Lower the order (${order})${given.length > 1 ? ', or widen the band' : ''}.`),
-    workings: { band, family, cutoff },
+    workings: { band, family, cutoff, attenuation: shape.attenuation || undefined },
   };
 }
 
@@ -70,6 +70,6 @@ function byRequirement(band: Band, fields: Fields, axis: FrequencyAxis): AnalogB
     // A stopband edge with slack may fall in a null, where decibels mean nothing.
     edges: [...passband, ...cutoff, ...(given.exact === 'stopband' && stopband.length === 1 ? stopband : [])],
     blame: axis.blame('passband', given.passband, 'Move passband and stopband further apart.'),
-    workings: { band, family, cutoff, requirement, fractionalOrder },
+    workings: { band, family, cutoff, attenuation: given.attenuation, requirement, fractionalOrder },
   };
 }

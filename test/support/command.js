@@ -1,0 +1,41 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { onTestFinished } from 'vitest';
+
+export const ROOT = join(import.meta.dirname, '../..');
+export const MAIN = join(ROOT, 'dist/cli/main.js');
+
+const words = (args) => (typeof args === 'string' ? args.split(' ') : args);
+
+/** A folder with these files for the length of one test, and ways to run the command in it. */
+export function sandbox(files = {}) {
+  const folder = mkdtempSync(join(tmpdir(), 'tustin-test-'));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  const path = (name) => join(folder, name);
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(path(name)), { recursive: true });
+    writeFileSync(path(name), content);
+  }
+  return {
+    folder,
+    path,
+    read: (name, encoding) => readFileSync(path(name), encoding),
+    list: () =>
+      readdirSync(folder, { recursive: true, withFileTypes: true })
+        .filter((entry) => !entry.isDirectory())
+        .map((entry) => join(entry.parentPath, entry.name).slice(folder.length + 1))
+        .sort(),
+    run(args, input) {
+      const { status, stdout, stderr } = spawnSync(process.execPath, [MAIN, ...words(args)], { cwd: folder, input, maxBuffer: 2 ** 28 });
+      return { status, bytes: stdout, stdout: stdout.toString(), stderr: stderr.toString() };
+    },
+    start(args) {
+      const child = spawn(process.execPath, [MAIN, ...words(args)], { cwd: folder });
+      child.stdin.on('error', () => {});
+      onTestFinished(() => void child.kill('SIGKILL'));
+      return child;
+    },
+  };
+}
