@@ -1,1 +1,38 @@
-export {};
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { constants } from 'node:os';
+import { Command, CommanderError } from 'commander';
+import { TustinError } from '../base/error.js';
+import { addDesignCommand } from './design.js';
+import { codeOf, describeFailure, tell, UsageError } from './failure.js';
+import { addFilterCommand } from './filter.js';
+
+const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
+  version: string;
+};
+
+const program = new Command('tustin')
+  .description('Design IIR filters, and run signals through them.')
+  .version(version)
+  .exitOverride();
+addFilterCommand(program);
+addDesignCommand(program);
+
+// Unlike the default, this runs the exit handlers that remove half-written files.
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+  process.on(signal, () => process.exit(128 + constants.signals[signal]));
+}
+// A reader that has seen enough, such as `head`, is no fault.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error) => {
+    if (codeOf(error) !== 'EPIPE') process.exitCode = 1;
+  });
+}
+
+program.parseAsync().catch((error: unknown) => {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+  else {
+    tell(`error: ${describeFailure(error)}`);
+    process.exitCode = error instanceof UsageError || error instanceof TustinError ? 2 : 1;
+  }
+});

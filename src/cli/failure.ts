@@ -1,0 +1,34 @@
+import { TustinError } from '../base/error.js';
+
+/** The command was called wrongly, whatever its files hold. The exit status is 2. */
+export class UsageError extends Error {}
+
+const SYSTEM_FAULTS: Record<string, string> = {
+  ENOENT: 'No such file or folder.',
+  EEXIST: 'It already exists. Add --force to replace it.',
+  EACCES: 'Permission denied.',
+  EPERM: 'Permission denied.',
+  EISDIR: 'This is a folder, not a file.',
+  ENOTDIR: 'Part of this path is a file, not a folder.',
+  ENOSPC: 'The disk is full.',
+  EDQUOT: 'The disk quota is used up.',
+  EFBIG: 'The file is too large for this disk or its limits.',
+  EROFS: 'The disk is read-only.',
+  ENAMETOOLONG: 'The name is too long.',
+  ELOOP: 'Its symbolic links go round in a circle.',
+};
+
+export const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException | undefined)?.code;
+
+/** One line that names the file and the cause. `subject` is the file to name if the error knows none. */
+export function describeFailure(error: unknown, subject?: string): string {
+  const { code, path = subject, message } = error as NodeJS.ErrnoException;
+  const cause =
+    error instanceof TustinError ? message.replace('Give sampleRate in Hz', 'Give --rate') : SYSTEM_FAULTS[code ?? ''];
+  return `${path === undefined ? '' : `${path}: `}${cause ?? message ?? String(error)}`;
+}
+
+/** Writes a line to standard error. Control characters from a file name or a file would otherwise steer the terminal. */
+export function tell(line: string): void {
+  process.stderr.write(`${line.replace(/\p{Cc}/gu, ' ')}\n`);
+}

@@ -1,0 +1,137 @@
+// The flags that describe filters, which `tustin filter` and `tustin design` share.
+import { type Command, InvalidArgumentError } from 'commander';
+import { isRecord } from '../base/fields.js';
+import { BANDS } from '../design/bands.js';
+import { FAMILY_NAMES } from '../design/families/index.js';
+import { UNITS } from '../design/frequency-axis.js';
+import { KINDS } from '../design/kinds/index.js';
+import type { Spec } from '../design/spec.js';
+import { UsageError } from './failure.js';
+import { readSpecArgument } from './spec-argument.js';
+import { parseDecibels, parseEdges, parseFrequency, parseNumber, parsePair } from './values.js';
+
+type Draft = Record<string, unknown>;
+
+/** The flag with its placeholder, its help, and what to make of its value. */
+type Flag<Value> = [flag: string, help: string, read: (text: string) => Value];
+
+const at =
+  (type: string, key: string, read: (text: string) => unknown = parseFrequency) =>
+  (text: string) => [{ type, [key]: read(text) }];
+const asText = (text: string): string => text;
+
+function readPid(text: string): Draft[] {
+  const [kp, ki = 0, kd = 0, ...rest] = text.split(',').map(parseNumber);
+  if (rest.length > 0) throw new InvalidArgumentError('Give at most three gains: kp,ki,kd.');
+  return [{ type: 'pid', kp, ki, kd }];
+}
+
+function readMatch(text: string): unknown {
+  const [first, second] = text.split(/:(.*)/s, 2).map(parseFrequency);
+  return second === undefined ? first : { analog: first, digital: second };
+}
+
+const FILTERS: Flag<unknown[]>[] = [
+  ['--lowpass <hz>', 'keep what is below; 4k is 4000', at('lowpass', 'cutoff')],
+  ['--highpass <hz>', 'keep what is above', at('highpass', 'cutoff')],
+  ['--bandpass <low,high>', 'keep what is between', at('bandpass', 'cutoff', parsePair)],
+  ['--bandstop <low,high>', 'remove what is between', at('bandstop', 'cutoff', parsePair)],
+  ['--notch <hz>', 'remove one frequency, such as mains hum', at('notch', 'frequency')],
+  ['--peaking <hz>', 'boost or cut around a frequency, by --gain', at('peaking', 'frequency')],
+  ['--lowshelf <hz>', 'boost or cut what is below, by --gain', at('lowshelf', 'frequency')],
+  ['--highshelf <hz>', 'boost or cut what is above, by --gain', at('highshelf', 'frequency')],
+  ['--allpass <hz>', 'shift only the phase', at('allpass', 'frequency')],
+  ['--weighting <A|C>', 'a weighting of sound level meters', at('weighting', 'curve', (text) => text.toUpperCase())],
+  ['--analog <H(s)>', 'any H(s), such as "2/((s+1)(s+2))"', at('analog', 'expression', asText)],
+  ['--pid <kp,ki,kd>', 'a PID controller', readPid],
+  ['--spec <json|file>', 'a spec, or a chain of them', readSpecArgument],
+];
+
+const EDGES: Flag<unknown>[] = [
+  ['--passband <hz[,hz]>', 'with --stopband, --ripple and --attenuation: the lowest order that meets them', parseEdges],
+  ['--stopband <hz[,hz]>', 'see --passband; the two edges settle the kind of band', parseEdges],
+];
+
+const MODIFIERS: Flag<unknown>[] = [
+  ['--order <n>', 'steepness (default 4)', parseNumber],
+  ['--family <name>', `${FAMILY_NAMES.join(', ')} (default butterworth)`, (text) => text.toLowerCase()],
+  ['--ripple <db>', 'the most loss in the passband', parseDecibels],
+  ['--attenuation <db>', 'the least loss in the stopband', parseDecibels],
+  ['--exact <edge>', 'the edge to meet exactly: passband (default) or stopband', asText],
+  ['--norm <name>', 'for bessel: magnitude (default), phase or delay', asText],
+  ['--q <number>', 'narrowness of a notch (default 30), peak, shelf or allpass', parseNumber],
+  ['--harmonics <n>', 'notch this many multiples in all', parseNumber],
+  ['--gain <db>', 'of a peak or shelf; anywhere else, a plain change of level', parseDecibels],
+  ['--match <hz|rad/s:hz>', 'where H(z) is to equal the H(s) of --analog', readMatch],
+  ['--rolloff <hz>', 'lowpass corner for the derivative of --pid', parseFrequency],
+  ['--unit <unit>', `of the filter's frequencies: ${UNITS.join(', ')} (default Hz)`, asText],
+];
+
+/** Filters in the order in which their flags came. */
+class Chain {
+  private readonly filters: unknown[] = [];
+  /** The filter that modifiers belong to. A plain gain in between does not change it. */
+  private open: Draft | undefined;
+
+  add(filters: unknown[]): void {
+    this.filters.push(...filters);
+    this.open = filters.findLast(isRecord);
+  }
+
+  setEdge(key: string, value: unknown): void {
+    if (!this.open || !isByEdges(this.open) || key in this.open) this.add([{}]);
+    this.open![key] = value;
+  }
+
+  modify(key: string, value: unknown): void {
+    const { open } = this;
+    if (key === 'gain' && !(open && /^peaking|shelf$/.test(String(open.type)) && !('gain' in open))) {
+      this.filters.push({ type: 'digital', b: [10 ** ((value as number) / 20)] });
+      return;
+    }
+    if (!open) throw new UsageError(`--${key} has no filter before it. Put it after the filter that it belongs to.`);
+    const type = (open.type ?? 'lowpass') as keyof typeof KINDS;
+    if (key !== 'unit' && Object.hasOwn(KINDS, type) && !KINDS[type].keys.includes(key)) {
+      const owner = isByEdges(open) ? 'a filter by requirement' : `the ${type}`;
+      throw new UsageError(
+        `--${key} does not apply to ${owner} before it. Put it after the filter that it belongs to.`,
+      );
+    }
+    if (key in open) throw new UsageError(`--${key} is given twice for one filter.`);
+    open[key] = value;
+  }
+
+  toSpec(): Spec | undefined {
+    const specs = this.filters.map((one) => (isRecord(one) && isByEdges(one) ? { type: bandOf(one), ...one } : one));
+    return (specs.length > 1 ? specs : specs[0]) as Spec | undefined;
+  }
+}
+
+const isByEdges = (draft: Draft): boolean => !('type' in draft) && ('passband' in draft || 'stopband' in draft);
+
+function bandOf({ passband, stopband }: Draft): (typeof BANDS)[number] {
+  if (passband === undefined || stopband === undefined) throw new UsageError('--passband and --stopband go together.');
+  const [pass, stop] = [[passband].flat(), [stopband].flat()] as number[][];
+  if (pass.length !== stop.length)
+    throw new UsageError('--passband and --stopband take one frequency each, or two each.');
+  if (pass.length === 1) return pass[0] < stop[0] ? 'lowpass' : 'highpass';
+  return stop[0] < pass[0] ? 'bandpass' : 'bandstop';
+}
+
+/** Adds the flags to a command. The function that it returns gives the spec, once the command line is parsed. */
+export function addFilterFlags(command: Command): () => Spec | undefined {
+  const chain = new Chain();
+  const register = <Value>(flags: Flag<Value>[], use: (key: string, value: Value) => void): void => {
+    for (const [flag, help, read] of flags)
+      command.option(flag, help, (text) => use(flag.split(' ')[0].slice(2), read(text)));
+  };
+  command.optionsGroup('Filters (they chain in the order given):');
+  register(FILTERS, (_, filters) => chain.add(filters));
+  register(EDGES, (key, value) => chain.setEdge(key, value));
+  command.optionsGroup('Modifiers (each belongs to the filter before it):');
+  register(MODIFIERS, (key, value) => chain.modify(key, value));
+  command.optionsGroup('Options:');
+  return () => chain.toSpec();
+}
+
+export const NO_FILTER = 'No filter is given. Add one, such as --lowpass 1k; --help lists them all.';

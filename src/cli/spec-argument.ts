@@ -1,0 +1,47 @@
+import { closeSync, openSync, readSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import type JSON5 from 'json5';
+import { isRecord } from '../base/fields.js';
+import { decodeText } from '../formats/text-encoding.js';
+import { describeFailure, UsageError } from './failure.js';
+
+const MOST_BYTES = 2 ** 22;
+
+/** The filters of --spec, which is JSON or the name of a file of it. */
+export function readSpecArgument(argument: string): unknown[] {
+  const isInline = /^\s*(\{|\[\s*[{\]])/.test(argument);
+  const source = isInline ? '--spec' : argument;
+  const parsed = parse(isInline ? argument : readSpecFile(argument), source);
+  // What `tustin design --format json` wrote.
+  const spec = isRecord(parsed) && 'spec' in parsed && 'sos' in parsed ? parsed.spec : parsed;
+  if (Array.isArray(spec) && spec.length === 0) throw new UsageError(`${source}: The chain has no filters.`);
+  return Array.isArray(spec) ? spec : [spec];
+}
+
+function readSpecFile(path: string): string {
+  const bytes = Buffer.allocUnsafe(MOST_BYTES + 1);
+  let length = 0;
+  try {
+    const descriptor = openSync(path, 'r');
+    for (let got = 1; got > 0; length += got) got = readSync(descriptor, bytes, length, bytes.length - length, null);
+    closeSync(descriptor);
+  } catch (error) {
+    throw new UsageError(describeFailure(error, path));
+  }
+  if (length > MOST_BYTES) throw new UsageError(`${path}: A spec file may have ${MOST_BYTES / 2 ** 20} MiB at most.`);
+  return decodeText(bytes.subarray(0, length));
+}
+
+function parse(text: string, source: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    // JSON5 reads what people type (comments, trailing commas, single quotes), and says where a fault is.
+    const lenient = createRequire(import.meta.url)('json5') as typeof JSON5;
+    try {
+      return lenient.parse(text);
+    } catch (error) {
+      throw new UsageError(`${source}: This is not valid JSON: ${(error as Error).message.replace('JSON5: ', '')}.`);
+    }
+  }
+}

@@ -1,0 +1,44 @@
+// Readers for the values of flags. Ranges are the library's to check.
+import { InvalidArgumentError } from 'commander';
+
+const NUMBER = String.raw`(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?`;
+const FREQUENCY = new RegExp(String.raw`^(-?${NUMBER})\s*(k|pi)?\s*(?:/\s*(${NUMBER}))?\s*(?:hz)?$`, 'i');
+const MULTIPLIERS: Record<string, number> = { k: 1000, pi: Math.PI };
+
+export function parseNumber(text: string): number {
+  if (new RegExp(`^[-+]?${NUMBER}$`, 'i').test(text.trim())) return Number(text);
+  throw new InvalidArgumentError('Give a number, with a point for decimals.');
+}
+
+export const parseDecibels = (text: string): number => parseNumber(text.replace(/\s*db$/i, ''));
+
+export function parseCount(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) > 0) return Number(text);
+  throw new InvalidArgumentError('Give a whole number from 1 up.');
+}
+
+export function parseFrequency(text: string): number {
+  const [, digits, suffix = '', divisor = '1'] = FREQUENCY.exec(text.trim()) ?? [];
+  if (digits === undefined) throw new InvalidArgumentError('Give a frequency such as 80, 0.5, 4k or 1/600.');
+  // Rounding undoes the error of the multiplication: 44.1k is 44100.
+  const scaled = Number(digits) * (MULTIPLIERS[suffix.toLowerCase()] ?? 1);
+  return (suffix.toLowerCase() === 'k' ? Number(scaled.toPrecision(15)) : scaled) / Number(divisor);
+}
+
+export function parseRate(text: string): number {
+  const rate = parseFrequency(text);
+  if (rate > 0 && Number.isFinite(rate)) return rate;
+  throw new InvalidArgumentError('Give a sample rate above 0.');
+}
+
+/** One frequency, or two as in 300,3400 or 300-3400. */
+export function parseEdges(text: string): number | number[] {
+  const edges = text.split(/[,:]|(?<=[^e])-/i).map(parseFrequency);
+  return edges.length === 1 ? edges[0] : edges;
+}
+
+export function parsePair(text: string): number[] {
+  const edges = parseEdges(text);
+  if (Array.isArray(edges) && edges.length === 2) return edges;
+  throw new InvalidArgumentError('Give two frequencies, such as 300,3400.');
+}

@@ -1,0 +1,152 @@
+import { constants, rmSync, type Stats } from 'node:fs';
+import { access, type FileHandle, link, open, realpath, rename, rm, stat } from 'node:fs/promises';
+import { basename, dirname, join } from 'node:path';
+import type { Writable } from 'node:stream';
+
+/** Where bytes go. Each call must have finished before the next is made. */
+export interface ByteSink {
+  write(bytes: Uint8Array): Promise<void>;
+  /** Writes over the first bytes again. A pipe cannot. */
+  readonly rewriteStart?: (bytes: Uint8Array) => Promise<void>;
+  /** Makes the output final. */
+  commit(): Promise<void>;
+  /** Takes back what can be taken back. It never fails. */
+  abort(): Promise<void>;
+}
+
+export interface FileSinkOptions {
+  /** Whether an existing file may be replaced. */
+  overwrite: boolean;
+  /** Waits for the disk before the file takes its name. A file that replaces another always does. */
+  flush?: boolean;
+  /** From {@link partPath}, for a caller that must be able to remove it from another thread. */
+  part?: string;
+}
+
+/** The file that a path leads to: replacing a symbolic link would leave that file as it was. */
+export const resolveLinks = (path: string): Promise<string> => realpath(path).catch(() => path);
+
+/** A name for a file while it is being written. It is beside the target, since a rename cannot cross disks. */
+export function partPath(path: string): string {
+  const unique = `${process.pid}-${Math.random().toString(36).slice(2, 8)}`;
+  return join(dirname(path), `${basename(path).slice(0, 60)}.${unique}.part`);
+}
+
+export function existsError(path: string): Error {
+  return Object.assign(new Error(`EEXIST: file already exists, '${path}'`), { code: 'EEXIST', path });
+}
+
+const unfinished = new Set<string>();
+
+function removeUnfinished(): void {
+  for (const part of unfinished) rmSync(part, { force: true });
+}
+
+function setUnfinished(part: string, isUnfinished: boolean): void {
+  if (isUnfinished) unfinished.add(part);
+  else unfinished.delete(part);
+  process.off('exit', removeUnfinished);
+  if (unfinished.size > 0) process.on('exit', removeUnfinished);
+}
+
+async function writeFully(handle: FileHandle, bytes: Uint8Array, position: number | null): Promise<void> {
+  // A disk that is filling up takes part of a write without an error.
+  for (let done = 0; done < bytes.length;) {
+    done += (await handle.write(bytes, done, bytes.length - done, position === null ? null : position + done))
+      .bytesWritten;
+  }
+}
+
+/** A file that appears under its name only when it is whole. Until then, any older file of that name is intact. */
+export async function openFileSink(path: string, options: FileSinkOptions): Promise<ByteSink> {
+  const existing = await stat(path).catch(() => undefined);
+  if (existing && !existing.isFile()) return deviceSink(await open(path, 'w'));
+  if (existing && !options.overwrite) throw existsError(path);
+  if (existing) await access(path, constants.W_OK);
+
+  const target = await resolveLinks(path);
+  const part = options.part ?? partPath(target);
+  const handle = await open(part, 'wx', existing?.mode).catch((error: NodeJS.ErrnoException) => {
+    // The caller has never heard of the temporary name.
+    throw Object.assign(error, { path, message: error.message.replace(part, path) });
+  });
+  setUnfinished(part, true);
+  const abort = async (): Promise<void> => {
+    await handle.close().catch(() => undefined);
+    await rm(part, { force: true }).catch(() => undefined);
+    setUnfinished(part, false);
+  };
+  return {
+    write: (bytes) => writeFully(handle, bytes, null),
+    rewriteStart: (bytes) => writeFully(handle, bytes, 0),
+    abort,
+    async commit() {
+      try {
+        await closeFile(handle, existing, options.flush);
+        await (options.overwrite ? rename(part, target) : claimName(part, target));
+      } finally {
+        await abort();
+      }
+    },
+  };
+}
+
+async function closeFile(handle: FileHandle, replaced: Stats | undefined, flush = false): Promise<void> {
+  if (replaced) await handle.chmod(replaced.mode).catch(() => undefined);
+  if (replaced || flush) await handle.datasync();
+  await handle.close();
+}
+
+/** Unlike a rename, a link fails if the name has been taken meanwhile. FAT has no links. */
+async function claimName(part: string, target: string): Promise<void> {
+  try {
+    await link(part, target);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'EEXIST') throw existsError(target);
+    await rename(part, target);
+  }
+}
+
+/** A device or a named pipe, which must be written to and never replaced. */
+function deviceSink(handle: FileHandle): ByteSink {
+  return {
+    write: (bytes) => writeFully(handle, bytes, null),
+    commit: () => handle.close(),
+    abort: () => handle.close().catch(() => undefined),
+  };
+}
+
+/** Leaves the stream open. Its errors arrive through `write`. */
+export function streamSink(stream: Writable): ByteSink {
+  stream.on('error', () => undefined);
+  return {
+    write: (bytes) =>
+      new Promise((resolve, reject) => stream.write(bytes, (error) => (error ? reject(error) : resolve()))),
+    commit: () => Promise.resolve(),
+    abort: () => Promise.resolve(),
+  };
+}
+
+export class MemorySink implements ByteSink {
+  private readonly parts: Buffer[] = [];
+  private start: Uint8Array = new Uint8Array(0);
+
+  write(bytes: Uint8Array): Promise<void> {
+    this.parts.push(Buffer.from(bytes));
+    return Promise.resolve();
+  }
+
+  readonly rewriteStart = (bytes: Uint8Array): Promise<void> => {
+    this.start = bytes;
+    return Promise.resolve();
+  };
+
+  readonly commit = (): Promise<void> => Promise.resolve();
+  readonly abort = this.commit;
+
+  toBuffer(): Buffer {
+    const whole = Buffer.concat(this.parts);
+    whole.set(this.start);
+    return whole;
+  }
+}

@@ -1,0 +1,174 @@
+import { TustinError } from '../../base/error.js';
+import type { SignalShape } from '../block.js';
+import { type Encoding, ENCODINGS, floatFormat, integerFormat, type SampleFormat } from '../encodings.js';
+import { type Decoder, PcmDecoder, viewOf } from '../pcm.js';
+import { imaAdpcmDecoder, msAdpcmDecoder } from './adpcm.js';
+import { badWav } from './riff.js';
+
+/** The encodings that a WAV file is written in. */
+export const WAV_ENCODINGS = [
+  'u8',
+  's16le',
+  's24le',
+  's32le',
+  's64le',
+  'f32le',
+  'f64le',
+  'alaw',
+  'mulaw',
+] as const satisfies Encoding[];
+export type WavEncoding = (typeof WAV_ENCODINGS)[number];
+
+export interface WavFormat extends SignalShape {
+  /** For a file that is read, the encoding that loses nothing of it and that other programs open. */
+  encoding: WavEncoding;
+  /** Which loudspeaker each channel is for, if the file says. */
+  channelMask?: number;
+}
+
+/** How the audio of a file is stored. */
+export interface Coding {
+  format: WavFormat;
+  /** For people: "24-bit PCM". */
+  description: string;
+  /** The size of the smallest piece that decodes on its own. */
+  blockBytes: number;
+  isCompressed: boolean;
+  framesIn(bytes: number): number;
+  createDecoder(): Decoder;
+  warnings: string[];
+}
+
+const TAGS = { integer: 1, msAdpcm: 2, float: 3, alaw: 6, mulaw: 7, imaAdpcm: 0x11, extensible: 0xfffe };
+const OTHER_TAGS: Record<number, string> = { 0x31: 'GSM', 0x50: 'MPEG', 0x55: 'MP3', 0x92: 'AC-3', 0x2000: 'AC-3' };
+
+/** The identifier of an extensible header's format, after the tag that is its first four bytes. */
+const GUID_TAIL = Buffer.from('00001000800000aa00389b71', 'hex');
+
+/** The fields of a fmt chunk. */
+export interface Fmt extends SignalShape {
+  tag: number;
+  byteRate: number;
+  blockBytes: number;
+  bits: number;
+  channelMask?: number;
+  littleEndian: boolean;
+  /** What follows the common fields and the extension's size. */
+  extension: DataView;
+}
+
+function parseFmt(body: Buffer, littleEndian: boolean): Fmt {
+  if (body.length < 16) throw badWav(`The WAV file's fmt chunk has ${body.length} bytes, and needs at least 16.`);
+  const view = viewOf(body);
+  const u16 = (at: number): number => view.getUint16(at, littleEndian);
+  const u32 = (at: number): number => view.getUint32(at, littleEndian);
+  const common = { channels: u16(2), sampleRate: u32(4), byteRate: u32(8), blockBytes: u16(12), bits: u16(14) };
+  if (common.channels === 0) throw badWav('The WAV header is damaged: it gives 0 channels.');
+  if (common.sampleRate === 0) throw badWav('The WAV header is damaged: it gives a sample rate of 0.');
+  const fmt = { ...common, tag: u16(0), littleEndian, extension: viewOf(body.subarray(18)) };
+  if (fmt.tag !== TAGS.extensible) return fmt;
+  if (body.length < 40) throw badWav('The WAV header is damaged: its extensible format is cut short.');
+  // RIFX writers disagree on whether the tag is the first two bytes of the identifier or the first four.
+  return { ...fmt, tag: u16(24) || u32(24), channelMask: u32(20) };
+}
+
+/** @param peek Reads the first bytes of the audio, for the one case that the header does not settle. */
+export async function readCoding(body: Buffer, littleEndian: boolean, peek: () => Promise<Buffer>): Promise<Coding> {
+  const fmt = parseFmt(body, littleEndian);
+  const { tag, channels, sampleRate, channelMask } = fmt;
+  const shape = { channels, sampleRate, ...(channelMask === undefined ? {} : { channelMask }) };
+
+  if (tag === TAGS.imaAdpcm || tag === TAGS.msAdpcm) {
+    const createDecoder = tag === TAGS.imaAdpcm ? imaAdpcmDecoder : msAdpcmDecoder;
+    const sizer = createDecoder(fmt);
+    return {
+      format: { ...shape, encoding: 's16le' },
+      description: `${tag === TAGS.imaAdpcm ? 'IMA' : 'MS'} ADPCM`,
+      blockBytes: fmt.blockBytes,
+      isCompressed: true,
+      framesIn: (bytes) => sizer.framesIn(bytes),
+      createDecoder: () => createDecoder(fmt),
+      warnings: [],
+    };
+  }
+
+  const { sample, encoding, description } = await readSampleFormat(fmt, peek);
+  const blockBytes = sample.bytes * channels;
+  const mismatch = `The header gives ${fmt.blockBytes} bytes a frame, but its samples need ${blockBytes}, so that is used.`;
+  return {
+    format: { ...shape, encoding },
+    description,
+    blockBytes,
+    isCompressed: false,
+    framesIn: (bytes) => Math.floor(bytes / blockBytes),
+    createDecoder: () => new PcmDecoder(sample, channels),
+    warnings: fmt.blockBytes === blockBytes ? [] : [mismatch],
+  };
+}
+
+async function readSampleFormat(
+  fmt: Fmt,
+  peek: () => Promise<Buffer>,
+): Promise<{ sample: SampleFormat; encoding: WavEncoding; description: string }> {
+  const { tag, bits, littleEndian } = fmt;
+  if (tag === TAGS.alaw) return { sample: ENCODINGS.alaw, encoding: 'alaw', description: 'A-law' };
+  if (tag === TAGS.mulaw) return { sample: ENCODINGS.mulaw, encoding: 'mulaw', description: 'mu-law' };
+  if (tag === TAGS.float) {
+    if (bits !== 32 && bits !== 64) throw badWav(`The WAV header gives ${bits}-bit floats; only 32 and 64 exist.`);
+    return { sample: floatFormat(bits / 8, littleEndian), encoding: `f${bits}le`, description: `${bits}-bit float` };
+  }
+  if (tag !== TAGS.integer) {
+    const name = OTHER_TAGS[tag] ?? `format 0x${tag.toString(16).padStart(4, '0')}`;
+    const problem = `The WAV file holds ${name} audio, and Tustin reads PCM, float, A-law, mu-law and ADPCM.`;
+    throw new TustinError('UNSUPPORTED', 'file', `${problem} Convert it first, with SoX or ffmpeg for instance.`);
+  }
+  if (bits < 1 || bits > 64) throw badWav(`The WAV header gives ${bits}-bit samples; PCM has 1 to 64.`);
+
+  const description = `${bits}-bit PCM`;
+  const packed = Math.ceil(bits / 8);
+  const slot = fmt.blockBytes / fmt.channels;
+  // A frame size is believed over the sample size only if the byte rate bears it out.
+  const hasWideSlots =
+    Number.isInteger(slot) && slot > packed && slot <= 8 && fmt.byteRate === fmt.sampleRate * fmt.blockBytes;
+  if (hasWideSlots && !(packed === 3 && slot === 4)) {
+    throw badWav(`The WAV header contradicts itself: it gives ${bits}-bit samples of ${slot} bytes each.`);
+  }
+  if (hasWideSlots) return { sample: slotted24(await peek(), littleEndian), encoding: 's24le', description };
+  // Neither SoX nor libsndfile opens integers wider than 32 bits, and float64 holds all that the filter does.
+  const encoding = (['u8', 's16le', 's24le', 's32le'] as const)[packed - 1] ?? 'f64le';
+  return { sample: integerFormat(packed, packed > 1, littleEndian), encoding, description };
+}
+
+/** 24 bits in 4 bytes: arecord puts them in the low three, and the specification in the high three. */
+function slotted24(firstBytes: Buffer, littleEndian: boolean): SampleFormat {
+  const whole = integerFormat(4, true, littleEndian);
+  const view = viewOf(firstBytes);
+  const words = Array.from({ length: Math.floor(firstBytes.length / 4) }, (_, at) => whole.read(view, 4 * at));
+  // Above three low bytes there can only be zeros, or copies of the sign.
+  const fitsLow = (word: number): boolean => word >> 24 === 0 || word >> 23 === -1;
+  const lowByteIsFree = words.every((word) => (word & 0xff) === 0);
+  const isHighAligned = lowByteIsFree && (!words.every(fitsLow) || new Set(words).size > 16);
+  return isHighAligned ? whole : { ...whole, read: (from, at) => whole.read(from, at) << 8 };
+}
+
+export function writeFmt({ channels, sampleRate, encoding, channelMask }: WavFormat): Buffer {
+  const { kind, bytes } = ENCODINGS[encoding];
+  // The plain header opens in more programs, and says all there is to say of ordinary mono and stereo.
+  const usualMask = [4, 3][channels - 1];
+  const isExtensible = channels > 2 || (!!channelMask && channelMask !== usualMask);
+  const body = Buffer.alloc(isExtensible ? 40 : kind === 'integer' ? 16 : 18);
+  body.writeUInt16LE(isExtensible ? TAGS.extensible : TAGS[kind], 0);
+  body.writeUInt16LE(channels, 2);
+  body.writeUInt32LE(sampleRate, 4);
+  body.writeUInt32LE(Math.min(sampleRate * channels * bytes, 2 ** 32 - 1), 8);
+  body.writeUInt16LE(channels * bytes, 12);
+  body.writeUInt16LE(8 * bytes, 14);
+  if (isExtensible) {
+    body.writeUInt16LE(body.length - 18, 16);
+    body.writeUInt16LE(8 * bytes, 18);
+    body.writeUInt32LE(channelMask ?? 0, 20);
+    body.writeUInt32LE(TAGS[kind], 24);
+    GUID_TAIL.copy(body, 28);
+  }
+  return body;
+}

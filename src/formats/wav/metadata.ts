@@ -1,0 +1,140 @@
+// Which of a WAV file's chunks still hold after filtering, and how they have to change.
+import { viewOf } from '../pcm.js';
+import type { WavFormat } from './format-chunk.js';
+import { ENCODINGS } from '../encodings.js';
+import { type Chunk, CHUNK_HEADER_BYTES } from './riff.js';
+
+export interface Metadata {
+  littleEndian: boolean;
+  before: Chunk[];
+  after: Chunk[];
+}
+
+/** The writer makes its own. */
+const STRUCTURAL = ['fmt ', 'data', 'fact', 'ds64'];
+
+/** Peaks, overviews and checksums of the audio as it was. */
+const OUTDATED = ['PEAK', 'levl', 'MD5 ', 'rgad', 'ovwf', 'DGDA', 'minf', 'elm1'];
+
+/** Edits a copy of a chunk's body. Its numbers are read in the input's byte order, and written little-endian. */
+class Editor {
+  readonly body: Buffer;
+
+  constructor(
+    private readonly original: Buffer,
+    private readonly littleEndian: boolean,
+    readonly factor: number,
+    readonly format: WavFormat,
+  ) {
+    this.body = Buffer.from(original);
+  }
+
+  has(at: number, bytes = 4): boolean {
+    return at + bytes <= this.body.length;
+  }
+
+  idAt(at: number): string {
+    return this.body.toString('latin1', at, at + 4);
+  }
+
+  /** Carries a 32-bit number over, times `scale`, and returns it as it was. */
+  word(at: number, scale = 1): number {
+    if (!this.has(at)) return 0;
+    const value = viewOf(this.original).getUint32(at, this.littleEndian);
+    this.body.writeUInt32LE(Math.min(Math.floor(value * scale + 1e-6), 2 ** 32 - 1), at);
+    return value;
+  }
+
+  /** A position or length in frames. */
+  frames(at: number): void {
+    this.word(at, 1 / this.factor);
+  }
+}
+
+const RECORD_BYTES = 24;
+
+function editCue(edit: Editor): Buffer {
+  edit.word(0);
+  for (let at = 4; edit.has(at, RECORD_BYTES); at += RECORD_BYTES) {
+    for (const field of [0, 12, 16]) edit.word(at + field);
+    for (const field of [4, 20]) edit.frames(at + field);
+  }
+  return edit.body;
+}
+
+function editSampler(edit: Editor): Buffer {
+  const [periodAt, loopCountAt, loopsAt] = [8, 28, 36];
+  for (let at = 0; at < loopsAt; at += 4) edit.word(at, at === periodAt ? edit.factor : 1);
+  const loopsEnd = loopsAt + edit.word(loopCountAt) * RECORD_BYTES;
+  for (let at = loopsAt; at < loopsEnd && edit.has(at, RECORD_BYTES); at += RECORD_BYTES) {
+    for (const field of [0, 4, 16, 20]) edit.word(at + field);
+    for (const field of [8, 12]) edit.frames(at + field);
+  }
+  return edit.body;
+}
+
+/** Tags, and the labels and regions of cue points. */
+function editList(edit: Editor): Buffer {
+  for (let at = 4; edit.has(at, CHUNK_HEADER_BYTES);) {
+    const [id, size] = [edit.idAt(at), edit.word(at + 4)];
+    at += CHUNK_HEADER_BYTES;
+    if (edit.idAt(0) === 'adtl') edit.word(at);
+    if (id === 'ltxt') edit.frames(at + 4);
+    at += size + (size % 2 === 1 && edit.body[at + size] === 0 ? 1 : 0);
+  }
+  return edit.body;
+}
+
+/** The broadcast extension of EBU Tech 3285. */
+function editBroadcast(edit: Editor): Buffer {
+  const [timeAt, versionAt, loudnessAt, loudnessEnd] = [338, 346, 412, 422];
+  const { body } = edit;
+  if (!edit.has(loudnessEnd, 0)) return body;
+  const framesSinceMidnight = BigInt(edit.word(timeAt)) + (BigInt(edit.word(timeAt + 4)) << 32n);
+  body.writeBigUInt64LE(framesSinceMidnight / BigInt(edit.factor), timeAt);
+  // Version 2 has five loudness figures, which the filter has changed. 0x7fff means "not measured".
+  if (body.readUInt16LE(versionAt) === 2) body.fill(Buffer.of(0xff, 0x7f), loudnessAt, loudnessEnd);
+  return body;
+}
+
+function editIxml({ body, factor, format }: Editor): Buffer {
+  const updates: Record<string, (old: number) => number> = {
+    FILE_SAMPLE_RATE: (old) => (factor === 1 ? old : format.sampleRate),
+    AUDIO_BIT_DEPTH: () => 8 * ENCODINGS[format.encoding].bytes,
+    SYNC_POINT_LOW: (old) => Math.floor(old / factor),
+    SYNC_POINT_EVENT_DURATION: (old) => Math.floor(old / factor),
+  };
+  const element = new RegExp(`<(${Object.keys(updates).join('|')})>(\\d+)<`, 'g');
+  const update = (_: string, name: string, old: string): string => `<${name}>${updates[name](Number(old))}<`;
+  return Buffer.from(body.toString('latin1').replace(element, update), 'latin1');
+}
+
+const unchanged = ({ body }: Editor): Buffer => body;
+
+const EDITS = new Map<string, (edit: Editor) => Buffer>([
+  ['cue ', editCue],
+  ['smpl', editSampler],
+  ['LIST', editList],
+  ['bext', editBroadcast],
+  ['iXML', editIxml],
+  ...['id3 ', 'ID3 ', '_PMX', 'axml', 'inst'].map((id) => [id, unchanged] as const),
+]);
+
+/** The metadata for a filtered copy of a file, whose sample rate is lower by `factor`. */
+export function carryOver(
+  input: Metadata,
+  format: WavFormat,
+  factor: number,
+): { metadata: Metadata; warnings: string[] } {
+  const warnings: string[] = [];
+  const carry = ({ id, body }: Chunk): Chunk[] => {
+    if (STRUCTURAL.includes(id) || OUTDATED.includes(id) || body.length === 0) return [];
+    const edit = EDITS.get(id);
+    if (edit) return [{ id, body: edit(new Editor(body, input.littleEndian, factor, format)) }];
+    if (factor === 1 && input.littleEndian) return [{ id, body }];
+    warnings.push(`The "${id}" chunk is left out: it may depend on the ${factor > 1 ? 'sample rate' : 'byte order'}.`);
+    return [];
+  };
+  const metadata = { littleEndian: true, before: input.before.flatMap(carry), after: input.after.flatMap(carry) };
+  return { metadata, warnings };
+}

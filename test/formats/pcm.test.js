@@ -1,0 +1,75 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { ENCODING_NAMES, ENCODINGS } from '../../dist/formats/encodings.js';
+import { PcmDecoder, PcmEncoder } from '../../dist/formats/pcm.js';
+import { noise } from '../support/signals.js';
+
+const decode = (encoding, bytes, raw) => [...new PcmDecoder(ENCODINGS[encoding], 1, raw).decode(bytes)];
+const encode = (encoding, samples, options) => new PcmEncoder(ENCODINGS[encoding], options).encode(samples);
+
+test.each([
+  ['u8', '00 80 c0'],
+  ['s8', '80 00 40'],
+  ['s16le', '0080 0000 0040'],
+  ['s16be', '8000 0000 4000'],
+  ['u16le', '0000 0080 00c0'],
+  ['s24le', '000080 000000 000040'],
+  ['s24be', '800000 000000 400000'],
+  ['u24be', '000000 800000 c00000'],
+  ['s32le', '00000080 00000000 00000040'],
+  ['u32be', '00000000 80000000 c0000000'],
+  ['s64le', '0000000000000080 0000000000000000 0000000000000040'],
+  ['f32be', 'bf800000 00000000 3f000000'],
+  ['f64le', '000000000000f0bf 0000000000000000 000000000000e03f'],
+])('−1, 0 and ½ in %s', (encoding, hex) => {
+  const bytes = Buffer.from(hex.replaceAll(' ', ''), 'hex');
+  expect(decode(encoding, bytes)).toEqual([-1, 0, 0.5]);
+  expect(encode(encoding, [-1, 0, 0.5])).toEqual(bytes);
+});
+
+test.each([
+  ['mulaw', [0x00, 0x80, 0xff, 0xfe], [-32124, 32124, 0, 8]],
+  ['alaw', [0x2a, 0xaa, 0xd5, 0x55], [-32256, 32256, 8, -8]],
+])('%s has the values of G.711, and each code survives a round trip', (encoding, codes, values) => {
+  expect(decode(encoding, Buffer.from(codes), true)).toEqual(values);
+  const all = decode(encoding, Buffer.from([...Array(256).keys()]));
+  expect(decode(encoding, encode(encoding, all))).toEqual(all);
+});
+
+test.each(ENCODING_NAMES.filter((name) => /^[su]/.test(name)))('%s saturates, never wraps, and counts it', (encoding) => {
+  const encoder = new PcmEncoder(ENCODINGS[encoding]);
+  const samples = decode(encoding, encoder.encode([1, 1.5, -1, -1.5, 1e300, -Infinity, NaN, 0.25]));
+  expect(samples.map((value) => Math.round(4 * value))).toEqual([4, 4, -4, -4, 4, -4, 0, 1]);
+  expect(encoder.levels).toEqual({ clipped: 5, gaps: 1, peak: Infinity });
+});
+
+test('integers round to nearest, and halves to even', () => {
+  const counts = [0.49, 0.51, -0.51, 0.5, 1.5, -2.5, 32767.4];
+  expect(decode('s16le', encode('s16le', counts.map((count) => count / 32768)), true)).toEqual([0, 1, -1, 0, 2, -2, 32767]);
+});
+
+test('raw counts of an unsigned converter stay as they are', () => {
+  expect(decode('u16be', Buffer.of(3, 255), true)).toEqual([1023]);
+  expect(encode('u16be', [1023], { raw: true })).toEqual(Buffer.of(3, 255));
+});
+
+test('dither keeps what is smaller than one step', () => {
+  const counts = decode('s16le', encode('s16le', Array(20_000).fill(0.3 / 32768), { dither: true }), true);
+  expect(counts.reduce((a, b) => a + b) / counts.length).toBeCloseTo(0.3, 1);
+  expect(new Set(counts)).toEqual(new Set([-1, 0, 1]));
+});
+
+test('bytes may split anywhere', () => {
+  fc.assert(
+    fc.property(fc.constantFrom(...ENCODING_NAMES), fc.integer({ min: 1, max: 5 }), fc.integer({ min: 1, max: 300 }), (encoding, channels, size) => {
+      const bytes = encode(encoding, noise(90 * channels));
+      const decoder = new PcmDecoder(ENCODINGS[encoding], channels);
+      const samples = [];
+      for (let at = 0; at < bytes.length; at += size) {
+        samples.push(...decoder.decode(bytes.subarray(at, at + size)));
+        expect(samples.length % channels).toBe(0);
+      }
+      expect(samples).toEqual(decode(encoding, bytes));
+    }),
+  );
+});
