@@ -11,7 +11,9 @@ const MAY_IMPORT = {
   design: ['math'],
   cascade: ['math', 'design'],
   analysis: ['math', 'design', 'cascade'],
-  formats: [],
+  formats: ['cascade'],
+  rxjs: ['design', 'cascade', 'formats'],
+  stream: ['design', 'cascade', 'formats'],
   cli: ['design', 'analysis', 'cascade', 'formats'],
 };
 const BROWSER_SAFE = ['base', 'math', 'design', 'cascade', 'analysis'];
@@ -20,7 +22,7 @@ function layerRules(layer) {
   const closed = Object.keys(MAY_IMPORT).filter((other) => ![layer, 'base', ...MAY_IMPORT[layer]].includes(other));
   const patterns = [
     {
-      regex: `^(\\.\\./)+(${[...closed, 'index\\.js'].join('|')})(/|$)`,
+      regex: `^(\\.\\./)+(${[...closed, 'index\\.js', 'node\\.js'].join('|')})(/|$)`,
       message: `Imports point one way: ${layer}/ may not use this. See docs/architecture.md.`,
     },
   ];

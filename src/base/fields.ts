@@ -106,6 +106,18 @@ export class Fields {
     return this.has(key) ? this.number(key, rule) : undefined;
   }
 
+  flag(key: string, fallback: boolean): boolean {
+    const value = this.value(key, 'true or false', fallback);
+    if (typeof value !== 'boolean') throw invalid(key, value, 'true or false');
+    return value;
+  }
+
+  text(key: string, fallback?: string): string {
+    const value = this.value(key, 'a name', fallback);
+    if (typeof value !== 'string' || value === '') throw invalid(key, value, 'text');
+    return value;
+  }
+
   numbers(key: string, limit: number, fallback?: number[]): number[] {
     return checkNumbers(key, this.value(key, 'a list of numbers', fallback), limit);
   }

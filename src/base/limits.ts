@@ -16,6 +16,8 @@ export const LIMITS = Object.freeze({
   /** All the metadata of one WAV file, and the number of its chunks. */
   metadataBytes: 32 * 2 ** 20,
   wavChunks: 10_000,
+  /** A line of text from a sensor, or a row of a log. */
+  lineBytes: 65_536,
   expressionLength: 2000,
   expressionNesting: 32,
 });

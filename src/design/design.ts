@@ -84,6 +84,13 @@ export function isDesign(value: unknown): value is Design {
   return isRecord(value) && 'sos' in value && !('type' in value);
 }
 
+/** A design for this sample rate: from a spec, or from a design, which is made anew if it is for another rate. */
+export function designAt(source: Spec | Design, sampleRate: number | undefined): Design {
+  if (!isDesign(source)) return design(source, { sampleRate });
+  const fits = sampleRate === undefined || source.sampleRate === undefined || source.sampleRate === sampleRate;
+  return fits ? source : design(source.spec, { sampleRate });
+}
+
 /** The checked sections of an argument that should be a design. */
 export function sectionsOf(value: Design): number[][] {
   if (isDesign(value)) return readSections('sos', value.sos);

@@ -1,3 +1,4 @@
+import type { EventEmitter } from 'node:events';
 import { constants, rmSync, type Stats } from 'node:fs';
 import { access, type FileHandle, link, open, realpath, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
@@ -116,12 +117,21 @@ function deviceSink(handle: FileHandle): ByteSink {
   };
 }
 
+const ignore = (): void => undefined;
+
+/** Keeps a stream's errors from being uncaught exceptions, for a caller that learns of them another way. */
+export function ignoreErrors(stream: EventEmitter): void {
+  stream.off('error', ignore).on('error', ignore);
+}
+
 /** Leaves the stream open. Its errors arrive through `write`. */
 export function streamSink(stream: Writable): ByteSink {
-  stream.on('error', () => undefined);
+  ignoreErrors(stream);
   return {
     write: (bytes) =>
-      new Promise((resolve, reject) => stream.write(bytes, (error) => (error ? reject(error) : resolve()))),
+      new Promise((resolve, reject) =>
+        stream.write(bytes, (error) => (error ? reject(stream.errored ?? error) : resolve())),
+      ),
     commit: () => Promise.resolve(),
     abort: () => Promise.resolve(),
   };

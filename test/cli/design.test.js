@@ -4,13 +4,17 @@ import { sandbox } from '../support/command.js';
 const specOf = (args, files) => JSON.parse(sandbox(files).run(`design --rate 48k --format json ${args}`).stdout).spec;
 
 test('without --format it prints a summary with the check', () => {
-  const { status, stdout } = sandbox().run('design --rate 500 --passband 100 --stopband 150 --ripple 4 --attenuation 20 --family elliptic');
+  const { status, stdout } = sandbox().run(
+    'design --rate 500 --passband 100 --stopband 150 --ripple 4 --attenuation 20 --family elliptic',
+  );
   expect(status).toBe(0);
   expect(stdout).toMatch(/^Elliptic lowpass, order 2[^]*29\.961 dB[^]*is met/);
 });
 
 test('filters chain in the order given, and a modifier belongs to the one before it', () => {
-  expect(specOf('--highpass 80 --notch 50 --harmonics 3 --lowpass 4.1k --order 8 --peaking 1kHz --gain -3 --gain 20')).toEqual([
+  expect(
+    specOf('--highpass 80 --notch 50 --harmonics 3 --lowpass 4.1k --order 8 --peaking 1kHz --gain -3 --gain 20'),
+  ).toEqual([
     { type: 'highpass', cutoff: 80 },
     { type: 'notch', frequency: 50, harmonics: 3 },
     { type: 'lowpass', cutoff: 4100, order: 8 },
@@ -37,7 +41,10 @@ test.each([
 
 test('--plot writes an SVG, and replaces one only with --force', () => {
   const box = sandbox({ 'a.svg': 'mine' });
-  expect(box.run('design --rate 100 --lowpass 5 --plot a.svg')).toMatchObject({ status: 1, stderr: expect.stringContaining('--force') });
+  expect(box.run('design --rate 100 --lowpass 5 --plot a.svg')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('--force'),
+  });
   expect(box.read('a.svg', 'utf8')).toBe('mine');
   box.run('design --rate 100 --lowpass 5 --plot a.svg --force');
   expect(box.read('a.svg', 'utf8')).toMatch(/^<svg[^]*Magnitude/);

@@ -206,7 +206,8 @@ describe('named filters', () => {
     for (const hz of [50, 100, 150]) expect(lossDb(sos, hz / 200)).toBeGreaterThan(200);
     // A notch at Ω₀ of width B loses 10·log₁₀(1 + (tan(B/2)·sin Ω / (cos Ω − cos Ω₀))²) dB.
     const angle = (hz) => (Math.PI * hz) / 200;
-    const own = (centre, hz) => (Math.tan(angle(centre / 60)) * Math.sin(angle(hz))) / (Math.cos(angle(hz)) - Math.cos(angle(centre)));
+    const own = (centre, hz) =>
+      (Math.tan(angle(centre / 60)) * Math.sin(angle(hz))) / (Math.cos(angle(hz)) - Math.cos(angle(centre)));
     for (const hz of [0, 75, 200]) {
       const wanted = [50, 100, 150].reduce((total, centre) => total + 10 * Math.log10(1 + own(centre, hz) ** 2), 0);
       expect(lossDb(sos, hz / 200)).toBeCloseTo(wanted, 9);

@@ -36,16 +36,28 @@ test.each([
   expect(decode(encoding, encode(encoding, all))).toEqual(all);
 });
 
-test.each(ENCODING_NAMES.filter((name) => /^[su]/.test(name)))('%s saturates, never wraps, and counts it', (encoding) => {
-  const encoder = new PcmEncoder(ENCODINGS[encoding]);
-  const samples = decode(encoding, encoder.encode([1, 1.5, -1, -1.5, 1e300, -Infinity, NaN, 0.25]));
-  expect(samples.map((value) => Math.round(4 * value))).toEqual([4, 4, -4, -4, 4, -4, 0, 1]);
-  expect(encoder.levels).toEqual({ clipped: 5, gaps: 1, peak: Infinity });
-});
+test.each(ENCODING_NAMES.filter((name) => /^[su]/.test(name)))(
+  '%s saturates, never wraps, and counts it',
+  (encoding) => {
+    const encoder = new PcmEncoder(ENCODINGS[encoding]);
+    const samples = decode(encoding, encoder.encode([1, 1.5, -1, -1.5, 1e300, -Infinity, NaN, 0.25]));
+    expect(samples.map((value) => Math.round(4 * value))).toEqual([4, 4, -4, -4, 4, -4, 0, 1]);
+    expect(encoder.levels).toEqual({ clipped: 5, gaps: 1, peak: Infinity });
+  },
+);
 
 test('integers round to nearest, and halves to even', () => {
   const counts = [0.49, 0.51, -0.51, 0.5, 1.5, -2.5, 32767.4];
-  expect(decode('s16le', encode('s16le', counts.map((count) => count / 32768)), true)).toEqual([0, 1, -1, 0, 2, -2, 32767]);
+  expect(
+    decode(
+      's16le',
+      encode(
+        's16le',
+        counts.map((count) => count / 32768),
+      ),
+      true,
+    ),
+  ).toEqual([0, 1, -1, 0, 2, -2, 32767]);
 });
 
 test('raw counts of an unsigned converter stay as they are', () => {
@@ -61,15 +73,20 @@ test('dither keeps what is smaller than one step', () => {
 
 test('bytes may split anywhere', () => {
   fc.assert(
-    fc.property(fc.constantFrom(...ENCODING_NAMES), fc.integer({ min: 1, max: 5 }), fc.integer({ min: 1, max: 300 }), (encoding, channels, size) => {
-      const bytes = encode(encoding, noise(90 * channels));
-      const decoder = new PcmDecoder(ENCODINGS[encoding], channels);
-      const samples = [];
-      for (let at = 0; at < bytes.length; at += size) {
-        samples.push(...decoder.decode(bytes.subarray(at, at + size)));
-        expect(samples.length % channels).toBe(0);
-      }
-      expect(samples).toEqual(decode(encoding, bytes));
-    }),
+    fc.property(
+      fc.constantFrom(...ENCODING_NAMES),
+      fc.integer({ min: 1, max: 5 }),
+      fc.integer({ min: 1, max: 300 }),
+      (encoding, channels, size) => {
+        const bytes = encode(encoding, noise(90 * channels));
+        const decoder = new PcmDecoder(ENCODINGS[encoding], channels);
+        const samples = [];
+        for (let at = 0; at < bytes.length; at += size) {
+          samples.push(...decoder.decode(bytes.subarray(at, at + size)));
+          expect(samples.length % channels).toBe(0);
+        }
+        expect(samples).toEqual(decode(encoding, bytes));
+      },
+    ),
   );
 });

@@ -28,7 +28,11 @@ export function sandbox(files = {}) {
         .map((entry) => join(entry.parentPath, entry.name).slice(folder.length + 1))
         .sort(),
     run(args, input) {
-      const { status, stdout, stderr } = spawnSync(process.execPath, [MAIN, ...words(args)], { cwd: folder, input, maxBuffer: 2 ** 28 });
+      const { status, stdout, stderr } = spawnSync(process.execPath, [MAIN, ...words(args)], {
+        cwd: folder,
+        input,
+        maxBuffer: 2 ** 28,
+      });
       return { status, bytes: stdout, stdout: stdout.toString(), stderr: stderr.toString() };
     },
     start(args) {

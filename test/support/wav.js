@@ -14,7 +14,12 @@ export function pack(widths, values, big = false) {
 
 export function chunk(id, content, { size, pad = true, big = false } = {}) {
   const body = Buffer.from(content);
-  return Buffer.concat([Buffer.from(id), pack(4, [size ?? body.length], big), body, Buffer.alloc(pad ? body.length % 2 : 0)]);
+  return Buffer.concat([
+    Buffer.from(id),
+    pack(4, [size ?? body.length], big),
+    body,
+    Buffer.alloc(pad ? body.length % 2 : 0),
+  ]);
 }
 
 export function riff(chunks, { id = 'RIFF', size } = {}) {
@@ -23,8 +28,15 @@ export function riff(chunks, { id = 'RIFF', size } = {}) {
 
 export function fmt({ tag = 1, channels = 1, rate = 8000, bits = 16, align, mask, extra = [], big = false } = {}) {
   align ??= channels * Math.ceil(bits / 8);
-  const common = pack([2, 2, 4, 4, 2, 2], [mask === undefined ? tag : 0xfffe, channels, rate, rate * align, align, bits], big);
-  const extensible = mask === undefined ? [] : [pack([2, 2, 4, 4], [22, bits, mask, tag], big), Buffer.from('00001000800000aa00389b71', 'hex')];
+  const common = pack(
+    [2, 2, 4, 4, 2, 2],
+    [mask === undefined ? tag : 0xfffe, channels, rate, rate * align, align, bits],
+    big,
+  );
+  const extensible =
+    mask === undefined
+      ? []
+      : [pack([2, 2, 4, 4], [22, bits, mask, tag], big), Buffer.from('00001000800000aa00389b71', 'hex')];
   return chunk('fmt ', Buffer.concat([common, ...extensible, Buffer.from(extra)]), { big });
 }
 
@@ -39,7 +51,7 @@ export const pcm16Wav = (counts, format = {}) => riff([fmt(format), chunk('data'
 export function chunksOf(file) {
   if (file.readUInt32LE(4) + 8 !== file.length) throw new Error('wrong RIFF size');
   const chunks = {};
-  for (let at = 12; at !== file.length; ) {
+  for (let at = 12; at !== file.length;) {
     const size = file.readUInt32LE(at + 4);
     chunks[file.toString('latin1', at, at + 4)] = file.subarray(at + 8, at + 8 + size);
     at += 8 + size + (size % 2);

@@ -19,6 +19,18 @@ export const WAV_ENCODINGS = [
 ] as const satisfies Encoding[];
 export type WavEncoding = (typeof WAV_ENCODINGS)[number];
 
+/** The encoding of a WAV file that holds all that `encoding` does, and that other programs open. */
+export function wavEncodingFor(encoding: Encoding | undefined): WavEncoding {
+  if (encoding === undefined || !Object.hasOwn(ENCODINGS, encoding)) return 'f32le';
+  const { kind, bytes } = ENCODINGS[encoding];
+  if (kind === 'integer') return integerEncoding(bytes);
+  return kind === 'float' ? (bytes === 4 ? 'f32le' : 'f64le') : kind;
+}
+
+/** Neither SoX nor libsndfile opens integers wider than 32 bits, and float64 holds all that the filter does. */
+const integerEncoding = (bytes: number): WavEncoding =>
+  (['u8', 's16le', 's24le', 's32le'] as const)[bytes - 1] ?? 'f64le';
+
 export interface WavFormat extends SignalShape {
   /** For a file that is read, the encoding that loses nothing of it and that other programs open. */
   encoding: WavEncoding;
@@ -39,7 +51,7 @@ export interface Coding {
   warnings: string[];
 }
 
-const TAGS = { integer: 1, msAdpcm: 2, float: 3, alaw: 6, mulaw: 7, imaAdpcm: 0x11, extensible: 0xfffe };
+export const TAGS = { integer: 1, msAdpcm: 2, float: 3, alaw: 6, mulaw: 7, imaAdpcm: 0x11, extensible: 0xfffe };
 const OTHER_TAGS: Record<number, string> = { 0x31: 'GSM', 0x50: 'MPEG', 0x55: 'MP3', 0x92: 'AC-3', 0x2000: 'AC-3' };
 
 /** The identifier of an extensible header's format, after the tag that is its first four bytes. */
@@ -134,9 +146,7 @@ async function readSampleFormat(
     throw badWav(`The WAV header contradicts itself: it gives ${bits}-bit samples of ${slot} bytes each.`);
   }
   if (hasWideSlots) return { sample: slotted24(await peek(), littleEndian), encoding: 's24le', description };
-  // Neither SoX nor libsndfile opens integers wider than 32 bits, and float64 holds all that the filter does.
-  const encoding = (['u8', 's16le', 's24le', 's32le'] as const)[packed - 1] ?? 'f64le';
-  return { sample: integerFormat(packed, packed > 1, littleEndian), encoding, description };
+  return { sample: integerFormat(packed, packed > 1, littleEndian), encoding: integerEncoding(packed), description };
 }
 
 /** 24 bits in 4 bytes: arecord puts them in the low three, and the specification in the high three. */

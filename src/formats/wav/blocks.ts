@@ -1,0 +1,88 @@
+// WAV files as sequences of blocks, for RxJS and Node-RED.
+import { invalid } from '../../base/error.js';
+import { type NumberRule, wholeNumber } from '../../base/fields.js';
+import { readBlock, type Samples } from '../../cascade/samples.js';
+import { type Block, sameShape } from '../block.js';
+import type { ByteSink } from '../sink.js';
+import { type WavEncoding, wavEncodingFor } from './format-chunk.js';
+import type { WavReader } from './reader.js';
+import { WavWriter } from './writer.js';
+
+export const BLOCK_FRAMES: NumberRule = wholeNumber(1, 2 ** 22);
+
+/** About 256 kB a block, however many channels there are. */
+export const defaultBlockFrames = (channels: number): number => Math.ceil(2 ** 15 / channels);
+
+/**
+ * Blocks of exactly `blockFrames`, but for the last, each with an array of its own. A file with no audio gives one
+ * empty block, which still tells its format.
+ */
+export async function* blocksOf(
+  reader: WavReader,
+  blockFrames = defaultBlockFrames(reader.format.channels),
+): AsyncGenerator<Block> {
+  const { channels } = reader.format;
+  // A block is no longer than the file, whatever was asked for.
+  const length = Math.max(1, Math.min(blockFrames, reader.frames ?? Infinity)) * channels;
+  let [samples, filled, isEmpty] = [new Float64Array(length), 0, true];
+  for await (let piece of reader.samples(Math.min(blockFrames, defaultBlockFrames(channels)))) {
+    while (piece.length > 0) {
+      const part = piece.subarray(0, length - filled);
+      samples.set(part, filled);
+      filled += part.length;
+      piece = piece.subarray(part.length);
+      if (filled < length) break;
+      yield { samples, ...reader.format };
+      [samples, filled, isEmpty] = [new Float64Array(length), 0, false];
+    }
+  }
+  if (filled > 0 || isEmpty) yield { samples: samples.slice(0, filled), ...reader.format };
+}
+
+/** What a sink has written. */
+export interface WriteReport {
+  frames: number;
+  /** The largest magnitude, where 1 is full scale. */
+  peak: number;
+  /** Samples that an integer encoding had to saturate. */
+  clipped: number;
+}
+
+export interface BlockWriterOptions {
+  /** Default: the `encoding` of the first block, or else `f32le`. */
+  encoding?: WavEncoding;
+  /** Adds triangular noise of ±1 step before rounding to integers. */
+  dither?: boolean;
+}
+
+/** Writes blocks into a WAV file, whose format the first one settles. */
+export class WavBlockWriter {
+  private constructor(private readonly writer: WavWriter) {}
+
+  static async open(sink: ByteSink, first: Block<Samples>, options: BlockWriterOptions): Promise<WavBlockWriter> {
+    const { channels, sampleRate, channelMask } = first;
+    const encoding = options.encoding ?? wavEncodingFor(first.encoding);
+    return new WavBlockWriter(
+      await WavWriter.open(sink, { channels, sampleRate, channelMask, encoding }, { dither: options.dither }),
+    );
+  }
+
+  async write(block: Block<Samples>): Promise<void> {
+    const { format } = this.writer;
+    if (!sameShape(block, format)) {
+      const key = block.channels === format.channels ? 'sampleRate' : 'channels';
+      throw invalid(key, block[key], `${format[key]} all through one WAV file`);
+    }
+    await this.writer.write(readBlock(block.samples, block.channels));
+  }
+
+  async finish(): Promise<WriteReport> {
+    await this.writer.finish();
+    const { peak, clipped } = this.writer.encoder.levels;
+    return { frames: this.writer.frames, peak, clipped };
+  }
+
+  abort(): Promise<void> {
+    return this.writer.abort();
+  }
+}

@@ -1,0 +1,13 @@
+export type { Block } from './formats/block.js';
+export type { ByteFormat } from './formats/block-decoder.js';
+export type { Encoding } from './formats/encodings.js';
+export type { WriteReport } from './formats/wav/blocks.js';
+export type { WavEncoding } from './formats/wav/format-chunk.js';
+export { paced } from './rxjs/node/backpressure.js';
+export { fromPcm, type PcmSourceOptions } from './rxjs/node/from-pcm.js';
+export { fromSerial, type SerialOptions } from './rxjs/node/from-serial.js';
+export { fromUdp, type UdpOptions } from './rxjs/node/from-udp.js';
+export { fromWav, type WavSourceOptions } from './rxjs/node/from-wav.js';
+export { type PcmSinkOptions, toPcm } from './rxjs/node/to-pcm.js';
+export { toWav, type WavSinkOptions } from './rxjs/node/to-wav.js';
+export { createFilterStream, type FilterStream, type FilterStreamOptions } from './stream/filter-stream.js';

@@ -1,0 +1,137 @@
+import type { EventEmitter } from 'node:events';
+import { Transform, type TransformCallback } from 'node:stream';
+import { Fields, POSITIVE } from '../base/fields.js';
+import { createFilter, type Filter } from '../cascade/filter.js';
+import { CHANNELS, FILTER_OPTIONS, type FilterOptions, readSettings } from '../cascade/options.js';
+import { type Design, designAt } from '../design/design.js';
+import type { Spec } from '../design/spec.js';
+import { type Encoding, ENCODING_NAMES, ENCODINGS } from '../formats/encodings.js';
+import { PcmDecoder, PcmEncoder } from '../formats/pcm.js';
+import { announcedFormat, encodingOfEvent, type FormatEvent, toFormatEvent } from '../formats/wav/format-event.js';
+import { passFormatToWavWriter } from './wav-writer.js';
+
+/** Leave out `encoding`, `channels` and `sampleRate` to take them from the `format` event of the stream piped in. */
+export interface FilterStreamOptions extends FilterOptions {
+  encoding?: Encoding;
+  sampleRate?: number;
+  /** Default: the input's, made little-endian if it came from a `format` event. */
+  outputEncoding?: Encoding;
+  dither?: boolean;
+}
+
+/** PCM bytes in, filtered PCM bytes out. Emits `format` before its first bytes, and `warning` with a message. */
+export interface FilterStream extends Transform {
+  /** How many samples integer output has had to saturate. */
+  readonly clipped: number;
+  /** Changes the filter with no click. */
+  retune(spec: Spec | Design): void;
+}
+
+/**
+ * @example
+ * await pipeline(socket, createFilterStream(spec, { encoding: 's16le', sampleRate: 8000 }), process.stdout);
+ */
+export function createFilterStream(spec: Spec | Design, options: FilterStreamOptions = {}): FilterStream {
+  return new PcmFilterStream(spec, options);
+}
+
+interface Running {
+  decoder: PcmDecoder;
+  filter: Filter;
+  encoder: PcmEncoder;
+  format: FormatEvent;
+}
+
+class PcmFilterStream extends Transform implements FilterStream {
+  private readonly fields: Fields;
+  private inputFormat: FormatEvent | undefined;
+  private running: Running | undefined;
+  private readonly destinations = new Set<EventEmitter>();
+
+  constructor(
+    private spec: Spec | Design,
+    private readonly options: FilterStreamOptions,
+  ) {
+    super();
+    const keys = [...FILTER_OPTIONS, 'encoding', 'sampleRate', 'outputEncoding', 'dither'];
+    this.fields = new Fields(options, 'the options of createFilterStream', keys);
+    readSettings(this.fields);
+    // With all that it needs, a bad spec throws here and not at the first bytes.
+    if (options.encoding !== undefined && options.sampleRate !== undefined) this.prepare();
+
+    this.on('pipe', (source: EventEmitter) => {
+      this.inputFormat ??= announcedFormat(source);
+      source.once('format', (format: FormatEvent) => {
+        this.inputFormat = format;
+        try {
+          this.start();
+        } catch (error) {
+          this.destroy(error as Error);
+        }
+      });
+    });
+  }
+
+  get clipped(): number {
+    return this.running?.encoder.levels.clipped ?? 0;
+  }
+
+  retune(spec: Spec | Design): void {
+    this.running?.filter.retune(designAt(spec, this.running.format.sampleRate));
+    this.spec = spec;
+  }
+
+  override pipe<Destination extends NodeJS.WritableStream>(
+    destination: Destination,
+    options?: { end?: boolean },
+  ): Destination {
+    if (this.running) passFormatToWavWriter(destination, this.running.format);
+    else this.destinations.add(destination);
+    return super.pipe(destination, options);
+  }
+
+  private prepare(): Running {
+    const { fields, inputFormat } = this;
+    const announced = inputFormat && !fields.has('encoding') ? encodingOfEvent(inputFormat) : undefined;
+    const encoding = fields.choice('encoding', ENCODING_NAMES, announced);
+    const outputEncoding = fields.choice(
+      'outputEncoding',
+      ENCODING_NAMES,
+      (announced?.replace(/be$/, 'le') as Encoding) ?? encoding,
+    );
+    const channels = fields.number('channels', CHANNELS, inputFormat?.channels ?? 1);
+    const sampleRate = fields.number('sampleRate', POSITIVE, inputFormat?.sampleRate);
+    const { start, gaps, backend } = this.options;
+    return {
+      decoder: new PcmDecoder(ENCODINGS[encoding], channels),
+      filter: createFilter(designAt(this.spec, sampleRate), { channels, start, gaps, backend }),
+      encoder: new PcmEncoder(ENCODINGS[outputEncoding], { dither: fields.flag('dither', false) }),
+      format: toFormatEvent(outputEncoding, { channels, sampleRate }),
+    };
+  }
+
+  private start(): Running {
+    if (this.running) return this.running;
+    const running = (this.running = this.prepare());
+    for (const destination of this.destinations) passFormatToWavWriter(destination, running.format);
+    this.emit('format', running.format);
+    return running;
+  }
+
+  override _transform(bytes: Buffer, _: BufferEncoding, done: TransformCallback): void {
+    let output: Buffer;
+    try {
+      const { decoder, filter, encoder } = this.start();
+      const samples = decoder.decode(bytes);
+      output = encoder.encode(filter.process(samples, samples));
+    } catch (error) {
+      return done(error as Error);
+    }
+    done(null, output.length > 0 ? output : undefined);
+  }
+
+  override _flush(done: TransformCallback): void {
+    if (this.running?.decoder.pendingBytes) this.emit('warning', 'The input ends inside a frame, which is left out.');
+    done();
+  }
+}

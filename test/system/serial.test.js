@@ -1,0 +1,76 @@
+import { execFileSync } from 'node:child_process';
+import { firstValueFrom, lastValueFrom, mergeMap, take, toArray } from 'rxjs';
+import { expect, onTestFinished, test } from 'vitest';
+import { fromSerial } from 'tustin/node';
+import { simulateDevice } from '../../samples/simulated-device.js';
+import { ROOT } from '../support/command.js';
+
+async function plugIn() {
+  const device = await simulateDevice();
+  onTestFinished(() => void device.unplug());
+  const open = (bytes, options) =>
+    fromSerial({
+      path: device.path,
+      baudRate: 115200,
+      sampleRate: 100,
+      onOpen: () => device.write(bytes),
+      onWarning() {},
+      ...options,
+    });
+  return { device, open };
+}
+const firstSamples = (source, count) =>
+  lastValueFrom(
+    source.pipe(
+      mergeMap(({ samples }) => samples),
+      take(count),
+      toArray(),
+    ),
+  );
+
+test('a port opened in mid-line, and a garbled line, do not shift the channels', async () => {
+  const { open } = await plugIn();
+  const lines = Buffer.from('2,498,1003\r\n1,2,3\r\n4,5,6\r\n7,\xfe9\r\n10,11\r\n13,14,15\r\n', 'latin1');
+  expect(await firstSamples(open(lines), 9)).toEqual([1, 2, 3, 4, 5, 6, 13, 14, 15]);
+});
+
+test('binary frames', async () => {
+  const { open } = await plugIn();
+  const bytes = Buffer.from('07 aa55 0100 feff aa55 0300 0400 aa55'.replaceAll(' ', ''), 'hex');
+  expect(await firstSamples(open(bytes, { encoding: 's16le', channels: 2, raw: true, sync: [0xaa, 0x55] }), 4)).toEqual(
+    [1, -2, 3, 4],
+  );
+});
+
+test('an unplugged port is an error of the Observable', async () => {
+  const { device, open } = await plugIn();
+  const source = open('\n1\n2\n').pipe(mergeMap(async () => device.unplug()));
+  await expect(lastValueFrom(source)).rejects.toThrow('is gone');
+});
+
+test('a port that is not there is an error of the Observable', async () => {
+  await expect(
+    firstValueFrom(fromSerial({ path: '/dev/no-such-port', baudRate: 9600, sampleRate: 1 })),
+  ).rejects.toThrow('no-such-port');
+});
+
+test('an unsubscribe frees the port, also while it is still opening', async () => {
+  const { open } = await plugIn();
+  open('')
+    .subscribe({ error() {} })
+    .unsubscribe();
+  // serialport locks a port, so opening it again fails for as long as it is held.
+  for (const value of [1, 2])
+    await expect.poll(() => firstSamples(open(`\n${value}\n`, { channels: 1 }), 1)).toEqual([value]);
+});
+
+test('samples/serial-sensor.js smooths its simulated device', () => {
+  const lines = execFileSync(process.execPath, ['samples/serial-sensor.js'], { cwd: ROOT, encoding: 'utf8' })
+    .trim()
+    .split('\n');
+  expect(lines).toHaveLength(100);
+  lines
+    .at(-1)
+    .split(/ +/)
+    .forEach((value, at) => expect(Math.abs(value - [512, 498, 1003][at])).toBeLessThan(20));
+});
