@@ -22,7 +22,7 @@ function layerRules(layer) {
   const closed = Object.keys(MAY_IMPORT).filter((other) => ![layer, 'base', ...MAY_IMPORT[layer]].includes(other));
   const patterns = [
     {
-      regex: `^(\\.\\./)+(${[...closed, 'index\\.js', 'node\\.js'].join('|')})(/|$)`,
+      regex: `^(\\.\\./)+(${[...closed, 'index\\.js', 'node\\.js', 'nodes'].join('|')})(/|$)`,
       message: `Imports point one way: ${layer}/ may not use this. See docs/architecture.md.`,
     },
   ];
@@ -40,7 +40,7 @@ export default defineConfig(
   { rules: { eqeqeq: 'error', 'no-eval': 'error', 'no-new-func': 'error', 'prefer-const': 'error' } },
   { files: ['**/*.js'], languageOptions: { globals: globals.node } },
   {
-    files: ['src/**/*.ts'],
+    files: ['**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },

@@ -1,21 +1,53 @@
-// Compiles src/ into dist/, and assembles the SIMD kernels from their text.
+// Compiles src/ and nodes/ into dist/, assembles the SIMD kernels from their text, and packs each node's editor.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { build } from 'esbuild';
 import loadWabt from 'wabt';
 
-const root = new URL('../', import.meta.url);
-const inDist = (path) => new URL(`dist/${path}`, root);
+process.chdir(join(import.meta.dirname, '..'));
+const read = (path) => readFileSync(path, 'utf8');
 
-rmSync(inDist(''), { recursive: true, force: true });
-const tsc = fileURLToPath(import.meta.resolve('typescript/bin/tsc'));
-if (spawnSync(process.execPath, [tsc], { cwd: root, stdio: 'inherit' }).status !== 0) process.exit(1);
+function compile() {
+  const tsc = fileURLToPath(import.meta.resolve('typescript/bin/tsc'));
+  if (spawnSync(process.execPath, [tsc], { stdio: 'inherit' }).status !== 0) process.exit(1);
+  chmodSync('dist/src/cli/main.js', 0o755);
+}
 
-const { kernelText } = await import(inDist('cascade/simd/kernel-text.js'));
-const kernels = (await loadWabt()).parseWat('kernels.wat', kernelText());
-kernels.validate();
-const base64 = Buffer.from(kernels.toBinary({}).buffer).toString('base64');
-writeFileSync(inDist('cascade/simd/kernel-binary.js'), `export const KERNELS_BASE64 = '${base64}';\n`);
+async function assembleKernels() {
+  const { kernelText } = await import('../dist/src/cascade/simd/kernel-text.js');
+  const kernels = (await loadWabt()).parseWat('kernels.wat', kernelText());
+  kernels.validate();
+  const base64 = Buffer.from(kernels.toBinary({}).buffer).toString('base64');
+  writeFileSync('dist/src/cascade/simd/kernel-binary.js', `export const KERNELS_BASE64 = '${base64}';\n`);
+}
 
-chmodSync(inDist('cli/main.js'), 0o755);
-writeFileSync(inDist('.built'), '');
+/** Node-RED wants a CommonJS file, and beside it one HTML file with the editor's script, form and help. */
+async function packNode(type, entry) {
+  const built = dirname(entry);
+  const source = built.replace('dist/', '');
+  const { outputFiles } = await build({
+    entryPoints: [`${built}/editor.js`],
+    bundle: true,
+    minify: true,
+    write: false,
+    target: 'es2022',
+  });
+  const form = `<style>${read('nodes/shared/editor.css')}</style><div class="tustin-form">${read(`${source}/editor.html`)}</div>`;
+  const html = [
+    `<script type="text/javascript">${outputFiles[0].text}</script>`,
+    `<script type="text/html" data-template-name="${type}">${form}</script>`,
+    `<script type="text/html" data-help-name="${type}">${read(`${source}/help.html`)}</script>`,
+  ];
+  writeFileSync(entry.replace('.cjs', '.html'), html.join('\n'));
+  writeFileSync(entry, "module.exports = require('./runtime.js').default;\n");
+  if (existsSync(`${source}/icons`)) cpSync(`${source}/icons`, `${built}/icons`, { recursive: true });
+}
+
+rmSync('dist', { recursive: true, force: true });
+compile();
+await assembleKernels();
+for (const [type, entry] of Object.entries(JSON.parse(read('package.json'))['node-red'].nodes))
+  await packNode(type, entry);
+writeFileSync('dist/.built', '');

@@ -16,8 +16,10 @@ const LOCK_SLACK_MS = 2000;
 const installed = changedAt('node_modules/typescript') && changedAt('node_modules/.package-lock.json');
 if (installed + LOCK_SLACK_MS < changedAt('package-lock.json')) run('npm ci --include=dev --no-audit --no-fund');
 
-const sources = readdirSync('src', { recursive: true }).map((path) => join('src', path));
+const sources = ['src', 'nodes'].flatMap((folder) =>
+  ['', ...readdirSync(folder, { recursive: true })].map((path) => join(folder, path)),
+);
 const builtAt = changedAt('dist/.built');
-if (['src', 'tsconfig.json', 'scripts/build.js', ...sources].some((path) => changedAt(path) > builtAt)) {
+if (['tsconfig.json', 'scripts/build.js', ...sources].some((path) => changedAt(path) > builtAt)) {
   run('npm run --silent build');
 }

@@ -2,7 +2,7 @@ export type { Block } from './formats/block.js';
 export type { ByteFormat } from './formats/block-decoder.js';
 export type { Encoding } from './formats/encodings.js';
 export type { WriteReport } from './formats/wav/blocks.js';
-export type { WavEncoding } from './formats/wav/format-chunk.js';
+export type { WavEncoding } from './formats/wav/encodings.js';
 export { paced } from './rxjs/node/backpressure.js';
 export { fromPcm, type PcmSourceOptions } from './rxjs/node/from-pcm.js';
 export { fromSerial, type SerialOptions } from './rxjs/node/from-serial.js';

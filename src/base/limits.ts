@@ -18,6 +18,8 @@ export const LIMITS = Object.freeze({
   wavChunks: 10_000,
   /** A line of text from a sensor, or a row of a log. */
   lineBytes: 65_536,
+  /** Frames in a block that is read from a file. */
+  blockFrames: 2 ** 22,
   expressionLength: 2000,
   expressionNesting: 32,
 });

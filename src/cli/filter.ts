@@ -5,7 +5,7 @@ import { design } from '../design/design.js';
 import type { Spec } from '../design/spec.js';
 import { openFileSink } from '../formats/sink.js';
 import { openSource } from '../formats/source.js';
-import { WAV_ENCODINGS, type WavEncoding } from '../formats/wav/format-chunk.js';
+import { WAV_ENCODINGS, type WavEncoding } from '../formats/wav/encodings.js';
 import { carryOver } from '../formats/wav/metadata.js';
 import { readWav } from '../formats/wav/reader.js';
 import { WavWriter } from '../formats/wav/writer.js';

@@ -7,7 +7,7 @@ import { addDesignCommand } from './design.js';
 import { codeOf, describeFailure, tell, UsageError } from './failure.js';
 import { addFilterCommand } from './filter.js';
 
-const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
+const { version } = JSON.parse(readFileSync(new URL('../../../package.json', import.meta.url), 'utf8')) as {
   version: string;
 };
 

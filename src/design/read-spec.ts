@@ -40,3 +40,16 @@ export function readSpec<Result>(
     }
   });
 }
+
+/** Refuses a spec that is wrong at every sample rate, for a caller that does not know the rate yet. */
+export function checkSpec(spec: unknown): void {
+  try {
+    readSpec(spec, Number.MAX_SAFE_INTEGER, () => undefined);
+  } catch (error) {
+    // Near Nyquist, warping lowers the order that a requirement needs.
+    const dependsOnRate =
+      error instanceof TustinError &&
+      (error.code === 'UNREACHABLE' || (error.code === 'LIMIT_EXCEEDED' && error.key === 'stopband'));
+    if (!dependsOnRate) throw error;
+  }
+}

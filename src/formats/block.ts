@@ -34,3 +34,12 @@ export function checkBlock(block: Block<Samples>): Block<Samples> {
 
 export const sameShape = (a: Partial<SignalShape>, b: Partial<SignalShape>): boolean =>
   a.channels === b.channels && a.sampleRate === b.sampleRate;
+
+/** Two blocks of one signal as one. Either may be missing. */
+export function joinBlocks(first: Block | undefined, second: Block | undefined): Block | undefined {
+  if (!first || !second) return first ?? second;
+  const samples = new Float64Array(first.samples.length + second.samples.length);
+  samples.set(first.samples);
+  samples.set(second.samples, first.samples.length);
+  return { ...first, samples };
+}

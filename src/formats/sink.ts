@@ -3,6 +3,7 @@ import { constants, rmSync, type Stats } from 'node:fs';
 import { access, type FileHandle, link, open, realpath, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { Writable } from 'node:stream';
+import { TustinError } from '../base/error.js';
 
 /** Where bytes go. Each call must have finished before the next is made. */
 export interface ByteSink {
@@ -141,7 +142,15 @@ export class MemorySink implements ByteSink {
   private readonly parts: Buffer[] = [];
   private start: Uint8Array = new Uint8Array(0);
 
+  private length = 0;
+
+  constructor(private readonly mostBytes = Infinity) {}
+
   write(bytes: Uint8Array): Promise<void> {
+    if ((this.length += bytes.length) > this.mostBytes) {
+      const message = `The output is past the limit of ${this.mostBytes / 2 ** 20} MiB for a Buffer. Write it to a file.`;
+      return Promise.reject(new TustinError('LIMIT_EXCEEDED', 'target', message));
+    }
     this.parts.push(Buffer.from(bytes));
     return Promise.resolve();
   }

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ENCODING_NAMES, ENCODINGS } from '../../dist/formats/encodings.js';
-import { PcmDecoder, PcmEncoder } from '../../dist/formats/pcm.js';
+import { ENCODING_NAMES, ENCODINGS } from '../../dist/src/formats/encodings.js';
+import { PcmDecoder, PcmEncoder } from '../../dist/src/formats/pcm.js';
 import { noise } from '../support/signals.js';
 
 const decode = (encoding, bytes, raw) => [...new PcmDecoder(ENCODINGS[encoding], 1, raw).decode(bytes)];

@@ -2,11 +2,11 @@ import { Readable } from 'node:stream';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { LIMITS, TustinError } from 'tustin';
-import { MemorySink } from '../../dist/formats/sink.js';
-import { memorySource, StreamSource } from '../../dist/formats/source.js';
-import { carryOver } from '../../dist/formats/wav/metadata.js';
-import { readWav } from '../../dist/formats/wav/reader.js';
-import { WavWriter } from '../../dist/formats/wav/writer.js';
+import { MemorySink } from '../../dist/src/formats/sink.js';
+import { memorySource, StreamSource } from '../../dist/src/formats/source.js';
+import { carryOver } from '../../dist/src/formats/wav/metadata.js';
+import { readWav } from '../../dist/src/formats/wav/reader.js';
+import { WavWriter } from '../../dist/src/formats/wav/writer.js';
 import { chunk, chunksOf, floats, fmt, pack, riff } from '../support/wav.js';
 
 async function read(source) {

@@ -3,7 +3,8 @@ import { firstValueFrom, lastValueFrom, mergeMap, take, toArray } from 'rxjs';
 import { expect, onTestFinished, test } from 'vitest';
 import { fromSerial } from 'tustin/node';
 import { simulateDevice } from '../../samples/simulated-device.js';
-import { ROOT } from '../support/command.js';
+import { ROOT, sandbox } from '../support/command.js';
+import { example, nodeRed } from '../support/runtime.js';
 
 async function plugIn() {
   const device = await simulateDevice();
@@ -73,4 +74,13 @@ test('samples/serial-sensor.js smooths its simulated device', () => {
     .at(-1)
     .split(/ +/)
     .forEach((value, at) => expect(Math.abs(value - [512, 498, 1003][at])).toBeLessThan(20));
+});
+
+test('the Serial port example flow smooths lines from the real serial node', async () => {
+  const { device } = await plugIn();
+  const { log } = await nodeRed({
+    userDir: sandbox().folder,
+    flows: example('Serial port', { 'serial-port': { serialport: device.path } }),
+  });
+  await expect.poll(() => device.write('512,498,1003\r\n') && log()).toMatch(/debug:smoothed[^]*512[^]*498[^]*1003/);
 });

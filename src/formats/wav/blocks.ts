@@ -1,14 +1,11 @@
 // WAV files as sequences of blocks, for RxJS and Node-RED.
 import { invalid } from '../../base/error.js';
-import { type NumberRule, wholeNumber } from '../../base/fields.js';
 import { readBlock, type Samples } from '../../cascade/samples.js';
 import { type Block, sameShape } from '../block.js';
 import type { ByteSink } from '../sink.js';
-import { type WavEncoding, wavEncodingFor } from './format-chunk.js';
+import { type WavEncoding, wavEncodingFor } from './encodings.js';
 import type { WavReader } from './reader.js';
 import { WavWriter } from './writer.js';
-
-export const BLOCK_FRAMES: NumberRule = wholeNumber(1, 2 ** 22);
 
 /** About 256 kB a block, however many channels there are. */
 export const defaultBlockFrames = (channels: number): number => Math.ceil(2 ** 15 / channels);

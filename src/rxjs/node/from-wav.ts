@@ -1,8 +1,9 @@
 import { Observable } from 'rxjs';
-import { Fields } from '../../base/fields.js';
+import { Fields, wholeNumber } from '../../base/fields.js';
+import { LIMITS } from '../../base/limits.js';
 import type { Block } from '../../formats/block.js';
 import { openSource } from '../../formats/source.js';
-import { BLOCK_FRAMES, blocksOf } from '../../formats/wav/blocks.js';
+import { blocksOf } from '../../formats/wav/blocks.js';
 import { readWav } from '../../formats/wav/reader.js';
 import { Pacer } from './backpressure.js';
 import { readWarningOption, type WarningOption } from './warnings.js';
@@ -16,7 +17,7 @@ export interface WavSourceOptions extends WarningOption {
 export function fromWav(path: string | URL, options: WavSourceOptions = {}): Observable<Block> {
   return new Observable((subscriber) => {
     const fields = new Fields(options, 'the options of fromWav', ['blockFrames', 'onWarning']);
-    const blockFrames = fields.optionalNumber('blockFrames', BLOCK_FRAMES);
+    const blockFrames = fields.optionalNumber('blockFrames', wholeNumber(1, LIMITS.blockFrames));
     const warn = readWarningOption(fields);
     const pacer = new Pacer();
     let stopWaiting = (): void => undefined;

@@ -7,7 +7,7 @@ import type { Samples } from '../../cascade/samples.js';
 import { type Block, isBlock, type SignalShape } from '../../formats/block.js';
 import { openFileSink } from '../../formats/sink.js';
 import { type BlockWriterOptions, WavBlockWriter, type WriteReport } from '../../formats/wav/blocks.js';
-import { WAV_ENCODINGS } from '../../formats/wav/format-chunk.js';
+import { WAV_ENCODINGS } from '../../formats/wav/encodings.js';
 import { detached, shapeOf, type Signal } from '../shapes.js';
 import { paced } from './backpressure.js';
 

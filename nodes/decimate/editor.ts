@@ -1,0 +1,21 @@
+import { registerNode } from '../shared/editor.js';
+import { readSettings } from './settings.js';
+
+registerNode('tustin-decimate', {
+  paletteLabel: 'decimate',
+  icon: 'tustin-decimate.svg',
+  defaults: { name: '', property: 'payload', factor: '10', arrays: 'samples', start: 'steady', stateKey: 'topic' },
+  properties: ['property'],
+  choices: {
+    arrays: [
+      ['samples', 'a run of samples'],
+      ['channels', 'one moment of parallel channels'],
+    ],
+    start: [
+      ['steady', 'steady, from the first value'],
+      ['zero', 'from zero, as for audio'],
+    ],
+  },
+  check: readSettings,
+  label: ({ factor }) => `keep 1 in ${(factor as string) || 10}`,
+});

@@ -1,0 +1,24 @@
+import { FINITE } from '../../src/base/fields.js';
+import { createDecimator } from '../../src/cascade/decimator.js';
+import { readStart, type Start } from '../../src/cascade/options.js';
+import { configFields, readStateKey } from '../shared/config.js';
+import type { Config } from '../shared/node-red.js';
+
+export interface Settings {
+  factor: number;
+  property: string;
+  arrays: 'samples' | 'channels';
+  start: Start;
+  stateKey: string | undefined;
+}
+
+export function readSettings(config: Config): Settings {
+  const fields = configFields(config, ['factor']);
+  return {
+    factor: createDecimator(fields.number('factor', FINITE, 10), { backend: 'scalar' }).factor,
+    property: fields.text('property', 'payload'),
+    arrays: fields.choice('arrays', ['samples', 'channels'], 'samples'),
+    start: readStart(fields, 'steady'),
+    stateKey: readStateKey(config, fields),
+  };
+}

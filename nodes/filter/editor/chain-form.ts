@@ -1,0 +1,167 @@
+import type { TustinError } from '../../../src/base/error.js';
+import { isRecord } from '../../../src/base/fields.js';
+import { duration } from '../../../src/analysis/notation.js';
+import { addOptions, type Choice, element } from '../../shared/editor.js';
+import {
+  type Draft,
+  formatField,
+  formIndexOf,
+  formsOf,
+  inForm,
+  parseField,
+  type Row,
+  ROWS,
+  TYPES,
+} from './spec-rows.js';
+
+/** The editable list of filters. It changes only the keys that the user touches, so a spec survives being looked at. */
+export class ChainForm {
+  private drafts: Draft[] = [];
+  private wasChain = false;
+
+  constructor(
+    private readonly container: HTMLElement,
+    private readonly onChange: () => void,
+  ) {}
+
+  get spec(): unknown {
+    return structuredClone(this.drafts.length === 1 && !this.wasChain ? this.drafts[0] : this.drafts);
+  }
+
+  set spec(spec: unknown) {
+    this.wasChain = Array.isArray(spec) && spec.length === 1;
+    this.drafts = [structuredClone(spec)].flat().map((one) => (isRecord(one) ? one : {}));
+    this.render();
+  }
+
+  add(): void {
+    this.drafts.push(
+      inForm(
+        { ...this.drafts.at(-1), type: 'notch', q: undefined },
+        formsOf({ ...this.drafts.at(-1), type: 'notch' })[0],
+      ),
+    );
+    this.restructure();
+  }
+
+  /** The input that a fault in the spec is about, or else the top of its filter. */
+  placeOf({ index = 0, key }: TustinError): Element | null | undefined {
+    const stage = this.container.children[index];
+    return stage?.querySelector(`[data-key="${CSS.escape(key)}"]`) ?? stage?.querySelector('[data-key="type"]');
+  }
+
+  private restructure(focusKey?: string, index = 0): void {
+    this.render();
+    this.container.children[index]?.querySelector<HTMLElement>(`[data-key="${focusKey}"]`)?.focus();
+    this.onChange();
+  }
+
+  private render(): void {
+    this.container.replaceChildren(...this.drafts.map((draft, index) => this.stage(draft, index)));
+  }
+
+  private stage(draft: Draft, index: number): HTMLElement {
+    const replace = (key: string, next: Draft, formIndex: number): void => {
+      const forms = formsOf(next);
+      this.drafts[index] = inForm(next, forms[Math.min(formIndex, forms.length - 1)]);
+      this.restructure(key, index);
+    };
+    const [forms, formIndex] = [formsOf(draft), formIndexOf(draft)];
+    const { keys } = forms[formIndex];
+
+    const type = select('type', TYPES, draft.type, (value) => {
+      // Only the frequency and the family carry over: a q or a gain means something else in another type.
+      const { starters } = formsOf({ ...draft, type: value })[0];
+      replace('type', { type: value, family: draft.family, order: draft.order, unit: draft.unit, ...starters }, 0);
+    });
+    const remove = element(
+      'button',
+      { type: 'button', className: 'red-ui-button red-ui-button-small', title: 'Remove this filter' },
+      element('i', { className: 'fa fa-remove' }),
+    );
+    remove.onclick = () => {
+      this.drafts.splice(index, 1);
+      this.restructure();
+    };
+    const rows = [row(index === 0 ? 'Filter' : 'Then', type, ...(this.drafts.length > 1 ? [remove] : []))];
+    if (forms.length > 1) {
+      const choices = forms.map(({ label }, at): Choice => [String(at), label]);
+      rows.push(
+        row(
+          'Given by',
+          select('form', choices, String(formIndex), (value) => replace('form', draft, Number(value))),
+        ),
+      );
+    }
+
+    // A key that does not belong still gets its row, so that it can be seen and cleared.
+    const strays = Object.keys(draft).filter((key) => !['type', 'unit', ...keys].includes(key));
+    const firstFrequency = keys.find((key) => ROWS[key].isFrequency);
+    for (const key of [...keys, ...strays]) {
+      const about = Object.hasOwn(ROWS, key) ? ROWS[key] : { label: key };
+      if (about.choices && !strays.includes(key)) {
+        rows.push(
+          row(
+            about.label,
+            select(key, about.choices, draft[key], (value) => replace(key, { ...draft, [key]: value }, formIndex)),
+          ),
+        );
+        continue;
+      }
+      const [input, hint] = textInput(key, about, draft);
+      const unit = select('unit', ROWS.unit.choices!, draft.unit, (value) =>
+        replace('unit', { ...draft, unit: value }, formIndex),
+      );
+      rows.push(row(about.label, input, ...(key === firstFrequency ? [unit] : []), ...(about.format ? [] : [hint])));
+    }
+    return element('div', { className: 'tustin-stage' }, ...rows);
+  }
+}
+
+function row(label: string, input: HTMLElement, ...rest: HTMLElement[]): HTMLElement {
+  input.ariaLabel = label;
+  return element('div', { className: 'form-row' }, element('label', {}, label), ' ', input, ...rest);
+}
+
+function select(
+  key: string,
+  choices: readonly Choice[],
+  value: unknown,
+  choose: (value: string) => void,
+): HTMLSelectElement {
+  const made = element('select');
+  made.dataset.key = key;
+  addOptions(made, choices);
+  if (value !== undefined) made.value = value as string;
+  made.onchange = () => choose(made.value);
+  return made;
+}
+
+function hintFor(key: string, { hint = '', isFrequency }: Row, draft: Draft): string {
+  if (key === 'gain') return draft.type === 'analog' ? '' : 'dB';
+  if (!isFrequency) return hint;
+  const value = draft[key];
+  if (String(draft.type).startsWith('band')) return 'low, high';
+  // Few people can picture 0.01 Hz.
+  return typeof value === 'number' && value > 0 && value < 1 && (draft.unit ?? 'Hz') === 'Hz'
+    ? `one cycle in ${duration(1 / value)}`
+    : '';
+}
+
+function textInput(key: string, about: Row, draft: Draft): [HTMLInputElement, HTMLElement] {
+  const { placeholder = '', format } = about;
+  const input = element('input', {
+    type: 'text',
+    value: formatField(draft[key]),
+    placeholder,
+    className: format ? '' : 'tustin-short',
+  });
+  const hint = element('span', { className: 'tustin-hint' }, hintFor(key, about, draft));
+  input.dataset.key = key;
+  input.oninput = () => {
+    draft[key] = parseField(about, input.value);
+    if (draft[key] === undefined) delete draft[key];
+    hint.textContent = hintFor(key, about, draft);
+  };
+  return [input, hint];
+}

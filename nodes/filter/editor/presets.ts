@@ -1,0 +1,46 @@
+import type { Spec } from '../../../src/design/spec.js';
+import { DEFAULT_FILTER } from '../settings.js';
+
+export interface Preset {
+  label: string;
+  filter: Spec;
+  /** Present if it is for a steady stream of samples: the rate to suggest if none is set. */
+  sampleRate?: number;
+}
+
+const hum = (frequency: number): Spec => ({ type: 'notch', frequency, q: 15, harmonics: 3 });
+const ecg = (mains: number): Spec => [
+  { type: 'highpass', order: 2, cutoff: 0.5 },
+  { type: 'notch', frequency: mains },
+  { type: 'lowpass', order: 4, cutoff: 40 },
+];
+
+export const PRESETS: Preset[] = [
+  { label: 'Smooth a noisy sensor', filter: DEFAULT_FILTER },
+  {
+    label: 'Smooth lightly, and react within seconds',
+    filter: { type: 'lowpass', family: 'bessel', order: 2, cutoff: 0.2 },
+  },
+  {
+    label: 'Smooth heavily, over ten minutes or so',
+    filter: { type: 'lowpass', family: 'bessel', order: 2, cutoff: 0.0005 },
+  },
+  { label: 'Remove drift', filter: { type: 'highpass', order: 1, cutoff: 0.001 } },
+  { label: 'Rate of change, per second', filter: { type: 'pid', kd: 1, rolloff: 0.05 } },
+  { label: 'Running total over time (integral)', filter: { type: 'pid', ki: 1 } },
+  { label: 'Remove mains hum, 50 Hz', filter: hum(50), sampleRate: 1000 },
+  { label: 'Remove mains hum, 60 Hz', filter: hum(60), sampleRate: 1000 },
+  {
+    label: 'Vibration band, 10 to 1000 Hz',
+    filter: { type: 'bandpass', order: 3, cutoff: [10, 1000] },
+    sampleRate: 5000,
+  },
+  { label: 'ECG, with 50 Hz mains', filter: ecg(50), sampleRate: 250 },
+  { label: 'ECG, with 60 Hz mains', filter: ecg(60), sampleRate: 250 },
+  {
+    label: 'Speech band, 300 to 3400 Hz',
+    filter: { type: 'bandpass', order: 4, cutoff: [300, 3400] },
+    sampleRate: 16000,
+  },
+  { label: 'Sound level, A-weighted', filter: { type: 'weighting', curve: 'A' }, sampleRate: 48000 },
+];

@@ -1,0 +1,221 @@
+// Which rows the editor shows for a spec, and how their text becomes values.
+import { FAMILIES } from '../../../src/design/families/index.js';
+import type { FamilyName } from '../../../src/design/spec.js';
+import { numeric } from '../../shared/config.js';
+import type { Choice } from '../../shared/editor.js';
+
+/** A spec as it is being edited, which may be invalid. */
+export type Draft = Record<string, unknown>;
+
+export interface Row {
+  label: string;
+  /** For a select. The first is the default. */
+  choices?: readonly Choice[];
+  hint?: string;
+  placeholder?: string;
+  /** Default: a number, or several. */
+  format?: 'text' | 'list';
+  isFrequency?: boolean;
+}
+
+export const TYPES: Choice[] = [
+  ['lowpass', 'Lowpass: keep what is slow'],
+  ['highpass', 'Highpass: keep what is fast'],
+  ['bandpass', 'Bandpass: keep a band'],
+  ['bandstop', 'Bandstop: remove a band'],
+  ['notch', 'Notch: remove one frequency'],
+  ['peaking', 'Peak: boost or cut around a frequency'],
+  ['lowshelf', 'Low shelf: boost or cut what is below'],
+  ['highshelf', 'High shelf: boost or cut what is above'],
+  ['allpass', 'Allpass: shift only the phase'],
+  ['weighting', 'Sound level weighting'],
+  ['pid', 'PID controller'],
+  ['analog', 'Transfer function H(s)'],
+  ['digital', 'Digital coefficients'],
+];
+
+export const ROWS: Record<string, Row> = {
+  family: {
+    label: 'Family',
+    choices: [
+      ['butterworth', 'Butterworth: flat'],
+      ['bessel', 'Bessel: keeps the shape of steps'],
+      ['chebyshev1', 'Chebyshev I: steeper, ripples where it passes'],
+      ['chebyshev2', 'Chebyshev II: steeper, flat where it passes'],
+      ['elliptic', 'Elliptic: steepest'],
+    ],
+  },
+  cutoff: { label: 'Cutoff', isFrequency: true },
+  order: { label: 'Order', placeholder: '4', hint: 'higher is steeper, and slower' },
+  passband: { label: 'Passband', isFrequency: true },
+  stopband: { label: 'Stopband', isFrequency: true },
+  ripple: { label: 'Ripple', hint: 'dB: the most loss in the passband' },
+  attenuation: { label: 'Attenuation', hint: 'dB: the least loss in the stopband' },
+  exact: {
+    label: 'Meet exactly',
+    choices: [
+      ['passband', 'the passband edge'],
+      ['stopband', 'the stopband edge'],
+    ],
+  },
+  norm: {
+    label: 'Cutoff sets',
+    choices: [
+      ['magnitude', 'the −3 dB point'],
+      ['phase', 'the middle of the phase'],
+      ['delay', 'the delay'],
+    ],
+  },
+  frequency: { label: 'Frequency', isFrequency: true },
+  q: { label: 'Q', placeholder: 'default', hint: 'higher is narrower' },
+  harmonics: { label: 'Harmonics', placeholder: '1', hint: 'multiples in all' },
+  gain: { label: 'Gain' },
+  curve: { label: 'Curve', choices: ['A', 'C'] },
+  kp: { label: 'Kp', placeholder: '0' },
+  ki: { label: 'Ki', placeholder: '0', hint: 'per second' },
+  kd: { label: 'Kd', placeholder: '0', hint: 'seconds' },
+  rolloff: { label: 'Rolloff', placeholder: 'none', isFrequency: true },
+  expression: { label: 'H(s) =', format: 'text' },
+  numerator: { label: 'Numerator', format: 'list', placeholder: 'highest power of s first' },
+  denominator: { label: 'Denominator', format: 'list', placeholder: 'highest power of s first' },
+  zeros: { label: 'Zeros', format: 'list', placeholder: 'none' },
+  poles: { label: 'Poles', format: 'list', placeholder: '-1, [-2, 3], [-2, -3]' },
+  match: { label: 'Match at', placeholder: 'none', isFrequency: true },
+  sos: { label: 'Sections', format: 'list', placeholder: '[b0, b1, b2, a0, a1, a2], …' },
+  b: { label: 'b', format: 'list' },
+  a: { label: 'a', format: 'list', placeholder: '1' },
+  unit: { label: 'Unit', choices: ['Hz', 'rad/s', 'rad/sample', ['nyquist', '× Nyquist']] },
+};
+
+/** One way to write a type of spec. */
+export interface Form {
+  label: string;
+  keys: string[];
+  /** Values for the keys that a draft lacks when it changes to this form. The first key tells the forms apart. */
+  starters: Draft;
+}
+
+const firstNumber = (...values: unknown[]): number =>
+  values.flat().find((value): value is number => typeof value === 'number' && value > 0) ?? 1;
+const times = (frequency: number, ...factors: number[]): number | number[] => {
+  const edges = factors.map((factor) => Number((frequency * factor).toPrecision(3)));
+  return edges.length === 1 ? edges[0] : edges;
+};
+
+function bandForms({ type, family = 'butterworth' }: Draft, frequency: number): Form[] {
+  const shapeKeys = FAMILIES[family as FamilyName]?.shapeKeys ?? [];
+  const [pass, stop] = {
+    lowpass: [[1], [2]],
+    highpass: [[1], [0.5]],
+    bandpass: [
+      [1, 2],
+      [0.5, 4],
+    ],
+    bandstop: [
+      [0.5, 4],
+      [1, 2],
+    ],
+  }[type as string]!;
+  const losses = { ripple: 1, attenuation: 40 };
+  return [
+    {
+      label: 'cutoff and order',
+      keys: ['cutoff', 'order', 'family', ...shapeKeys],
+      starters: { cutoff: times(frequency, ...(pass.length > 1 ? [1, 2] : [1])), ...losses },
+    },
+    {
+      label: 'what must pass and what must stop',
+      keys: ['passband', 'stopband', 'ripple', 'attenuation', 'family', 'exact'],
+      starters: { passband: times(frequency, ...pass), stopband: times(frequency, ...stop), ...losses },
+    },
+  ];
+}
+
+export function formsOf(draft: Draft): Form[] {
+  const frequency = firstNumber(draft.cutoff, draft.passband, draft.frequency);
+  const only = (keys: string[], starters: Draft): Form[] => [{ label: '', keys, starters }];
+  switch (draft.type) {
+    case 'lowpass':
+    case 'highpass':
+    case 'bandpass':
+    case 'bandstop':
+      return bandForms(draft, frequency);
+    case 'notch':
+      return only(['frequency', 'q', 'harmonics'], { frequency });
+    case 'allpass':
+      return only(['frequency', 'q'], { frequency });
+    case 'peaking':
+    case 'lowshelf':
+    case 'highshelf':
+      return only(['frequency', 'gain', 'q'], { frequency, gain: 6 });
+    case 'weighting':
+      return only(['curve'], { curve: 'A' });
+    case 'pid':
+      return only(['kp', 'ki', 'kd', 'rolloff'], { kp: 1 });
+    case 'analog':
+      return [
+        { label: 'an expression', keys: ['expression', 'match'], starters: { expression: '1/(s + 1)' } },
+        {
+          label: 'coefficients',
+          keys: ['numerator', 'denominator', 'match'],
+          starters: { numerator: [1], denominator: [1, 1] },
+        },
+        { label: 'zeros and poles', keys: ['poles', 'zeros', 'gain', 'match'], starters: { poles: [-1] } },
+      ];
+    case 'digital':
+      return [
+        { label: 'b and a', keys: ['b', 'a'], starters: { b: [0.5, 0.5] } },
+        { label: 'second-order sections', keys: ['sos'], starters: { sos: [[0.5, 0.5, 0, 1, 0, 0]] } },
+      ];
+    default:
+      return only([], {});
+  }
+}
+
+/** The form that a draft is in: the one with a key that no other has. */
+export function formIndexOf(draft: Draft): number {
+  const forms = formsOf(draft);
+  const isOwn = (key: string): boolean =>
+    forms.filter(({ keys }) => keys.includes(key)).length === 1 && !['ripple', 'attenuation'].includes(key);
+  return Math.max(
+    0,
+    forms.findIndex(({ keys }) => keys.some((key) => isOwn(key) && draft[key] !== undefined)),
+  );
+}
+
+/** A draft with the keys of a form and no others. */
+export function inForm(draft: Draft, { keys, starters }: Form): Draft {
+  const entries = ['type', ...keys, 'unit'].map((key) => [key, draft[key] ?? starters[key]]);
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined)) as Draft;
+}
+
+/** "0.5", "4k" or "1/600". What is none of these stays text, for the library to refuse in its own words. */
+function parseNumber(text: string): unknown {
+  const [above, below = 1, rest] = text.trim().replace(/k$/i, 'e3').split('/').map(numeric);
+  return typeof above === 'number' && typeof below === 'number' && rest === undefined ? above / below : text;
+}
+
+export function parseField({ format }: Row, text: string): unknown {
+  if (text.trim() === '') return undefined;
+  if (format === 'text') return text;
+  if (/[[{]/.test(text)) {
+    try {
+      const list = JSON.parse(`[${text}]`) as unknown[];
+      return format === 'list' ? list : list[0];
+    } catch {
+      return text;
+    }
+  }
+  const items = text
+    .trim()
+    .split(/\s*(?:,|\bto\b)\s*|(?<=\d)\s+(?=[-.\d])/)
+    .map(parseNumber);
+  return format === 'list' || items.length > 1 ? items : items[0];
+}
+
+export function formatField(value: unknown): string {
+  if (value === undefined) return '';
+  if (Array.isArray(value))
+    return value.map((item) => (Array.isArray(item) ? `[${formatField(item)}]` : formatField(item))).join(', ');
+  return typeof value === 'string' ? value : JSON.stringify(value);
+}

@@ -1,0 +1,200 @@
+import { TustinError } from '../../src/base/error.js';
+import { checkNumber, POSITIVE } from '../../src/base/fields.js';
+import { count, rounded } from '../../src/base/text.js';
+import { gapError } from '../../src/cascade/options.js';
+import { numeric } from '../shared/config.js';
+import { type Behaviour, defineNode, messageOf, type Surroundings } from '../shared/define-node.js';
+import type { Message, Send } from '../shared/node-red.js';
+import { isEmpty, messageProperty, type Property, topicOf, wantsReset } from '../shared/property.js';
+import { type Frame, type ReadingOptions, readReading, type Run } from '../shared/readings.js';
+import { Bank } from './bank.js';
+import { Persistence } from './persistence.js';
+import { RateWatch } from './rate-watch.js';
+import { parseSpec, readSettings, type Settings, shortTitle } from './settings.js';
+import { readTimestamp, timestampLike } from './timestamps.js';
+import type { Topic } from './topic.js';
+
+export default defineNode(
+  'tustin-filter',
+  (config, surroundings) => new FilterNode(readSettings(config), surroundings),
+);
+
+const never = (): boolean => false;
+
+class FilterNode implements Behaviour {
+  private readonly property: Property;
+  private readonly timestamp: Property;
+  private readonly stateKey: Property | undefined;
+  private readonly reading: ReadingOptions;
+  private readonly bank: Bank;
+  private readonly persistence: Persistence;
+  private readonly rateWatch: RateWatch;
+  /** The timers that speak for quiet sensors. */
+  private readonly repeats = new Map<Topic, NodeJS.Timeout>();
+  private title: string;
+  private latest: number[] | string = [];
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly surroundings: Surroundings,
+  ) {
+    const { red, node, status } = surroundings;
+    this.property = messageProperty(red, 'property', settings.property);
+    this.timestamp = messageProperty(red, 'timestampProperty', settings.timestampProperty);
+    this.stateKey = settings.stateKey === undefined ? undefined : messageProperty(red, 'stateKey', settings.stateKey);
+    const inside = `${this.property.path}.`;
+    const skip =
+      settings.timing === 'timestamp' && this.timestamp.path.startsWith(inside)
+        ? this.timestamp.path.slice(inside.length)
+        : undefined;
+    this.reading = { label: `msg.${this.property.path}`, arrays: settings.arrays, fields: settings.fields, skip };
+
+    const warn = (text: string): void => node.warn(text);
+    this.bank = new Bank(settings, warn, (topic) => this.stopRepeating(topic));
+    this.persistence = new Persistence(node, this.bank, settings, surroundings.inherited);
+    this.rateWatch = new RateWatch(warn, settings.maxTopics);
+    this.title = shortTitle(settings.filter);
+    status.idle(this.title);
+  }
+
+  input(message: Message, send: Send): void | Promise<void> {
+    const { loading } = this.persistence;
+    // Waiting for the store must not change a reading's time.
+    const arrivalMs = this.settings.timing === 'fixed' ? 0 : Date.now();
+    return loading ? loading.then(() => this.handle(message, send, arrivalMs)) : this.handle(message, send, arrivalMs);
+  }
+
+  async close(): Promise<unknown> {
+    const state = await this.persistence.close();
+    for (const timer of this.repeats.values()) clearInterval(timer);
+    return state;
+  }
+
+  private handle(message: Message, send: Send, arrivalMs: number): void {
+    const name = topicOf(message, this.stateKey);
+    const value = this.property.get(message);
+    this.persistence.isDirty = true;
+    if (this.obey(message, name) && isEmpty(value)) return this.surroundings.status.working(() => this.title);
+
+    const known = this.bank.find(name);
+    const reading = readReading(value, this.reading, known?.has ?? never);
+    const topic = known ?? this.bank.add(name);
+    const output =
+      'samples' in reading
+        ? this.filterRun(topic, reading, message)
+        : this.filterFrame(topic, reading, message, arrivalMs);
+    this.property.set(message, output);
+    this.surroundings.status.working(this.describe);
+    send(message);
+  }
+
+  /** Carries out msg.filter and msg.reset, and says whether there was either. */
+  private obey(message: Message, name: string): boolean {
+    const retunes = message.filter !== undefined;
+    if (retunes) {
+      const spec = parseSpec('msg.filter', message.filter);
+      this.bank.retune(name, spec);
+      if (name === '') this.title = shortTitle(spec);
+      // It was meant for this filter, and would retune the next one too.
+      delete message.filter;
+    }
+    if (!wantsReset(message)) return retunes;
+    for (const topic of this.bank.select(name)) {
+      topic.reset();
+      this.stopRepeating(topic);
+    }
+    return true;
+  }
+
+  private sampleRate(message: Message, need: string): number {
+    if (this.settings.sampleRate !== undefined) return this.settings.sampleRate;
+    if (message.sampleRate !== undefined) return checkNumber('msg.sampleRate', numeric(message.sampleRate), POSITIVE);
+    throw new TustinError(
+      'MISSING_KEY',
+      'sampleRate',
+      `${need} needs a sample rate. Set a fixed one in the node, or send msg.sampleRate.`,
+    );
+  }
+
+  private filterRun(topic: Topic, run: Run, message: Message): unknown {
+    const filter = topic.fixed('', run.sampleRate ?? this.sampleRate(message, 'An array of samples'), run.channels);
+    this.stopRepeating(topic);
+    if (run.isFirst) filter.reset();
+    const output = filter.process(run.samples);
+    if (this.settings.round !== undefined) output.forEach((value, at) => (output[at] = this.round(value)));
+    this.latest = count(output.length / run.channels, 'frame');
+    return run.rebuild(output);
+  }
+
+  private filterFrame(topic: Topic, frame: Frame, message: Message, arrivalMs: number): unknown {
+    const { names, values } = frame;
+    const { timing, gaps, interval } = this.settings;
+    // Before any channel moves on.
+    const gap = gaps === 'error' ? values.findIndex((value) => !Number.isFinite(value)) : -1;
+    if (gap >= 0) throw gapError('input', values[gap], [this.reading.label, names[gap]].filter(Boolean).join('.'));
+
+    if (timing === 'fixed') {
+      const sampleRate = this.sampleRate(message, 'A fixed rate');
+      for (let at = 0; at < names.length; at++)
+        values[at] = this.round(topic.fixed(names[at], sampleRate, 1).next(values[at]));
+      this.rateWatch.note(topic, sampleRate);
+    } else {
+      const timeMs =
+        timing === 'arrival' ? arrivalMs : readTimestamp(`msg.${this.timestamp.path}`, this.timestamp.get(message));
+      for (let at = 0; at < names.length; at++)
+        values[at] = this.round(topic.timed(names[at]).next(values[at], timeMs));
+      if (interval) this.repeatWhileQuiet(topic, message, timeMs - arrivalMs, interval);
+    }
+    this.latest = values;
+    return frame.rebuild(values);
+  }
+
+  /** Sends copies of a message with the filter's later values, until the next reading comes. */
+  private repeatWhileQuiet(topic: Topic, message: Message, clockOffsetMs: number, seconds: number): void {
+    const { red, node, status } = this.surroundings;
+    const model = red.util.cloneMessage(message);
+    for (const key of ['_msgid', 'reset', 'parts']) delete model[key];
+    const repeat = (): void => {
+      const [copy, timeMs] = [red.util.cloneMessage(model), Date.now() + clockOffsetMs];
+      const frame = readReading(this.property.get(copy), this.reading, topic.has) as Frame;
+      this.latest = frame.names.map((name) => this.round(topic.timed(name).valueAt(timeMs)));
+      this.property.set(copy, frame.rebuild(this.latest));
+      if (this.settings.timing === 'timestamp')
+        this.timestamp.set(copy, timestampLike(this.timestamp.get(copy), timeMs));
+      status.working(this.describe);
+      node.send(copy);
+    };
+    const guarded = (): void => {
+      try {
+        repeat();
+      } catch (error) {
+        this.stopRepeating(topic);
+        node.error(messageOf(error));
+      }
+    };
+    this.stopRepeating(topic);
+    this.repeats.set(topic, setInterval(guarded, 1000 * seconds));
+  }
+
+  private stopRepeating(topic: Topic): void {
+    clearInterval(this.repeats.get(topic));
+    this.repeats.delete(topic);
+  }
+
+  private round(value: number): number {
+    const { round } = this.settings;
+    return round === undefined ? value : Number(value.toFixed(round)) + 0;
+  }
+
+  private readonly describe = (): string => {
+    const { latest } = this;
+    return `${this.title}: ${
+      typeof latest === 'string'
+        ? latest
+        : latest
+            .slice(0, 4)
+            .map((value) => rounded(value, 4))
+            .join(', ')
+    }`;
+  };
+}

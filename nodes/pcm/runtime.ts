@@ -1,0 +1,92 @@
+import { TustinError } from '../../src/base/error.js';
+import { checkNumber, POSITIVE } from '../../src/base/fields.js';
+import { count } from '../../src/base/text.js';
+import { readBlock } from '../../src/cascade/samples.js';
+import { type Block, joinBlocks } from '../../src/formats/block.js';
+import { BlockDecoder, encodeFrames } from '../../src/formats/block-decoder.js';
+import { numeric } from '../shared/config.js';
+import { defineNode } from '../shared/define-node.js';
+import type { Message } from '../shared/node-red.js';
+import { isEmpty, messageProperty, wantsReset } from '../shared/property.js';
+import { readReading } from '../shared/readings.js';
+import { RecentMap } from '../shared/recent-map.js';
+import { readSettings } from './settings.js';
+
+const MOST_CONNECTIONS = 1000;
+
+/** Who sent it, as the TCP, UDP, serial and MQTT nodes tell. */
+function connectionOf({ _session, ip, port, topic }: Message): string {
+  return JSON.stringify([(_session as { id?: unknown } | undefined)?.id, ip, port, topic]);
+}
+
+export default defineNode('tustin-pcm', (config, { red, node, status }) => {
+  const settings = readSettings(config);
+  const property = messageProperty(red, 'property', settings.property);
+  const label = `msg.${property.path}`;
+  const decoders = new RecentMap<BlockDecoder>(MOST_CONNECTIONS);
+  status.idle(settings.encoding);
+
+  let hasWarned = false;
+  const warn = (text: string): void => {
+    // A wrong setting would otherwise fill the log at the rate of the data.
+    if (!hasWarned) node.warn(`${text} Further faults show only in the status.`);
+    hasWarned = true;
+    status.fault(text);
+  };
+
+  function decode(bytes: Uint8Array, message: Message): Block | undefined {
+    if (settings.sampleRate === undefined && message.sampleRate === undefined) {
+      throw new TustinError(
+        'MISSING_KEY',
+        'sampleRate',
+        'Decoding needs a sample rate. Set one in the node, or send msg.sampleRate.',
+      );
+    }
+    const sampleRate = settings.sampleRate ?? checkNumber('msg.sampleRate', numeric(message.sampleRate), POSITIVE);
+    const standsAlone = settings.framing === 'message';
+    // The serial node names its port with text, and may have opened it in mid-line.
+    const joinedLate = !standsAlone && typeof message.port === 'string';
+    const key = connectionOf(message);
+    const decoder =
+      decoders.get(key) ?? decoders.add(key, new BlockDecoder({ ...settings, sampleRate }, warn, joinedLate));
+    const block = joinBlocks(decoder.push(bytes), standsAlone ? decoder.end() : undefined);
+    return block && { ...block, sampleRate };
+  }
+
+  function encode(value: unknown): Buffer {
+    const reading = readReading(value, { label, arrays: 'samples' }, () => false);
+    const isBare = 'samples' in reading && reading.sampleRate === undefined;
+    const [samples, channels] =
+      'samples' in reading
+        ? [reading.samples, isBare ? (settings.channels ?? 1) : reading.channels]
+        : [reading.values, reading.values.length];
+    const { bytes, clipped } = encodeFrames(readBlock(samples, channels), channels, settings);
+    if (clipped > 0) warn(`${count(clipped, 'sample')} clipped.`);
+    return bytes;
+  }
+
+  return {
+    input(message, send) {
+      const value = property.get(message);
+      if (wantsReset(message)) {
+        decoders.clear();
+        if (isEmpty(value)) return;
+      }
+      const bytes = typeof value === 'string' && settings.encoding === 'text' ? Buffer.from(value) : value;
+      if (typeof bytes === 'string') {
+        throw new TustinError(
+          'INVALID_VALUE',
+          label,
+          `${label} is text. Set the node before this one to send a Buffer, or choose the encoding text.`,
+        );
+      }
+      const output = Buffer.isBuffer(bytes) ? decode(bytes, message) : encode(bytes);
+      if (!output) return;
+      const size =
+        'samples' in output ? count(output.samples.length / output.channels, 'frame') : count(output.length, 'byte');
+      status.working(() => size);
+      property.set(message, output);
+      send(message);
+    },
+  };
+});

@@ -1,0 +1,171 @@
+// The part of Node-RED's editor API that the nodes use, and what their editors share.
+import { TustinError } from '../../src/base/error.js';
+import type { Config } from './node-red.js';
+
+interface JQuery {
+  typedInput(options: object): void;
+  on(events: string, listener: () => void): void;
+}
+
+declare global {
+  const RED: {
+    nodes: { registerType(type: string, definition: object): void };
+    settings: { context?: { stores: string[] } };
+    tabs: { create(options: object): { addTab(tab: object): void } };
+  };
+  const $: (selector: string) => JQuery;
+}
+
+export const byId = <Type extends HTMLElement>(id: string): Type => document.getElementById(id) as Type;
+export const inputFor = (key: string): HTMLInputElement => byId(`node-input-${key}`);
+
+export function element<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  properties: Partial<HTMLElementTagNameMap[Tag]> = {},
+  ...children: (Node | string)[]
+): HTMLElementTagNameMap[Tag] {
+  const made = Object.assign(document.createElement(tag), properties);
+  // Strings become text nodes, so a user's text is never markup.
+  made.append(...children);
+  return made;
+}
+
+export type Choice = string | readonly [value: string, label: string];
+
+export function addOptions(select: HTMLElement, choices: readonly Choice[]): void {
+  for (const choice of choices) {
+    const [value, label] = typeof choice === 'string' ? [choice, choice] : choice;
+    select.append(element('option', { value }, label));
+  }
+}
+
+export function faultIn(check: () => unknown): TustinError | undefined {
+  try {
+    check();
+    return undefined;
+  } catch (error) {
+    if (error instanceof TustinError) return error;
+    throw error;
+  }
+}
+
+/** What a node adds to the plain form. */
+export interface Dialog {
+  /** Settings that have no input of their own. */
+  values?(): Config;
+  /** Where a fault belongs, if not at the input with its key. */
+  placeOf?(fault: TustinError): Element | null | undefined;
+  /** Called after each edit, with the settings if they are valid. */
+  show?(config: Config | undefined): void;
+}
+
+export interface Definition {
+  paletteLabel: string;
+  icon: string;
+  /** Each saved key, with its value in a fresh node. */
+  defaults: Config;
+  /** What a missing key means in this node, where that is not its value in a fresh one. */
+  implied?(node: Config): Config;
+  /** The keys that name message properties. */
+  properties?: readonly string[];
+  choices?: Record<string, readonly Choice[]>;
+  /** The function that reads the settings at deploy. It throws if they are invalid. */
+  check(config: Config): unknown;
+  label(node: Config): string;
+  open?(node: Config, refresh: () => void): Dialog;
+}
+
+/** Shows each element with `data-when="key=a,b"` or `"key!=a"` only while that holds. */
+function showRowsThatApply(): void {
+  for (const row of document.querySelectorAll<HTMLElement>('#dialog-form [data-when]')) {
+    const [, key, not, values] = /^(\w+)(!?)=(.*)$/.exec(row.dataset.when!)!;
+    row.style.display = values.split(',').includes(inputFor(key).value) === !not ? '' : 'none';
+  }
+}
+
+/** Shows the library's message beside the field at fault, or on top if that field is not in view. */
+function showFault(fault: TustinError | undefined, place: Element | null | undefined): void {
+  const form = byId('dialog-form');
+  for (const old of form.querySelectorAll('.tustin-fault')) old.remove();
+  for (const old of form.querySelectorAll('.tustin-invalid')) old.classList.remove('tustin-invalid');
+  if (!fault) return;
+  const note = element(
+    'div',
+    { className: 'tustin-fault', role: 'alert' },
+    fault.message.replace(/^Filter \d+ of \d+: /, ''),
+  );
+  const row = place?.closest<HTMLElement>('.form-row');
+  place?.classList.add('tustin-invalid');
+  if (row?.offsetParent) row.append(note);
+  else form.querySelector('.tustin-form')!.prepend(note);
+  if (place === document.activeElement) note.scrollIntoView({ block: 'nearest' });
+}
+
+const isCheckbox = (input: HTMLInputElement): boolean => input.type === 'checkbox';
+
+function fillForm(node: Config, { choices = {}, properties = [] }: Definition, keys: readonly string[]): void {
+  for (const [key, list] of Object.entries(choices)) addOptions(inputFor(key), list);
+  for (const key of keys) {
+    const input = inputFor(key);
+    if (isCheckbox(input)) input.checked = node[key] === true;
+    else input.value = (node[key] ?? '') as string;
+  }
+  for (const key of properties) $(`#node-input-${key}`).typedInput({ types: ['msg'] });
+}
+
+export function registerNode(type: string, definition: Definition): void {
+  const allKeys = Object.keys(definition.defaults);
+  /** A flow may leave any key out. */
+  const completed = (node: Config): Config => {
+    const fallback = { ...definition.defaults, ...definition.implied?.(node) };
+    return Object.fromEntries(allKeys.map((key) => [key, node[key] ?? fallback[key]]));
+  };
+  let dialog: Dialog = {};
+
+  // The dialog marks its own fields, so one key that has no input speaks for the whole node in the workspace.
+  const wholeNode = {
+    value: 1,
+    // eslint-disable-next-line @typescript-eslint/no-unused-vars -- Node-RED shows the text only if there are two parameters.
+    validate(this: Config, _value: unknown, _options: unknown): string | true {
+      return faultIn(() => definition.check(completed(this)))?.message ?? true;
+    },
+  };
+
+  RED.nodes.registerType(type, {
+    category: 'Tustin',
+    color: '#a6c8e8',
+    inputs: 1,
+    outputs: 1,
+    icon: definition.icon,
+    paletteLabel: definition.paletteLabel,
+    defaults: {
+      ...Object.fromEntries(allKeys.map((key) => [key, { value: definition.defaults[key] }])),
+      outputs: wholeNode,
+    },
+    label(this: Config) {
+      return this.name || definition.label(completed(this));
+    },
+    labelStyle(this: Config) {
+      return this.name ? 'node_label_italic' : '';
+    },
+    oneditprepare(this: Config) {
+      const keys = allKeys.filter((key) => inputFor(key));
+      const refresh = (): void => {
+        showRowsThatApply();
+        const typed = keys.map((key) => [key, isCheckbox(inputFor(key)) ? inputFor(key).checked : inputFor(key).value]);
+        const config = { ...(Object.fromEntries(typed) as Config), ...dialog.values?.() };
+        const fault = faultIn(() => definition.check(config));
+        showFault(fault, fault && (dialog.placeOf?.(fault) ?? inputFor(fault.key)));
+        dialog.show?.(fault ? undefined : config);
+      };
+      fillForm(completed(this), definition, keys);
+      dialog = definition.open?.(completed(this), refresh) ?? {};
+      // Through jQuery, since Node-RED's own widgets fire only its events.
+      $('#dialog-form').on('input change', refresh);
+      refresh();
+    },
+    oneditsave(this: Config) {
+      Object.assign(this, dialog.values?.());
+    },
+  });
+}

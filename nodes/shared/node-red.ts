@@ -1,0 +1,43 @@
+// The part of Node-RED's runtime API that the nodes use.
+
+export type Message = Record<string, unknown>;
+export type Config = Record<string, unknown>;
+export type Send = (message: Message) => void;
+export type Done = (error?: unknown) => void;
+
+export interface Status {
+  fill: 'green' | 'red' | 'yellow' | 'grey' | 'blue';
+  shape: 'dot' | 'ring';
+  text: string;
+}
+
+export interface Context {
+  get(key: string, store: string | undefined, callback: (error: unknown, value: unknown) => void): void;
+  set(key: string, value: unknown, store: string | undefined, callback: (error?: unknown) => void): void;
+}
+
+export interface Node {
+  id: string;
+  on(event: 'input', listener: (message: Message, send: Send, done: Done) => void): void;
+  on(event: 'close', listener: (isRemoved: boolean, done: () => void) => void): void;
+  send: Send;
+  status(status: Status): void;
+  warn(text: string): void;
+  error(text: string): void;
+  context(): Context;
+}
+
+export interface Red {
+  nodes: {
+    createNode(node: Node, config: Config): void;
+    registerType(type: string, constructor: (this: Node, config: Config) => void): void;
+  };
+  settings: { fileWorkingDirectory?: string };
+  util: {
+    cloneMessage(message: Message): Message;
+    generateId(): string;
+    getMessageProperty(message: Message, path: string): unknown;
+    setMessageProperty(message: Message, path: string, value: unknown, createMissing?: boolean): void;
+    normalisePropertyExpression(path: string): unknown[];
+  };
+}

@@ -1,0 +1,58 @@
+import { invalid, TustinError } from '../../src/base/error.js';
+import type { Message, Red } from './node-red.js';
+
+/** A property of messages, such as `payload` or `payload.data[0]`. */
+export interface Property {
+  readonly path: string;
+  get(message: Message): unknown;
+  set(message: Message, value: unknown): void;
+}
+
+/** @param key The setting that holds the path. */
+export function messageProperty({ util }: Red, key: string, given: string): Property {
+  const path = given.replace(/^msg\./, '');
+  if (/\b(__proto__|constructor|prototype)\b/.test(path)) throw invalid(key, given, 'a property that holds data');
+  // Node-RED parses a path again at every use, which would cost more than the filter.
+  if (/^\w+$/.test(path))
+    return { path, get: (message) => message[path], set: (message, value) => void (message[path] = value) };
+  try {
+    util.normalisePropertyExpression(path);
+  } catch {
+    throw invalid(key, given, 'a message property, such as payload.value');
+  }
+  return {
+    path,
+    get(message) {
+      try {
+        return util.getMessageProperty(message, path);
+      } catch {
+        // A parent is missing, so the property is too.
+        return undefined;
+      }
+    },
+    set: (message, value) => util.setMessageProperty(message, path, value, true),
+  };
+}
+
+const LONGEST_TOPIC = 1024;
+
+/** The name of the stream that a message belongs to. It is "" if the message names none. */
+export function topicOf(message: Message, property: Property | undefined): string {
+  const value = property?.get(message) ?? '';
+  if (typeof value !== 'string' && typeof value !== 'number' && typeof value !== 'boolean') {
+    throw invalid(`msg.${property!.path}`, value, 'text or a number');
+  }
+  const topic = String(value);
+  if (topic.length <= LONGEST_TOPIC) return topic;
+  throw new TustinError(
+    'LIMIT_EXCEEDED',
+    'topic',
+    `msg.${property!.path} is past the limit of ${LONGEST_TOPIC} characters.`,
+  );
+}
+
+/** As in Node-RED's own nodes, any `reset` counts, unless it is plainly off. */
+export const wantsReset = ({ reset }: Message): boolean => reset !== undefined && reset !== false && reset !== null;
+
+/** An Inject node that only sends a command still has an empty payload. */
+export const isEmpty = (value: unknown): boolean => value === undefined || value === '' || value === null;

@@ -1,0 +1,49 @@
+import type { Node, Status } from './node-red.js';
+
+const INTERVAL_MS = 500;
+const LONGEST_TEXT = 60;
+
+/** A node's status, sent at most twice a second: each update travels to every open editor. */
+export class StatusLine {
+  private timer: NodeJS.Timeout | undefined;
+  /** Waits apart from `nextText`, so that one fault among many good messages gets its turn. */
+  private nextFault: string | undefined;
+  private nextText: (() => string) | undefined;
+
+  constructor(private readonly node: Node) {}
+
+  /** For the time before the first message. */
+  idle(text: string): void {
+    this.show({ fill: 'grey', shape: 'ring', text });
+  }
+
+  /** @param describe Called only if the text is shown. */
+  working(describe: () => string): void {
+    this.nextText = describe;
+    if (!this.timer) this.flush();
+  }
+
+  fault(text: string): void {
+    this.nextFault = text;
+    this.nextText = undefined;
+    if (!this.timer) this.flush();
+  }
+
+  stop(): void {
+    clearTimeout(this.timer);
+  }
+
+  private flush(): void {
+    const { nextFault, nextText } = this;
+    this.timer = this.nextFault = undefined;
+    if (nextFault === undefined && !nextText) return;
+    this.timer = setTimeout(() => this.flush(), INTERVAL_MS).unref();
+    if (nextFault !== undefined) return this.show({ fill: 'red', shape: 'ring', text: nextFault });
+    this.nextText = undefined;
+    this.show({ fill: 'green', shape: 'dot', text: nextText!() });
+  }
+
+  private show({ text, ...look }: Status): void {
+    this.node.status({ ...look, text: text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT - 1)}…` : text });
+  }
+}

@@ -1,0 +1,32 @@
+import { WAV_ENCODINGS } from '../../src/formats/wav/encodings.js';
+import { registerNode } from '../shared/editor.js';
+import { impliedTarget, readSettings } from './settings.js';
+
+registerNode('tustin-wav-out', {
+  paletteLabel: 'write wav',
+  icon: 'file-out.svg',
+  defaults: {
+    name: '',
+    target: 'file',
+    filename: '',
+    encoding: '',
+    until: 'sequence',
+    overwrite: false,
+    dither: false,
+  },
+  implied: (node) => ({ target: impliedTarget(node) }),
+  choices: {
+    target: [
+      ['file', 'a file'],
+      ['message', 'the file in msg.filename'],
+      ['buffer', 'a Buffer in msg.payload'],
+    ],
+    encoding: [['', 'as the source had it'], ...WAV_ENCODINGS],
+    until: [
+      ['sequence', 'one sequence, or one lone block'],
+      ['complete', 'all blocks until msg.complete'],
+    ],
+  },
+  check: readSettings,
+  label: ({ target, filename }) => (target === 'file' && (filename as string)) || 'write wav',
+});

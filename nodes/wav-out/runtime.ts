@@ -1,0 +1,96 @@
+import { basename } from 'node:path';
+import { invalid, TustinError } from '../../src/base/error.js';
+import { isRecord } from '../../src/base/fields.js';
+import { count } from '../../src/base/text.js';
+import { checkBlock, isBlock } from '../../src/formats/block.js';
+import { defineNode } from '../shared/define-node.js';
+import { backlogs, type Parts, Queue, resolveFile } from '../shared/files.js';
+import type { Message, Send } from '../shared/node-red.js';
+import { RecentMap } from '../shared/recent-map.js';
+import { Recording } from './recording.js';
+import { readSettings } from './settings.js';
+
+const MOST_OPEN_FILES = 64;
+
+const partsOf = ({ parts }: Message): Parts | undefined =>
+  isRecord(parts) && typeof parts.index === 'number' ? (parts as unknown as Parts) : undefined;
+
+export default defineNode('tustin-wav-out', (config, { red, node, status }) => {
+  const settings = readSettings(config);
+  const isLive = settings.until === 'complete';
+  const queue = new Queue();
+  const giveUp = async (recording: Recording): Promise<void> => {
+    if (!recording.hasFailed)
+      node.warn(`${recording.path ?? 'A WAV Buffer'} is not written, since its last block never came.`);
+    await recording.abort();
+  };
+  const recordings = new RecentMap<Recording>(MOST_OPEN_FILES, (recording) => void giveUp(recording));
+
+  function pathFor({ filename }: Message): string | undefined {
+    if (settings.target === 'buffer') return undefined;
+    return resolveFile(red, 'msg.filename', settings.filename ?? filename);
+  }
+
+  async function finish(recording: Recording, message: Message, send: Send): Promise<void> {
+    const { report, payload } = await recording.finish();
+    if (report.clipped > 0)
+      node.warn(`${count(report.clipped, 'sample')} clipped. Lower the level, or use a float encoding.`);
+    status.working(() => `${recording.path ? basename(recording.path) : 'Buffer'}: ${count(report.frames, 'frame')}`);
+    const { parts, ...rest } = message;
+    const outer = (parts as Parts | undefined)?.parts;
+    send({
+      ...rest,
+      payload,
+      ...(recording.path ? { filename: recording.path } : {}),
+      ...(outer ? { parts: outer } : {}),
+    });
+  }
+
+  async function take(message: Message, send: Send): Promise<void> {
+    const parts = isLive ? undefined : partsOf(message);
+    const key = String(parts?.id ?? '');
+    const isLast = isLive ? message.complete !== undefined : !parts || parts.index + 1 === parts.count;
+    const recording = recordings.get(key) ?? recordings.add(key, new Recording(settings));
+    if (isLast) recordings.delete(key);
+    if (recording.hasFailed) return;
+
+    const { payload } = message;
+    // A stray message must not cost a live recording what it already has.
+    if (isLive && !isLast && !isBlock(payload)) throw notABlock(payload);
+    try {
+      if (parts && parts.index !== recording.blocks) {
+        throw new TustinError(
+          'INVALID_VALUE',
+          'msg.parts',
+          `Block ${recording.blocks} of the sequence is missing, so the file is not written.`,
+        );
+      }
+      if (isBlock(payload)) await recording.write(checkBlock(payload), () => pathFor(message));
+      else if (!isLive) throw notABlock(payload);
+      if (isLast && recording.blocks > 0) await finish(recording, message, send);
+      else status.working(() => count(recording.blocks, 'block'));
+    } catch (error) {
+      const keepsWhatItHas = isLive && !isLast && recording.blocks > 0 && error instanceof TustinError;
+      if (!keepsWhatItHas) await recording.abort();
+      throw error;
+    }
+  }
+
+  return {
+    input(message, send) {
+      const backlog = backlogs.get(partsOf(message)?.id ?? '');
+      backlog?.grow();
+      return queue.add(() => take(message, send)).finally(() => backlog?.shrink());
+    },
+    close: () =>
+      queue.add(async () => {
+        // A live recording is as good as it goes. Half a sequence is a broken file.
+        for (const [, recording] of recordings) {
+          await (isLive && recording.blocks > 0 && !recording.hasFailed ? recording.finish() : giveUp(recording));
+        }
+      }),
+  };
+});
+
+const notABlock = (payload: unknown): TustinError =>
+  invalid('msg.payload', payload, 'a block { samples, channels, sampleRate }');

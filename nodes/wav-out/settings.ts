@@ -1,0 +1,29 @@
+import { type WavEncoding, WAV_ENCODINGS } from '../../src/formats/wav/encodings.js';
+import { configFields } from '../shared/config.js';
+import type { Config } from '../shared/node-red.js';
+
+export interface Settings {
+  target: 'file' | 'message' | 'buffer';
+  filename: string | undefined;
+  encoding: WavEncoding | undefined;
+  /** What ends a file: the last of `msg.parts`, or `msg.complete`. */
+  until: 'sequence' | 'complete';
+  overwrite: boolean;
+  dither: boolean;
+}
+
+/** A flow that names a file and no target means that file. */
+export const impliedTarget = ({ filename }: Config): Settings['target'] => (filename ? 'file' : 'buffer');
+
+export function readSettings(config: Config): Settings {
+  const fields = configFields(config, []);
+  const target = fields.choice('target', ['file', 'message', 'buffer'], impliedTarget(config));
+  return {
+    target,
+    filename: target === 'file' ? fields.text('filename') : undefined,
+    encoding: fields.has('encoding') ? fields.choice('encoding', WAV_ENCODINGS) : undefined,
+    until: fields.choice('until', ['sequence', 'complete'], 'sequence'),
+    overwrite: fields.flag('overwrite', false),
+    dither: fields.flag('dither', false),
+  };
+}

@@ -1,0 +1,73 @@
+import { TustinError } from '../base/error.js';
+import { type Design, design } from '../design/design.js';
+import { FrequencyAxis } from '../design/frequency-axis.js';
+import { readSpec } from '../design/read-spec.js';
+import type { Spec } from '../design/spec.js';
+import { magnitude } from '../math/complex.js';
+import { largest } from '../math/numbers.js';
+import { duration } from './notation.js';
+import { partsOf } from './parts.js';
+import { drawFigure } from './plot/figure.js';
+import { FrequencyCharts } from './plot/frequency-charts.js';
+import { stepChart } from './plot/other-charts.js';
+import type { Theme } from './plot/svg.js';
+import { passbandDelay } from './summary.js';
+import { settlingTime } from './time-response.js';
+
+/** A small picture and the key figures of a filter, for an editor. */
+export interface Preview {
+  svg: string;
+  facts: [name: string, value: string][];
+  warnings: string[];
+}
+
+/** With no sample rate, the filter is shown at one this many times its fastest root, where warping cannot be seen. */
+const OVERSAMPLING = 400;
+const SHOWN_PAST_FASTEST = 20;
+
+/** The design to show, and the highest angle worth showing. */
+function standIn(spec: Spec): { shown: Design; top: number } {
+  try {
+    const fastest = readSpec(spec, 'continuous', (blueprint) => {
+      if ('sos' in blueprint) throw new TustinError('UNSUPPORTED', 'type', 'A digital spec has no H(s).');
+      const { analog, match } = blueprint;
+      return largest([...analog.poles, ...analog.zeros].map(magnitude)) * (match ? match.digital / match.analog : 1);
+    });
+    const fastestHz = (Math.max(0, largest(fastest)) || 1) / (2 * Math.PI);
+    const shown = design(spec, { sampleRate: OVERSAMPLING * fastestHz });
+    return { shown, top: (2 * Math.PI * SHOWN_PAST_FASTEST) / OVERSAMPLING };
+  } catch (error) {
+    // What has no H(s) in seconds is shown per sample.
+    if (error instanceof TustinError && error.code === 'UNSUPPORTED') return { shown: design(spec), top: Math.PI };
+    throw error;
+  }
+}
+
+export function preview(spec: Spec, sampleRate: number | undefined, width: number, theme: Theme): Preview {
+  const { shown, top } =
+    sampleRate === undefined ? standIn(spec) : { shown: design(spec, { sampleRate }), top: Math.PI };
+  const rate = shown.sampleRate;
+  const axis = new FrequencyAxis(rate === undefined ? 'nyquist' : 'Hz', rate);
+  const charts = [
+    new FrequencyCharts(partsOf(shown), { axis, sampleRate: rate, top, analog: false }).magnitude(),
+    stepChart(shown),
+  ];
+  const rows = [{ charts, height: 215 }];
+
+  const time = (samples: number): string =>
+    rate === undefined ? `${Math.round(samples)} samples` : duration(samples / rate);
+  const facts: Preview['facts'] = [['Order', String(shown.order)]];
+  if (shown.stability === 'stable') {
+    facts.push(
+      ['Delay', time(Number(passbandDelay(shown.sos).samples.toFixed(6)))],
+      ['Settles in', time(settlingTime(shown).samples)],
+    );
+  } else facts.push(['Settles', 'never']);
+  return {
+    svg: drawFigure({ captions: ['Magnitude and step response'], rows, width, theme, bare: true }),
+    facts,
+    warnings: shown.warnings
+      .filter(({ code }) => sampleRate !== undefined || code !== 'LOW_SAMPLE_RATE')
+      .map(({ message }) => message),
+  };
+}

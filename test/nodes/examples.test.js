@@ -1,0 +1,94 @@
+// The example flows, in a real Node-RED with a real broker and real sockets.
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { join } from 'node:path';
+import { Aedes } from 'aedes';
+import { expect, onTestFinished, test } from 'vitest';
+import { ROOT, sandbox } from '../support/command.js';
+import { example, nodeRed } from '../support/runtime.js';
+import { peak, sine } from '../support/signals.js';
+import { floats, samplesOf } from '../support/wav.js';
+
+async function listen(onConnection) {
+  const server = createServer((socket) => onConnection(socket.on('error', () => {}))).listen(0, '127.0.0.1');
+  onTestFinished(() => void server.close());
+  await once(server, 'listening');
+  return server.address().port;
+}
+
+test.each(['SIGINT', 'SIGKILL'])('MQTT sensor keeps its state when Node-RED ends by %s', async (signal) => {
+  const broker = await Aedes.createBroker();
+  onTestFinished(() => void broker.close());
+  const port = await listen(broker.handle);
+  const smoothed = [];
+  broker.on('publish', ({ topic, payload }) => topic.startsWith('smooth/') && smoothed.push([topic, Number(payload)]));
+  async function publish(topic, ...values) {
+    const before = smoothed.length;
+    for (const value of values) broker.publish({ topic, payload: Buffer.from(value), qos: 0 }, () => {});
+    await expect.poll(() => smoothed.length).toBe(before + 1);
+    return smoothed.at(-1);
+  }
+
+  const box = sandbox();
+  const flows = example('MQTT sensor', {
+    'mqtt-broker': { port },
+    'tustin-filter': { store: 'file', saveInterval: signal === 'SIGKILL' ? 0.05 : 1000 },
+  });
+  const contextStorage = {
+    default: { module: 'memory' },
+    file: { module: 'localfilesystem', config: { flushInterval: 0.05 } },
+  };
+  const start = async () =>
+    (
+      await Promise.all([
+        nodeRed({ userDir: box.folder, flows, settings: { contextStorage } }),
+        once(broker, 'subscribe'),
+      ])
+    )[0];
+
+  const first = await start();
+  expect(await publish('sensors/a', 'unavailable', '20')).toEqual(['smooth/sensors/a', 20]);
+  await expect.poll(first.log).toContain('must be a number, not "unavailable"');
+  if (signal === 'SIGKILL')
+    await expect.poll(() => box.list().some((name) => /^context.*\.json$/.test(name))).toBe(true);
+  await first.stop(signal);
+
+  await start();
+  // A filter that remembers 20 has hardly moved toward 120. A fresh one starts there.
+  expect((await publish('sensors/a', '120'))[1]).toBeLessThan(60);
+  expect(await publish('sensors/b', '120')).toEqual(['smooth/sensors/b', 120]);
+});
+
+test('TCP stream removes the hum from bytes that split anywhere', async () => {
+  const received = [];
+  const bytes = floats(
+    sine(3000, 0.05).map((value) => 1000 + Math.round(8000 * value)),
+    Int16Array,
+  );
+  const port = await listen((socket) => {
+    socket.on('data', (chunk) => received.push(chunk)).write(bytes.subarray(0, 1001));
+    socket.once('data', () => socket.write(bytes.subarray(1001)));
+  });
+  await nodeRed({ userDir: sandbox().folder, flows: example('TCP stream', { 'tcp in': { port } }) });
+  await expect.poll(() => Buffer.concat(received).length).toBe(6000);
+  expect(
+    peak(new Int16Array(new Uint8Array(Buffer.concat(received)).buffer).slice(-500).map((value) => value - 1000)),
+  ).toBeLessThanOrEqual(1);
+});
+
+test('WAV file and H(s) controller', async () => {
+  const box = sandbox({ 'in.wav': readFileSync(join(ROOT, 'samples/hum.wav')) });
+  const flows = [...example('WAV file', { inject: { once: true } }), ...example('H(s) controller')];
+  const { log } = await nodeRed({ userDir: box.folder, flows });
+
+  await expect.poll(log).toContain('frames: 66150');
+  const hum = sine(66150, 50 / 22050);
+  const humIn = (name) =>
+    Math.abs(samplesOf(box.read(name), Int16Array).reduce((total, value, at) => total + value * hum[at], 0));
+  expect(humIn('out.wav')).toBeLessThan(humIn('in.wav') / 100);
+
+  const temperature = () => Number([...log().matchAll(/debug:temperature\] (\S+)/g)].at(-1)?.[1]);
+  await expect.poll(temperature).toBeCloseTo(20, 0);
+  expect(log()).not.toContain('[error]');
+});

@@ -1,0 +1,62 @@
+// Runs nodes under node-red-node-test-helper.
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { afterEach } from 'vitest';
+import { ROOT } from './command.js';
+
+const require = createRequire(import.meta.url);
+const helper = require('node-red-node-test-helper');
+helper.init(require.resolve('node-red'), { logging: { console: { level: 'off' } } });
+const NODES = Object.values(require('tustin/package.json')['node-red'].nodes).map((entry) =>
+  require(join(ROOT, entry)),
+);
+
+afterEach(() => helper.unload());
+
+/** Wires nodes in a row, with a collector at the end. Types are given without "tustin-". */
+export async function deploy(...configs) {
+  const flowOf = (list) => [
+    { id: 'tab', type: 'tab' },
+    ...list.map((config, at) => ({
+      ...config,
+      id: `n${at}`,
+      z: 'tab',
+      type: `tustin-${config.type}`,
+      wires: [[`n${at + 1}`]],
+    })),
+    { id: `n${list.length}`, z: 'tab', type: 'helper' },
+  ];
+  await helper.load(NODES, flowOf(configs));
+  const outputs = [];
+  const listen = () => helper.getNode(`n${configs.length}`).on('input', (message) => outputs.push(message));
+  listen();
+  const callsOf = (method) => helper.getNode('n0')[method].args;
+
+  return {
+    outputs,
+    node: (at = 0) => helper.getNode(`n${at}`),
+    warnings: () => callsOf('warn').map(([text]) => text),
+    statuses: () => callsOf('status').map(([status]) => status),
+    /** With the message, as a Catch node gets them. */
+    errors: () => callsOf('error').map(([error, message]) => ({ text: error.message ?? error, message })),
+    /** Sends messages, and returns the payloads that came out. */
+    async send(...messages) {
+      const before = outputs.length;
+      for (const message of messages) helper.getNode('n0').receive(message);
+      for (let turn = 0; turn < 2 * configs.length + 2; turn++) await new Promise(setImmediate);
+      return outputs.slice(before).map(({ payload }) => payload);
+    },
+    /** As a contextStorage setting does. Without one, Node-RED wipes a node's context at each deploy. */
+    async configureStore() {
+      const context = require('@node-red/runtime/lib/nodes/context');
+      context.init({ contextStorage: { default: { module: 'memory' } } });
+      await context.load();
+    },
+    async redeploy(...next) {
+      await helper.setFlows(flowOf(next.length ? next : configs), 'full');
+      listen();
+    },
+  };
+}
+
+export const payloads = (...values) => values.map((payload) => ({ payload }));

@@ -1,0 +1,213 @@
+// The real editor in a real browser. Screenshots go to out/screenshots.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { openPage } from '../support/browser.js';
+import { ROOT, sandbox } from '../support/command.js';
+import { example, nodeRed } from '../support/runtime.js';
+
+async function openEditor(flows, settings) {
+  const box = sandbox();
+  const { url, log } = await nodeRed({ userDir: box.folder, flows, settings });
+  const { page, faults, shoot } = await openPage();
+  await page.goto(url);
+  await page.locator('#red-ui-workspace-tabs li').first().waitFor();
+  await page.locator('#red-ui-loading-progress').waitFor({ state: 'hidden' });
+  const tray = page.locator('.red-ui-tray');
+  return {
+    page,
+    faults,
+    shoot,
+    url,
+    log,
+    tray,
+    field: (key, stage = 0) => page.locator('.tustin-stage').nth(stage).locator(`[data-key="${key}"]`),
+    plot: () => page.locator('#tustin-plot').innerHTML(),
+    async edit(id) {
+      await page.evaluate((nodeId) => globalThis.RED.editor.edit(globalThis.RED.nodes.node(nodeId)), id);
+      await page.locator('#node-dialog-ok').click({ trial: true });
+    },
+    async close(button = 'ok') {
+      await page.click(`#node-dialog-${button}`);
+      await tray.waitFor({ state: 'detached' });
+    },
+    async deploy() {
+      await Promise.all([
+        page.waitForResponse((response) => response.url().endsWith('/flows')),
+        page.click('#red-ui-header-button-deploy'),
+      ]);
+      return JSON.parse(box.read('flows.json', 'utf8'));
+    },
+  };
+}
+
+const TAB = { id: 'tab', type: 'tab', label: 'Flow' };
+const placed = (nodes) => [
+  TAB,
+  ...nodes.map((node, at) => ({ id: `n${at}`, z: 'tab', x: 200, y: 40 + 40 * at, wires: [[]], ...node })),
+];
+
+test('drop the node, pick a preset, change it, see an error, deploy and reopen', async () => {
+  const { page, faults, shoot, field, plot, close, deploy, tray, log } = await openEditor([TAB]);
+  await page.fill('#red-ui-palette-search input', 'tustin');
+  await page.locator('[data-palette-type="tustin-filter"]').hover();
+  await page.mouse.down();
+  await page.mouse.move(450, 250, { steps: 10 });
+  await page.mouse.up();
+  const node = page.locator('.red-ui-flow-node-group');
+  await node.dblclick();
+  await expect.poll(plot).toContain('Step response');
+  await shoot('fresh', tray);
+
+  await page.selectOption('#tustin-preset', 'ECG, with 50 Hz mains');
+  expect(await page.inputValue('#node-input-sampleRate')).toBe('250');
+  await expect.poll(() => page.textContent('#tustin-facts')).toContain('Order 8');
+  const before = await plot();
+  await field('cutoff', 2).fill('30');
+  await expect.poll(plot).not.toBe(before);
+
+  await field('cutoff', 2).fill('300');
+  expect(await page.textContent('.form-row:has(.tustin-invalid) .tustin-fault')).toContain(
+    'cutoff 300 Hz is not below half the sample rate (125 Hz)',
+  );
+  await shoot('error', tray);
+  await field('cutoff', 2).fill('35');
+  expect(await page.locator('.tustin-fault').count()).toBe(0);
+
+  await close();
+  const saved = (await deploy()).find(({ type }) => type === 'tustin-filter');
+  expect(saved).toMatchObject({
+    timing: 'fixed',
+    sampleRate: '250',
+    filter: [{ cutoff: 0.5 }, { frequency: 50 }, { type: 'lowpass', order: 4, cutoff: 35 }],
+  });
+
+  await page.reload();
+  await node.dblclick();
+  expect([await field('cutoff', 2).inputValue(), await page.inputValue('#node-input-timing')]).toEqual(['35', 'fixed']);
+  for (const tab of ['Messages', 'State']) {
+    // Node-RED takes two quick clicks on tabs for a double click.
+    await page.click(`#tustin-tabs >> text=${tab}`, { delay: 500 });
+    await page.locator(`#tustin-page-${tab.toLowerCase()}`).waitFor();
+    await shoot(tab.toLowerCase(), tray);
+  }
+  expect(faults).toEqual([]);
+  expect(log()).not.toContain('[error]');
+});
+
+test('every preset, and every type and form, is valid as it first appears', async () => {
+  const { page, faults, field, edit, shoot, tray } = await openEditor(placed([{ type: 'tustin-filter' }]));
+  await edit('n0');
+  const valuesOf = (select) =>
+    select.locator('option').evaluateAll((options) => options.map(({ value }) => value).filter(Boolean));
+  const expectValid = async (what) =>
+    expect([what, await page.locator('.tustin-fault').allTextContents()]).toEqual([what, []]);
+
+  for (const preset of await valuesOf(page.locator('#tustin-preset'))) {
+    await page.selectOption('#tustin-preset', preset);
+    await expectValid(preset);
+  }
+  await page.selectOption('#tustin-preset', { index: 6 });
+  await page.fill('#node-input-sampleRate', '1000');
+  for (const type of await valuesOf(field('type'))) {
+    await field('type').selectOption(type);
+    await expectValid(type);
+    for (const form of await valuesOf(field('form'))) {
+      await field('form').selectOption(form);
+      for (const family of await valuesOf(field('family'))) {
+        await field('family').selectOption(family);
+        if (family !== 'bessel' || form === '0') await expectValid(`${type} ${form} ${family}`);
+      }
+      if (type !== 'bandpass' || form !== '1') continue;
+      await expect.poll(() => page.innerHTML('#tustin-plot')).toContain('ruled out');
+      await shoot('mask', tray);
+    }
+  }
+  expect(faults).toEqual([]);
+});
+
+test("opening and closing changes no spec, and users' text stays text", async () => {
+  const markup = '<img src=x onerror="throw new Error(1)">';
+  const specs = [
+    { type: 'lowpass', family: 'elliptic', passband: 0.1, stopband: 0.3, ripple: 1, attenuation: 40, unit: 'nyquist' },
+    [
+      {
+        type: 'analog',
+        zeros: [0],
+        poles: [
+          [-1, 2],
+          [-1, -2],
+        ],
+        gain: 1 / 3,
+        match: { analog: 1, digital: 2 },
+      },
+    ],
+    { type: 'digital', sos: [[1, 0, 0, 1, -0.5, 0]] },
+    { type: 'analog', expression: markup, [markup]: 1 },
+  ];
+  const { page, faults, edit, close } = await openEditor(
+    placed(specs.map((filter) => ({ type: 'tustin-filter', filter, sampleRate: 100, name: markup }))),
+  );
+  for (const [at, filter] of specs.entries()) {
+    await edit(`n${at}`);
+    expect(await page.locator('.red-ui-tray img[src=x]').count()).toBe(0);
+    await close();
+    const node = await page.evaluate(
+      (id) => (({ filter, timing, valid }) => ({ filter, timing, valid }))(globalThis.RED.nodes.node(id)),
+      `n${at}`,
+    );
+    expect(node).toEqual({ filter, timing: 'fixed', valid: at < 3 });
+  }
+  expect(faults).toEqual([]);
+});
+
+test('the other nodes open with their defaults, and the examples import as valid', async () => {
+  const types = ['signal', 'pcm', 'decimate', 'wav-in', 'wav-out'];
+  const examples = ['MQTT sensor', 'TCP stream', 'Serial port', 'WAV file', 'H(s) controller'].flatMap((name) =>
+    example(name, { tab: { disabled: true } }),
+  );
+  const { page, faults, edit, close, shoot, tray } = await openEditor([
+    ...placed(types.map((type) => ({ type: `tustin-${type}` }))),
+    ...examples,
+  ]);
+  for (const [at, type] of types.entries()) {
+    await edit(`n${at}`);
+    expect(await page.locator('.tustin-fault').count()).toBe(0);
+    await shoot(type, tray);
+    await close('cancel');
+  }
+  expect(
+    await page.evaluate(() =>
+      globalThis.RED.nodes
+        .filterNodes({})
+        .filter(({ valid }) => !valid)
+        .map(({ id, validationErrors }) => [id, validationErrors]),
+    ),
+  ).toEqual([]);
+  expect(faults).toEqual([]);
+});
+
+test('the demo flow draws both signals on its chart', async () => {
+  const { page, shoot, url, edit, plot, log } = await openEditor(
+    JSON.parse(readFileSync(join(ROOT, 'samples/demo-flow.json'), 'utf8')),
+  );
+  await page.evaluate(() => globalThis.RED.actions.invoke('core:toggle-sidebar'));
+  await edit('demo-filter');
+  await expect.poll(plot).toContain('Magnitude');
+  await shoot('editor');
+
+  await page.goto(`${url}dashboard/demo`);
+  const pixelsOf = (color) =>
+    page
+      .locator('canvas')
+      .evaluate(
+        (canvas, wanted) =>
+          new Uint32Array(canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.buffer).filter(
+            (pixel) => pixel === wanted,
+          ).length,
+        color,
+      );
+  for (const color of [0xffc7beb8, 0xffc06515]) await expect.poll(() => pixelsOf(color)).toBeGreaterThan(1500);
+  await shoot('chart');
+  expect(log()).not.toContain('[error]');
+});
