@@ -11,10 +11,10 @@ const MAY_IMPORT = {
   design: ['math'],
   cascade: ['math', 'design'],
   analysis: ['math', 'design', 'cascade'],
-  formats: ['cascade'],
+  formats: ['math', 'cascade'],
   rxjs: ['design', 'cascade', 'formats'],
   stream: ['design', 'cascade', 'formats'],
-  cli: ['design', 'analysis', 'cascade', 'formats'],
+  cli: ['math', 'design', 'analysis', 'cascade', 'formats'],
 };
 const BROWSER_SAFE = ['base', 'math', 'design', 'cascade', 'analysis'];
 

@@ -34,7 +34,9 @@ export class Persistence {
       (await new Promise((resolve, reject) => {
         this.node
           .context()
-          .get(KEY, this.settings.store, (error, value) => (error ? reject(error as Error) : resolve(value)));
+          .get(KEY, this.settings.store, (error, value) =>
+            error ? reject(new Error(messageOf(error))) : resolve(value),
+          );
       }));
     if (stored === undefined || stored === null) return;
     this.bank.load(stored as StoredBank);

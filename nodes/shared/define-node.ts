@@ -54,7 +54,8 @@ export function defineNode(
         else done();
       });
       this.on('close', (isRemoved, done) => {
-        void (async () => behaviour.close?.())()
+        void Promise.resolve()
+          .then(() => behaviour.close?.())
           .then((bequest) => isRemoved || bequests.set(this.id, bequest))
           .catch((error) => this.error(messageOf(error)))
           .finally(() => {

@@ -1,6 +1,6 @@
 import { checkNumber, Fields, wholeNumber } from '../base/fields.js';
 import { Cascade } from '../cascade/cascade.js';
-import { readSettings } from '../cascade/options.js';
+import { settingsFor } from '../cascade/options.js';
 import { type Design, sectionsOf } from '../design/design.js';
 import { type Section, stabilityOf } from '../design/section.js';
 import { steadyHistory } from '../cascade/steady-state.js';
@@ -10,7 +10,7 @@ const LENGTH = wholeNumber(0, 2 ** 27);
 const BLOCK = 4096;
 
 /** A cascade at rest. Unlike a filter, it also runs an unstable design. */
-const atRest = (sos: readonly Section[]): Cascade => new Cascade(sos, readSettings(new Fields({}, 'no options', [])));
+const atRest = (sos: readonly Section[]): Cascade => new Cascade(sos, settingsFor({}));
 
 function respond(design: Design, input: Float64Array): Float64Array {
   atRest(sectionsOf(design)).run(input, input);

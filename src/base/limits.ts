@@ -16,8 +16,11 @@ export const LIMITS = Object.freeze({
   /** All the metadata of one WAV file, and the number of its chunks. */
   metadataBytes: 32 * 2 ** 20,
   wavChunks: 10_000,
-  /** A line of text from a sensor, or a row of a log. */
+  /** A line of text from a sensor. */
   lineBytes: 65_536,
+  /** A row of a log, and its columns. */
+  rowBytes: 2 ** 20,
+  columns: 16_384,
   /** Frames in a block that is read from a file. */
   blockFrames: 2 ** 22,
   expressionLength: 2000,

@@ -1,7 +1,7 @@
 import { TustinError } from '../base/error.js';
 import { checkNumber, Fields, wholeNumber } from '../base/fields.js';
 import { LIMITS } from '../base/limits.js';
-import { design } from '../design/design.js';
+import { type Design, design } from '../design/design.js';
 import { createFilter, type Filter } from './filter.js';
 import { FILTER_OPTIONS, type FilterOptions, readSettings } from './options.js';
 import { asKindOf, type FloatArray, readBlock, type ReadonlySamples, type SameKind } from './samples.js';
@@ -28,11 +28,33 @@ const STAGE_FACTOR = 16;
 
 const FORMAT = 'tustin-decimator';
 
-interface Stage {
-  factor: number;
-  filter: Filter;
+/** Keeps every `factor`th frame of a stream. */
+export class FramePicker {
   /** Frames to drop before the next one is kept. */
-  skip: number;
+  skip = 0;
+
+  constructor(
+    private readonly factor: number,
+    private readonly channels: number,
+  ) {}
+
+  pick(samples: Float64Array): Float64Array {
+    const { factor, channels } = this;
+    const frames = samples.length / channels;
+    const kept = Math.max(0, Math.ceil((frames - this.skip) / factor));
+    const output = new Float64Array(kept * channels);
+    for (let frame = 0; frame < kept; frame++) {
+      const from = (this.skip + frame * factor) * channels;
+      for (let channel = 0; channel < channels; channel++) output[frame * channels + channel] = samples[from + channel];
+    }
+    this.skip += kept * factor - frames;
+    return output;
+  }
+}
+
+interface Stage {
+  filter: Filter;
+  picker: FramePicker;
 }
 
 /** Largest first, so that the steep last filter runs at the lowest rate. */
@@ -47,41 +69,32 @@ function stageFactors(factor: number): number[] {
   return factors.sort((a, b) => b - a);
 }
 
+/** The filter of a stage that lowers the rate by `factor`, with `later` still to come from the stages after it. */
+export function antiAlias(factor: number, later = 1): Design {
+  // Nothing can alias, but `gaps` still applies.
+  if (factor === 1) return design({ type: 'digital', b: [1] });
+  // A stage need only stop what would fold into the final band. Chebyshev II keeps the gain at DC exactly 1.
+  const finalNyquist = 1 / (factor * later);
+  const edges = { passband: PASSBAND * finalNyquist, stopband: 2 / factor - finalNyquist, unit: 'nyquist' } as const;
+  // The last stage takes the whole allowance for ripple, and the others next to none.
+  const losses = { ripple: later === 1 ? 0.9 * RIPPLE_DB : RIPPLE_DB / 100, attenuation: ATTENUATION_DB };
+  return design({ type: 'lowpass', family: 'chebyshev2', exact: 'stopband', ...edges, ...losses });
+}
+
 function createStages(factor: number, options: Required<FilterOptions>): Stage[] {
-  if (factor === 1) {
-    // Nothing can alias, but `gaps` still applies.
-    return [{ factor, filter: createFilter(design({ type: 'digital', b: [1] }), options), skip: 0 }];
-  }
-  let left = factor;
-  return stageFactors(factor).map((own) => {
+  let later = factor;
+  return (factor === 1 ? [1] : stageFactors(factor)).map((own) => {
     if (own > LIMITS.decimationPrime) {
       const problem = `factor ${factor} has the prime factor ${own}, and the limit is ${LIMITS.decimationPrime}.`;
       throw new TustinError('LIMIT_EXCEEDED', 'factor', `${problem} Use a nearby round number.`);
     }
-    // A stage need only stop what would fold into the final band. Chebyshev II keeps the gain at DC exactly 1.
-    const finalNyquist = 1 / left;
-    const edges = { passband: PASSBAND * finalNyquist, stopband: 2 / own - finalNyquist, unit: 'nyquist' } as const;
-    left /= own;
-    // The last stage takes the whole allowance for ripple, and the others next to none.
-    const losses = { ripple: left === 1 ? 0.9 * RIPPLE_DB : RIPPLE_DB / 100, attenuation: ATTENUATION_DB };
-    const lowpass = design({ type: 'lowpass', family: 'chebyshev2', exact: 'stopband', ...edges, ...losses });
-    return { factor: own, filter: createFilter(lowpass, options), skip: 0 };
+    later /= own;
+    return { filter: createFilter(antiAlias(own, later), options), picker: new FramePicker(own, options.channels) };
   });
 }
 
-function runStage(stage: Stage, input: FloatArray): Float64Array {
-  const { channels } = stage.filter;
-  const filtered = stage.filter.process(input, new Float64Array(input.length));
-  const frames = input.length / channels;
-  const kept = Math.max(0, Math.ceil((frames - stage.skip) / stage.factor));
-  const output = new Float64Array(kept * channels);
-  for (let frame = 0; frame < kept; frame++) {
-    const from = (stage.skip + frame * stage.factor) * channels;
-    for (let channel = 0; channel < channels; channel++) output[frame * channels + channel] = filtered[from + channel];
-  }
-  stage.skip += kept * stage.factor - frames;
-  return output;
-}
+const runStage = ({ filter, picker }: Stage, input: FloatArray): Float64Array =>
+  picker.pick(filter.process(input, new Float64Array(input.length)));
 
 interface StoredDecimator {
   factor: number;
@@ -109,7 +122,7 @@ export function createDecimator(factor: number, options: FilterOptions = {}): De
       );
     },
     snapshot() {
-      const stored = stages.map(({ skip, filter }) => ({ skip, filter: filter.snapshot() }));
+      const stored = stages.map(({ picker, filter }) => ({ skip: picker.skip, filter: filter.snapshot() }));
       return seal(FORMAT, { factor, stages: stored } satisfies StoredDecimator);
     },
     restore(snapshot) {
@@ -117,7 +130,8 @@ export function createDecimator(factor: number, options: FilterOptions = {}): De
       if (stored.factor !== factor) throw refusal(`has the factor ${stored.factor}, and this decimator has ${factor}`);
       stages = freshStages().map((stage, index) => {
         stage.filter.restore(stored.stages[index].filter);
-        return { ...stage, skip: stored.stages[index].skip };
+        stage.picker.skip = stored.stages[index].skip;
+        return stage;
       });
     },
     reset() {

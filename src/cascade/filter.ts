@@ -1,5 +1,4 @@
 import { invalid, TustinError } from '../base/error.js';
-import { Fields } from '../base/fields.js';
 import { type Design, sectionsOf } from '../design/design.js';
 import { type Section, stabilityOf } from '../design/section.js';
 import type { BackendName } from './backend.js';
@@ -7,7 +6,7 @@ import { Cascade } from './cascade.js';
 import { runHandover } from './crossfade.js';
 import { loadFilter, saveFilter } from './filter-snapshot.js';
 import { Handover } from './handover.js';
-import { FILTER_OPTIONS, type FilterOptions, gapError, readSettings, type Settings } from './options.js';
+import { type FilterOptions, gapError, type Settings, settingsFor } from './options.js';
 import {
   checkSamples,
   type FloatArray,
@@ -49,7 +48,7 @@ export interface Filter {
  * const clean = filter.process(samples);
  */
 export function createFilter(design: Design, options: FilterOptions = {}): Filter {
-  return new RunningFilter(design, readSettings(new Fields(options, 'the options of createFilter', FILTER_OPTIONS)));
+  return new RunningFilter(design, settingsFor(options));
 }
 
 export function runnableSections(design: Design): Section[] {

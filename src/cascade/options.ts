@@ -1,5 +1,5 @@
 import { TustinError } from '../base/error.js';
-import { type Fields, wholeNumber } from '../base/fields.js';
+import { Fields, wholeNumber } from '../base/fields.js';
 import { LIMITS } from '../base/limits.js';
 import type { Backend, BackendName } from './backend.js';
 import { scalarBackend } from './scalar.js';
@@ -48,6 +48,9 @@ export function readSettings(fields: Fields): Settings {
     backend: readBackend(fields),
   };
 }
+
+export const settingsFor = (options: FilterOptions): Settings =>
+  readSettings(new Fields(options, 'the options of createFilter', FILTER_OPTIONS));
 
 function readBackend(fields: Fields): Backend {
   const wanted = fields.choice('backend', ['auto', 'simd', 'scalar'], 'auto');

@@ -86,7 +86,7 @@ class Chain {
   modify(key: string, value: unknown): void {
     const { open } = this;
     if (key === 'gain' && !(open && /^peaking|shelf$/.test(String(open.type)) && !('gain' in open))) {
-      this.filters.push({ type: 'digital', b: [10 ** ((value as number) / 20)] });
+      this.filters.push({ type: 'analog', gain: 10 ** ((value as number) / 20) });
       return;
     }
     if (!open) throw new UsageError(`--${key} has no filter before it. Put it after the filter that it belongs to.`);

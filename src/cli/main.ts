@@ -3,9 +3,9 @@ import { readFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { Command, CommanderError } from 'commander';
 import { TustinError } from '../base/error.js';
-import { addDesignCommand } from './design.js';
+import { addDesignCommand } from './design/command.js';
 import { codeOf, describeFailure, tell, UsageError } from './failure.js';
-import { addFilterCommand } from './filter.js';
+import { addFilterCommand } from './filter/command.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../../package.json', import.meta.url), 'utf8')) as {
   version: string;

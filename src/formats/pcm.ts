@@ -132,3 +132,10 @@ export class PcmEncoder {
     return (this.noiseState >>> 0) / 2 ** 32;
   }
 }
+
+/** The largest magnitude, leaving out NaN. */
+export function peakOf(samples: Float64Array): number {
+  let peak = 0;
+  for (let at = 0; at < samples.length; at++) if (Math.abs(samples[at]) > peak) peak = Math.abs(samples[at]);
+  return peak;
+}

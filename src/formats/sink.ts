@@ -1,5 +1,5 @@
 import type { EventEmitter } from 'node:events';
-import { constants, rmSync, type Stats } from 'node:fs';
+import { constants, existsSync, rmSync, type Stats } from 'node:fs';
 import { access, type FileHandle, link, open, realpath, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { Writable } from 'node:stream';
@@ -41,10 +41,11 @@ export function existsError(path: string): Error {
 const unfinished = new Set<string>();
 
 function removeUnfinished(): void {
-  for (const part of unfinished) rmSync(part, { force: true });
+  for (const part of unfinished) if (existsSync(part)) rmSync(part, { force: true });
 }
 
-function setUnfinished(part: string, isUnfinished: boolean): void {
+/** An unfinished file is removed if the process exits. */
+export function setUnfinished(part: string, isUnfinished: boolean): void {
   if (isUnfinished) unfinished.add(part);
   else unfinished.delete(part);
   process.off('exit', removeUnfinished);

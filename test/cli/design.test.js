@@ -19,7 +19,7 @@ test('filters chain in the order given, and a modifier belongs to the one before
     { type: 'notch', frequency: 50, harmonics: 3 },
     { type: 'lowpass', cutoff: 4100, order: 8 },
     { type: 'peaking', frequency: 1000, gain: -3 },
-    { type: 'digital', b: [10] },
+    { type: 'analog', gain: 10 },
   ]);
 });
 

@@ -1,7 +1,7 @@
 import { invalid, TustinError } from '../../base/error.js';
 import { type Fields, FINITE } from '../../base/fields.js';
 import { LIMITS } from '../../base/limits.js';
-import { count } from '../../base/text.js';
+import { count, rounded } from '../../base/text.js';
 import { withoutLeadingZeros } from '../../math/polynomial.js';
 import { wide, wideProduct } from '../../math/wide.js';
 import type { Kind } from '../blueprint.js';
@@ -65,7 +65,9 @@ export const analog: Kind = {
     const transform = transformFor(axis, fields.has('match') ? fields.value('match', 'a frequency') : undefined);
     const title = fields.has('expression')
       ? `H(s) = ${String(fields.value('expression', 'text')).replace(/^.*=/s, '').replace(/\s+/g, ' ').trim()}`
-      : `H(s) with ${count(given.zeros.length, 'zero')} and ${count(given.poles.length, 'pole')}`;
+      : given.zeros.length + given.poles.length === 0
+        ? `Gain of ${rounded(given.gain)}`
+        : `H(s) with ${count(given.zeros.length, 'zero')} and ${count(given.poles.length, 'pole')}`;
     const matched =
       transform.match && !axis.isContinuous
         ? `, matched at ${axis.label(axis.fromDigital(transform.match.digital), 6)}`

@@ -1,17 +1,17 @@
-import { toTransferFunction } from '../analysis/convert.js';
-import { explain } from '../analysis/explain.js';
-import { exportDesign, type ExportFormat } from '../analysis/export.js';
-import { analogError, lowestSampleRate } from '../analysis/mimic.js';
-import { decibels, table } from '../analysis/notation.js';
-import { type Panel, plot } from '../analysis/plot/plot.js';
-import { frequencyResponse } from '../analysis/response.js';
-import { summarize } from '../analysis/summary.js';
-import { rounded } from '../base/text.js';
-import { type Design, design } from '../design/design.js';
-import { FrequencyAxis, isPerSecond, type Unit } from '../design/frequency-axis.js';
-import type { Spec } from '../design/spec.js';
-import { tell, UsageError } from './failure.js';
-import { writeTextFile } from './write-file.js';
+import { toTransferFunction } from '../../analysis/convert.js';
+import { explain } from '../../analysis/explain.js';
+import { exportDesign, type ExportFormat } from '../../analysis/export.js';
+import { analogError, lowestSampleRate } from '../../analysis/mimic.js';
+import { decibels, table } from '../../analysis/notation.js';
+import { type Panel, plot } from '../../analysis/plot/plot.js';
+import { frequencyResponse } from '../../analysis/response.js';
+import { summarize } from '../../analysis/summary.js';
+import { rounded } from '../../base/text.js';
+import { type Design, design } from '../../design/design.js';
+import { FrequencyAxis, isPerSecond, type Unit } from '../../design/frequency-axis.js';
+import type { Spec } from '../../design/spec.js';
+import { tell, UsageError } from '../failure.js';
+import { writeTextFile } from '../write-file.js';
 
 export interface DesignFlags {
   rate?: number;

@@ -1,8 +1,8 @@
 import { type Command, Option } from 'commander';
-import { addFilterFlags, NO_FILTER } from './filter-flags.js';
-import { UsageError } from './failure.js';
-import type { DesignFlags } from './design-report.js';
-import { parseEdges, parseNumber, parseRate } from './values.js';
+import { addFilterFlags, NO_FILTER } from '../filter-flags.js';
+import { UsageError } from '../failure.js';
+import type { DesignFlags } from './report.js';
+import { parseEdges, parseNumber, parseRate } from '../values.js';
 
 const EXAMPLES = `
 Examples:
@@ -32,6 +32,6 @@ export function addDesignCommand(program: Command): void {
       const spec = specOfFlags();
       if (spec === undefined) throw new UsageError(NO_FILTER);
       // Loaded only now, so that `tustin filter` does not wait for the analysis code.
-      await (await import('./design-report.js')).reportDesign(spec, flags);
+      await (await import('./report.js')).reportDesign(spec, flags);
     });
 }

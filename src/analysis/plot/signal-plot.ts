@@ -1,0 +1,116 @@
+import FFT from 'fft.js';
+import { largest, logGrid, range } from '../../math/numbers.js';
+import { timeUnitFor } from '../notation.js';
+import { rangeAround } from './axis.js';
+import type { Chart, Layer, Point } from './chart.js';
+import { Envelope } from './envelope.js';
+import { drawFigure } from './figure.js';
+import { THEMES } from './svg.js';
+
+const WIDTH = 900;
+
+/** Gathers what a plot shows of one channel, in constant memory: its outline, and its spectrum by Welch's method. */
+export class Trace {
+  readonly envelope = new Envelope(450);
+  private readonly fft: FFT;
+  private readonly window: number[];
+  private readonly segment: number[] = [];
+  private readonly power: Float64Array;
+  private segments = 0;
+  private count = 0;
+  /** The latest finite value, and its time in samples. */
+  private last: Point | undefined;
+
+  /** @param frames About how many there will be, if that is known. */
+  constructor(
+    readonly sampleRate: number,
+    frames = Infinity,
+  ) {
+    const size = 2 ** Math.max(3, Math.min(14, Math.floor(Math.log2(frames / 3))));
+    this.fft = new FFT(size);
+    this.window = range(size).map((at) => Math.sin((Math.PI * at) / size) ** 2);
+    this.power = new Float64Array(size / 2 + 1);
+  }
+
+  /** Takes the first channel. With `seconds`, the frames may be unevenly spaced. */
+  add(samples: Float64Array, channels: number, seconds?: readonly number[]): void {
+    for (let frame = 0; frame * channels < samples.length; frame++) {
+      const value = samples[frame * channels];
+      const time = seconds ? seconds[frame] * this.sampleRate : this.count++;
+      this.envelope.add(value, time / this.sampleRate);
+      if (!Number.isFinite(value)) continue;
+      // The spectrum needs an even grid, so gaps and uneven steps are bridged by straight lines.
+      const [lastTime, lastValue] = this.last ?? [time - 1, value];
+      const end = Math.min(time, lastTime + this.window.length);
+      for (let at = Math.floor(lastTime) + 1; at <= end; at++)
+        this.push(lastValue + ((value - lastValue) * (at - lastTime)) / (time - lastTime));
+      this.last = [time, value];
+    }
+  }
+
+  private push(value: number): void {
+    const { segment, window, fft, power } = this;
+    if (segment.push(value) < window.length) return;
+    const mean = segment.reduce((total, one) => total + one) / segment.length;
+    const bins = fft.createComplexArray() as number[];
+    fft.realTransform(
+      bins,
+      segment.map((one, at) => (one - mean) * window[at]),
+    );
+    for (let bin = 0; bin < power.length; bin++) power[bin] += bins[2 * bin] ** 2 + bins[2 * bin + 1] ** 2;
+    this.segments++;
+    segment.splice(0, window.length / 2);
+  }
+
+  /** Power for each hertz, in dB. Where bins crowd on a log axis, the strongest stands for them. */
+  spectrum(): Point[] {
+    const size = this.window.length;
+    const scale = 2 / (this.segments * this.sampleRate * size * (3 / 8));
+    const starts = [...new Set(logGrid(1, size / 2, WIDTH).map(Math.round))];
+    return starts.map((bin, at) => {
+      const strongest = largest([...this.power.subarray(bin, starts[at + 1])]);
+      return [(bin * this.sampleRate) / size, 10 * Math.log10(strongest * scale)];
+    });
+  }
+}
+
+/** A signal and its spectrum, before and after. */
+export function plotSignals(captions: string[], before: Trace, after: Trace): string {
+  const outlines = [before, after].map(({ envelope }) => envelope.points());
+  const duration = largest([0, ...outlines[0].map(([seconds]) => seconds)]) || 1;
+  const [unit, seconds] = timeUnitFor(duration);
+  const colors = ['second', 'main'] as const;
+  const values = outlines.map((points) => points.map(([, value]) => value));
+  const [together, ...apart] = [values.flat(), ...values].map((some) => rangeAround(some));
+  // One scale makes the two comparable, unless the filter has taken away a large offset.
+  const sharesScale = apart.every(({ from, to }) => to - from > (together.to - together.from) / 4);
+  const overTime = ['Before', 'After'].map((title, at): Chart => ({
+    title,
+    x: { label: `Time (${unit})`, from: 0, to: duration / seconds },
+    y: { label: 'Value', ...(sharesScale ? together : apart[at]) },
+    layers: [{ kind: 'line', color: colors[at], points: outlines[at].map(([time, value]) => [time / seconds, value]) }],
+  }));
+
+  const layers = [before, after].map((trace, at): Layer => ({
+    kind: 'line',
+    color: colors[at],
+    label: ['before', 'after'][at],
+    points: trace.spectrum(),
+  }));
+  const levels = layers.flatMap(({ points }) => points.map(([, db]) => db)).filter(Number.isFinite);
+  const floor = largest(levels) - 120;
+  const spectrum: Chart = {
+    title: 'Spectrum',
+    x: { label: 'Frequency (Hz)', from: layers[0].points[0][0], to: before.sampleRate / 2, log: true },
+    y: {
+      label: 'Power density (dB)',
+      ...rangeAround(
+        levels.map((db) => Math.max(db, floor)),
+        10,
+      ),
+    },
+    layers,
+  };
+  const rows = [...overTime.map((chart) => ({ charts: [chart], height: 200 })), { charts: [spectrum], height: 320 }];
+  return drawFigure({ captions, rows, width: WIDTH, theme: THEMES.light });
+}

@@ -1,0 +1,114 @@
+import { statSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { availableParallelism } from 'node:os';
+import { createDecimator } from '../../cascade/decimator.js';
+import { checkSpec } from '../../design/read-spec.js';
+import type { Spec } from '../../design/spec.js';
+import { existsError, partPath, resolveLinks, setUnfinished } from '../../formats/sink.js';
+import { WAV_ENCODINGS } from '../../formats/wav/encodings.js';
+import { describeFailure, UsageError } from '../failure.js';
+import { NO_FILTER } from '../filter-flags.js';
+import { type Flags, type Job, type Paths, PIPE, type Result } from './job.js';
+import { isPlainFile, planFiles } from './plan.js';
+import { Reporter } from './reporter.js';
+import runJob from './run-job.js';
+
+const UNCHANGED: Spec = { type: 'analog', gain: 1 };
+
+/** Refuses what is wrong whatever the files hold. */
+function checkUsage(spec: Spec | undefined, flags: Flags): Spec {
+  const { raw, rate, channels, encoding, decimate, output, json, time } = flags;
+  if (spec === undefined && !encoding && !decimate && !raw) throw new UsageError(NO_FILTER);
+  if (raw && rate === undefined) throw new UsageError('--raw needs --rate.');
+  if (channels && !raw) throw new UsageError('--channels is for --raw. For a log, use --columns.');
+  if (time && rate) throw new UsageError('--rate and --time both settle the timing. Give one of them.');
+  if (encoding && !raw && !(WAV_ENCODINGS as readonly string[]).includes(encoding)) {
+    throw new UsageError(`A WAV file cannot be written as ${encoding}. Use one of ${WAV_ENCODINGS.join(', ')}.`);
+  }
+  if (output === PIPE && json) throw new UsageError('--json and -o - cannot share standard output.');
+  if (decimate) createDecimator(decimate);
+  checkSpec(spec ?? UNCHANGED);
+  return spec ?? UNCHANGED;
+}
+
+/** The result for a file that needs no work, or that must not have any. */
+function settledBeforehand({ input, output, plot }: Paths, { force, skipExisting }: Flags): Result | undefined {
+  if (force) return undefined;
+  if (skipExisting && isPlainFile(output)) return { input, output, status: 'skipped', warnings: [] };
+  const taken = [output, skipExisting ? undefined : plot].find((path) => path && isPlainFile(path));
+  return taken
+    ? { input, output, status: 'failed', error: describeFailure(existsError(taken)), warnings: [] }
+    : undefined;
+}
+
+interface Lane {
+  run(job: Job): Promise<Result>;
+}
+
+/** This thread takes files too: it is already running, and would otherwise only wait. */
+async function openLanes(count: number): Promise<{ lanes: Lane[]; close(): Promise<void> }> {
+  const here: Lane = { run: runJob };
+  if (count === 1) return { lanes: [here], close: () => Promise.resolve() };
+  const { Tinypool } = await import('tinypool');
+  const pool = new Tinypool({
+    filename: new URL('./run-job.js', import.meta.url).href,
+    minThreads: count - 1,
+    maxThreads: count - 1,
+  });
+  const worker: Lane = { run: (job) => pool.run(job) as Promise<Result> };
+  return { lanes: [here, ...new Array<Lane>(count - 1).fill(worker)], close: () => pool.destroy() };
+}
+
+export async function runBatch(args: string[], givenSpec: Spec | undefined, flags: Flags): Promise<void> {
+  const spec = checkUsage(givenSpec, flags);
+  const { files, unmatched } = await planFiles(args, flags);
+  const shares = new Float32Array(new SharedArrayBuffer(4 * files.length));
+  const sizes = files.map(({ input }) => (isPlainFile(input) ? statSync(input).size : 0));
+  const reporter = new Reporter(flags, files.length + unmatched.length);
+
+  for (const input of unmatched) {
+    reporter.add({
+      input,
+      output: flags.output,
+      status: 'failed',
+      error: `${input}: There are no files to filter here.`,
+      warnings: [],
+    });
+  }
+  const waiting = [...files.keys()].filter((at) => {
+    const result = settledBeforehand(files[at], flags);
+    if (!result) return true;
+    sizes[at] = 0;
+    reporter.add(result);
+    return false;
+  });
+
+  async function work(lane: Lane): Promise<void> {
+    for (let at = waiting.pop(); at !== undefined; at = waiting.pop()) {
+      const { input, output } = files[at];
+      const part = partPath(await resolveLinks(output));
+      // A worker cannot clean up when the process is interrupted, so this thread does it for all.
+      setUnfinished(part, true);
+      const result = await lane
+        .run({ ...files[at], spec, flags, part, progress: shares.subarray(at, at + 1) })
+        .catch((error): Result => ({
+          input,
+          output,
+          status: 'failed',
+          error: describeFailure(error, input),
+          warnings: [],
+        }));
+      await rm(part, { force: true }).catch(() => undefined);
+      setUnfinished(part, false);
+      shares[at] = 1;
+      reporter.add(result);
+    }
+  }
+
+  waiting.reverse();
+  const pool = await openLanes(Math.max(1, Math.min(flags.jobs ?? availableParallelism(), waiting.length)));
+  await reporter.showProgress(sizes, shares);
+  await Promise.all(pool.lanes.map(work));
+  await pool.close();
+  process.exitCode = reporter.finish();
+}

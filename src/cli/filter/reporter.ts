@@ -1,0 +1,100 @@
+import { count, rounded } from '../../base/text.js';
+import { sum } from '../../math/numbers.js';
+import { tell } from '../failure.js';
+import { type Flags, PIPE, type Result } from './job.js';
+
+const level = (db: number | null | undefined): string => (db === null ? 'silence' : `${db!.toFixed(1)} dBFS`);
+
+function describeAudio({
+  sampleRate,
+  outputSampleRate,
+  channels,
+  frames,
+  encoding,
+  inputPeakDb,
+  peakDb,
+}: Result): string {
+  const rate = outputSampleRate === sampleRate ? `${sampleRate} Hz` : `${sampleRate} → ${outputSampleRate} Hz`;
+  const length = frames === null ? [] : [`${rounded(frames! / sampleRate!, 4)} s`];
+  const peaks = peakDb === undefined ? [] : [`peak ${level(inputPeakDb)} → ${level(peakDb)}`];
+  return [rate, count(channels!, 'channel'), ...length, encoding, ...peaks].join(', ');
+}
+
+function describeLog({ sampleRate, timeColumn, frames, columns, gaps }: Result): string {
+  const timing = sampleRate === null ? 'unevenly spaced, so timed by' : `at ${rounded(sampleRate!, 7)} Hz, from`;
+  const holes = gaps ? `; ${count(gaps, 'gap')}` : '';
+  return `${count(frames!, 'row')} ${timing} ${timeColumn ? `"${timeColumn}"` : '--rate'}; columns ${columns!.join(', ')}${holes}`;
+}
+
+/** Tells what becomes of each file: to people on standard error, and with --json to scripts on standard output. */
+export class Reporter {
+  private readonly results: Result[] = [];
+  private stopProgress = (): void => undefined;
+  private clearProgress = (): void => undefined;
+
+  constructor(
+    private readonly flags: Flags,
+    private readonly total: number,
+  ) {}
+
+  add(result: Result): void {
+    this.results.push(result);
+    this.clearProgress();
+    const { input, output, status, error, warnings, kind } = result;
+    for (const warning of warnings) tell(`warning: ${input}: ${warning}`);
+    if (error) return tell(`error: ${error}`);
+    // A pipe that went well has nothing to say, unless there were choices to report.
+    if (this.flags.quiet || this.flags.json || (output === PIPE && kind !== 'log' && status === 'filtered')) return;
+    if (status === 'skipped') return tell(`${input}: skipped, since ${output} exists`);
+    tell(`${input} → ${output}: ${kind === 'log' ? describeLog(result) : describeAudio(result)}`);
+  }
+
+  /** On a terminal, keeps a bar of how many of the files' bytes are done. */
+  async showProgress(sizes: readonly number[], shares: Float32Array): Promise<void> {
+    if (!process.stderr.isTTY || this.flags.quiet || sum(sizes) === 0) return;
+    const { SingleBar } = (await import('cli-progress')).default;
+    const format = '{bar} {percentage}%  {files}  {eta_formatted} left';
+    // Line wrapping stays on, so that Ctrl-C leaves the terminal as it was.
+    const bar = new SingleBar({
+      format,
+      barsize: 30,
+      barCompleteChar: '█',
+      barIncompleteChar: '░',
+      clearOnComplete: true,
+      forceRedraw: true,
+      linewrap: true,
+      etaBuffer: 50,
+    });
+    const files = (): object => ({ files: `${this.results.length}/${count(this.total, 'file')}` });
+    bar.start(sum(sizes), 0, files());
+    const timer = setInterval(() => bar.update(sum(sizes.map((size, at) => size * shares[at])), files()), 100);
+    this.clearProgress = () => void process.stderr.write('\r\x1b[K');
+    this.stopProgress = () => {
+      clearInterval(timer);
+      bar.stop();
+    };
+  }
+
+  /** @returns The exit status. */
+  finish(): number {
+    this.stopProgress();
+    const { json, quiet, dryRun } = this.flags;
+    const files = this.results.toSorted((a, b) => (a.input < b.input ? -1 : 1));
+    const tally = (wanted: Result['status']): number => files.filter(({ status }) => status === wanted).length;
+    const totals = {
+      filtered: tally('filtered'),
+      planned: tally('planned'),
+      skipped: tally('skipped'),
+      failed: tally('failed'),
+    };
+    const clipping = files.filter(({ clipped }) => clipped).length;
+
+    if (json) process.stdout.write(`${JSON.stringify({ ...totals, files }, null, 2)}\n`);
+    else if (!quiet && this.total > 1) {
+      const parts = Object.entries({ ...totals, 'with clipping': clipping }).filter(([, amount]) => amount > 0);
+      tell(`${count(this.total, 'file')}: ${parts.map(([name, amount]) => `${amount} ${name}`).join(', ')}.`);
+    }
+    if (dryRun && !json && !quiet) tell('This was a dry run: nothing has been written.');
+    return totals.failed > 0 ? 1 : 0;
+  }
+}

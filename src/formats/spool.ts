@@ -1,0 +1,40 @@
+import { closeSync, openSync, readSync, rmSync, writeSync } from 'node:fs';
+import type { SampleStore } from '../cascade/zero-phase.js';
+
+const BYTES = Float64Array.BYTES_PER_ELEMENT;
+
+/** Samples on disk. The file has no name once it is open, so nothing is left of it however the process ends. */
+export class Spool implements SampleStore {
+  length = 0;
+  private readonly descriptor: number;
+
+  constructor(path: string) {
+    this.descriptor = openSync(path, 'wx+', 0o600);
+    rmSync(path);
+  }
+
+  read(start: number, samples: Float64Array): void {
+    this.transfer(readSync, start, samples);
+  }
+
+  write(start: number, samples: Float64Array): void {
+    this.transfer(writeSync, start, samples);
+    this.length = Math.max(this.length, start + samples.length);
+  }
+
+  close(): void {
+    closeSync(this.descriptor);
+  }
+
+  private transfer(
+    move: (descriptor: number, data: Float64Array, offset: number, length: number, position: number) => number,
+    start: number,
+    samples: Float64Array,
+  ): void {
+    for (let done = 0; done < samples.byteLength;) {
+      const moved = move(this.descriptor, samples, done, samples.byteLength - done, start * BYTES + done);
+      if (moved === 0) throw new Error('The temporary file has been cut short.');
+      done += moved;
+    }
+  }
+}
