@@ -102,7 +102,15 @@ function findDataStart(rows: readonly (string[] | undefined)[]): number {
     const [first] = columns;
     const leadsWithGap =
       isGap(cells[first.column] ?? '') && (fitting.length > 0 || (widthOf(cells) > 0 && cells.every(isGap)));
-    return fitting.includes(first) || leadsWithGap || fitting.some(({ test }) => test !== isNumber);
+    // Under a row of names, numbers are data even if the first cell is damaged.
+    const above = rows[at - 1];
+    const isUnderNames =
+      fitting.length > 0 &&
+      above?.length === length &&
+      above.every((cell) => cell !== '' && !isValue(cell)) &&
+      cells.length === length &&
+      /\d/.test(cells[first.column]);
+    return fitting.includes(first) || leadsWithGap || isUnderNames || fitting.some(({ test }) => test !== isNumber);
   });
 }
 

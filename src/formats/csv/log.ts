@@ -35,7 +35,11 @@ async function readHead(source: ByteSource, encoding: TextEncoding): Promise<str
   let head = '';
   for await (const piece of narrowPieces(source, encoding)) {
     head += piece.toString('latin1');
-    if (head.includes('\0'))
+    // A power cut can leave a stray zero byte in a log, so only a spread of control bytes means binary data.
+    if (
+      new Set(piece.filter((byte) => byte < 9 || (byte > 13 && byte < 26))).size > 2 ||
+      (piece.every((byte) => byte === 0) && piece.length > 0)
+    )
       throw badLog('This is neither a WAV file nor text. For raw samples, add --raw and --rate.');
     const lineEnd = Math.max(head.lastIndexOf('\n'), head.lastIndexOf('\r', head.length - 2)) + 1;
     if (head.length - lineEnd > LIMITS.rowBytes) {
@@ -47,12 +51,12 @@ async function readHead(source: ByteSource, encoding: TextEncoding): Promise<str
 }
 
 /** Whether a row has readings, or gaps where they should be; and not a comment, a repeated header or a total. */
-function isData({ raw, cells }: Row): boolean {
+function isData({ raw, cells }: Row, hasTimes: boolean): boolean {
   const first = cells.find((cell) => cell !== '');
   if (first === undefined) return false;
   if (/^[-+]?\.?\d/.test(first)) return isNumber(first) || cells.some((cell) => isNumber(cell) || parseStamp(cell));
   if (isComment(raw) || /^(grand )?(totals?|sum|average|mean|summe):?$/i.test(first)) return false;
-  return cells.every(isGap) || cells.some((cell) => isNumber(cell) || parseStamp(cell));
+  return (!hasTimes && cells.every(isGap)) || cells.some((cell) => isNumber(cell) || parseStamp(cell));
 }
 
 /** A sensor log in CSV or a relative of it. It is read twice: once to learn all about it, and once for its samples. */
@@ -62,6 +66,7 @@ export class Log {
   frames = 0;
   /** Absent if the sample rate was given. */
   timing: Timing | undefined;
+  private hasTimes = false;
   private columns: { index: number; mark: DecimalMark }[] = [];
 
   private constructor(
@@ -91,7 +96,7 @@ export class Log {
     const { columns } = this;
     const slots = new Map(columns.map(({ index }, slot) => [index, slot]));
     for await (const all of this.rows()) {
-      const rows = all.filter(isData);
+      const rows = all.filter((row) => isData(row, this.hasTimes));
       const samples = new Float64Array(rows.length * columns.length);
       let at = 0;
       for (const { cells } of rows)
@@ -128,7 +133,8 @@ export class Log {
       );
     const wanted = options.columns?.flatMap((name) => findColumns(layout, name, '--columns'));
     const timeColumns = findTimeColumns(layout, options.time);
-    if (timeColumns.length === 0 && options.sampleRate === undefined) {
+    this.hasTimes = timeColumns.length > 0;
+    if (!this.hasTimes && options.sampleRate === undefined) {
       throw badLog(
         'No column tells the time, so the sample rate is unknown. Give --rate, or name a column with --time.',
       );
@@ -141,7 +147,7 @@ export class Log {
 
     for await (const rows of this.rows()) {
       for (const row of rows) {
-        if (isData(row)) this.surveyRow(row, watched, tallies, times);
+        if (isData(row, this.hasTimes)) this.surveyRow(row, watched, tallies, times);
         else if (this.isOddText(row))
           this.warnings.push(`Line ${row.line} is no row of numbers, so it is copied as it is.`);
       }

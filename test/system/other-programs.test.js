@@ -1,0 +1,110 @@
+// What Tustin writes, read by other programs; and what they write, read by Tustin.
+import { execFileSync } from 'node:child_process';
+import { createReadStream } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import wav from 'wav';
+import { design, exportDesign } from 'tustin';
+import { MAIN, sandbox } from '../support/command.js';
+import { expectClose, noise, plainFilter, sine } from '../support/signals.js';
+import { chunk, floatWav, samplesOf } from '../support/wav.js';
+
+const shell = (box, command) =>
+  execFileSync('sh', ['-c', command], { cwd: box.folder, stdio: 'pipe', maxBuffer: 2 ** 28 });
+const doubles = (bytes) => new Float64Array(new Uint8Array(bytes).buffer);
+const READERS = {
+  SoX: (box, name) => doubles(shell(box, `sox ${name} -t f64 -`)),
+  ffmpeg: (box, name) => doubles(shell(box, `ffmpeg -i ${name} -f f64le -`)),
+  // sndfile-convert normalises between integers and floats, so each is read as its own kind.
+  libsndfile(box, name, isFloat) {
+    const bytes = shell(box, `sndfile-convert ${isFloat ? '-float64' : '-pcm32'} ${name} read.raw >&2 && cat read.raw`);
+    return isFloat
+      ? doubles(bytes)
+      : Float64Array.from(new Int32Array(new Uint8Array(bytes).buffer), (count) => count / 2 ** 31);
+  },
+};
+
+const STEPS = {
+  u8: 2 ** -8,
+  s16le: 2 ** -16,
+  s24le: 2 ** -24,
+  s32le: 2 ** -31,
+  f32le: 2 ** -24,
+  f64le: 2 ** -31,
+  alaw: 2 ** -6,
+  mulaw: 2 ** -6,
+};
+test.each(
+  Object.keys(STEPS).flatMap((encoding) => [
+    [encoding, 1],
+    [encoding, 3],
+  ]),
+)('%s with %i channels opens everywhere', (encoding, channels) => {
+  const samples = noise(999).map((value) => 0.9 * value);
+  const box = sandbox({ 'in.wav': floatWav(samples, { channels }, [chunk('iXML', '<a/> ')]) });
+  box.run(`filter in.wav -o out.wav --encoding ${encoding}`);
+  for (const read of Object.values(READERS))
+    expectClose(read(box, 'out.wav', encoding.startsWith('f')), samples, 1.01 * STEPS[encoding]);
+});
+
+test('plain PCM with metadata opens in the wav package', async () => {
+  const box = sandbox({
+    'in.wav': floatWav([0.5, -0.5], {}, [chunk('bext', Buffer.alloc(603)), chunk('id3 ', 'odd')]),
+  });
+  box.run('filter in.wav -o out.wav --encoding s16le');
+  const chunks = [];
+  await new Promise((resolve, reject) =>
+    createReadStream(box.path('out.wav'))
+      .pipe(new wav.Reader())
+      .on('data', (bytes) => chunks.push(bytes))
+      .on('end', resolve)
+      .on('error', reject),
+  );
+  expect(Buffer.concat(chunks).toString('hex')).toBe('004000c0');
+});
+
+test.each(
+  ['ima-adpcm', 'ms-adpcm', 'a-law', 'u-law'].flatMap((coding) => [
+    [coding, 1],
+    [coding, 2],
+  ]),
+)('%s with %i channels decodes as in libsndfile', (coding, channels) => {
+  const box = sandbox({
+    'in.wav': floatWav(
+      sine(6000, 0.013).map((value, at) => value * (at % 2 ? 0.3 : 0.8)),
+      { channels },
+    ),
+  });
+  shell(box, `sox in.wav -e ${coding} coded.wav`);
+  box.run('filter coded.wav -o out.wav --encoding f64le');
+  expectClose(samplesOf(box.read('out.wav')).slice(0, 6000), READERS.libsndfile(box, 'coded.wav').slice(0, 6000), 0);
+});
+
+describe('exported coefficients', () => {
+  const lowpass = design(
+    { type: 'lowpass', family: 'elliptic', order: 7, cutoff: 500, ripple: 1, attenuation: 60 },
+    { sampleRate: 8000 },
+  );
+  const input = noise(500).map((value) => value / 2);
+
+  test('run in SoX', () => {
+    const box = sandbox({ 'in.wav': floatWav(input) });
+    expectClose(
+      doubles(shell(box, `sox in.wav -t f64 - ${exportDesign(lowpass, 'sox')}`)),
+      plainFilter(lowpass.sos, input),
+      1e-7,
+    );
+  });
+
+  test('compile as C', () => {
+    const main = 'int main(void) { return !fwrite(filter_sos, sizeof filter_sos, 1, stdout); }';
+    const box = sandbox({ 'a.c': `#include <stdio.h>\n${exportDesign(lowpass, 'c')}${main}\n` });
+    expect([...doubles(shell(box, 'cc -Wall -Werror a.c && ./a.out'))]).toEqual(lowpass.sos.flat());
+  });
+});
+
+test('a terminal gets a progress bar, and then the summary', () => {
+  const box = sandbox({ 'in.wav': floatWav(noise(1000)) });
+  expect(
+    String(shell(box, `script -qec '"${process.execPath}" "${MAIN}" filter in.wav -o out.wav --lowpass 1k' /dev/null`)),
+  ).toMatch(/░[^]*in\.wav → out\.wav/);
+});
