@@ -38,7 +38,7 @@ export default defineConfig(
   { ignores: ['dist/', 'out/'] },
   js.configs.recommended,
   { rules: { eqeqeq: 'error', 'no-eval': 'error', 'no-new-func': 'error', 'prefer-const': 'error' } },
-  { files: ['**/*.js'], languageOptions: { globals: globals.node } },
+  { files: ['**/*.js', '**/*.cjs'], languageOptions: { globals: globals.node } },
   {
     files: ['**/*.ts'],
     extends: [typescript.configs.recommendedTypeChecked],

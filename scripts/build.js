@@ -15,12 +15,12 @@ function compile() {
   chmodSync('dist/src/cli/main.js', 0o755);
 }
 
-async function assembleKernels() {
-  const { kernelText } = await import('../dist/src/cascade/simd/kernel-text.js');
+async function assembleKernels(folder) {
+  const { kernelText } = await import(`../${folder}/kernel-text.js`);
   const kernels = (await loadWabt()).parseWat('kernels.wat', kernelText());
   kernels.validate();
   const base64 = Buffer.from(kernels.toBinary({}).buffer).toString('base64');
-  writeFileSync('dist/src/cascade/simd/kernel-binary.js', `export const KERNELS_BASE64 = '${base64}';\n`);
+  writeFileSync(`${folder}/kernel-binary.js`, `export const KERNELS_BASE64 = '${base64}';\n`);
 }
 
 /** Node-RED wants a CommonJS file, and beside it one HTML file with the editor's script, form and help. */
@@ -47,7 +47,7 @@ async function packNode(type, entry) {
 
 rmSync('dist', { recursive: true, force: true });
 compile();
-await assembleKernels();
+for (const layer of ['cascade', 'formats']) await assembleKernels(`dist/src/${layer}/simd`);
 for (const [type, entry] of Object.entries(JSON.parse(read('package.json'))['node-red'].nodes))
   await packNode(type, entry);
 writeFileSync('dist/.built', '');

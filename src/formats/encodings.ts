@@ -8,6 +8,8 @@ export interface SampleFormat {
   readonly fullScale: number;
   /** The count that stands for 0: half the range for unsigned integers. */
   readonly zero: number;
+  /** Present only for plain signed integers of up to four bytes, which the vector path converts. */
+  readonly littleEndian?: boolean;
   read(view: DataView, at: number): number;
   write(view: DataView, at: number, count: number): void;
 }
@@ -47,7 +49,14 @@ function signedAccess(bytes: number, little: boolean): Access | undefined {
 export function integerFormat(bytes: number, signed: boolean, little: boolean): SampleFormat {
   const fullScale = 2 ** (8 * bytes - 1);
   const access = (signed ? signedAccess(bytes, little) : undefined) ?? bytewise(bytes, signed, little);
-  return { kind: 'integer', bytes, fullScale, zero: signed ? 0 : fullScale, ...access };
+  return {
+    kind: 'integer',
+    bytes,
+    fullScale,
+    zero: signed ? 0 : fullScale,
+    littleEndian: signed && bytes <= 4 ? little : undefined,
+    ...access,
+  };
 }
 
 export function floatFormat(bytes: number, little: boolean): SampleFormat {

@@ -1,4 +1,6 @@
+import type { Samples } from '../cascade/samples.js';
 import type { SampleFormat } from './encodings.js';
+import { converterFor, RUN_SAMPLES, SAMPLES_PER_TURN } from './simd/converter.js';
 
 /** Turns bytes into frames, wherever the bytes are split. */
 export interface Decoder {
@@ -27,7 +29,13 @@ export class Aligner {
   }
 }
 
+/** Where the next run for the vector path ends. What is left after the last is done sample by sample. */
+const runEnd = (start: number, length: number): number =>
+  Math.min(start + RUN_SAMPLES, length - (length % SAMPLES_PER_TURN));
+
 export class PcmDecoder implements Decoder {
+  /** The largest magnitude so far. */
+  peak = 0;
   private readonly aligner: Aligner;
   private samples = new Float64Array(0);
 
@@ -46,12 +54,21 @@ export class PcmDecoder implements Decoder {
 
   decode(bytes: Uint8Array): Float64Array {
     const { format, raw } = this;
-    const view = viewOf(this.aligner.take(bytes));
-    const length = view.byteLength / format.bytes;
+    const whole = this.aligner.take(bytes);
+    const [zero, scale, size] = [raw ? 0 : format.zero, raw ? 1 : 1 / format.fullScale, format.bytes];
+    const length = whole.length / size;
     if (this.samples.length < length) this.samples = new Float64Array(length);
     const samples = this.samples.subarray(0, length);
-    const [zero, scale, size] = [raw ? 0 : format.zero, raw ? 1 : 1 / format.fullScale, format.bytes];
-    for (let at = 0; at < length; at++) samples[at] = (format.read(view, at * size) - zero) * scale;
+
+    const converter = converterFor(format);
+    let at = 0;
+    for (let end = runEnd(at, length); converter && end > at; at = end, end = runEnd(at, length)) {
+      const peak = converter.decode(format, scale, whole.subarray(at * size, end * size), samples.subarray(at, end));
+      this.peak = Math.max(this.peak, peak);
+    }
+    const [view, rest] = [viewOf(whole), samples.subarray(at)];
+    for (; at < length; at++) samples[at] = (format.read(view, at * size) - zero) * scale;
+    this.peak = Math.max(this.peak, peakOf(rest));
     return samples;
   }
 
@@ -94,7 +111,29 @@ export class PcmEncoder {
   ) {}
 
   /** Integers round to nearest and saturate; they never wrap. */
-  encode(samples: ArrayLike<number>, bytes = Buffer.alloc(samples.length * this.format.bytes)): Buffer {
+  encode(samples: Samples, bytes = Buffer.alloc(samples.length * this.format.bytes)): Buffer {
+    const { format, levels, options } = this;
+    const { fullScale, bytes: size } = format;
+    const converter = options.dither ? null : converterFor(format);
+    let at = 0;
+    if (converter && !Array.isArray(samples)) {
+      for (let end = runEnd(at, samples.length); end > at; at = end, end = runEnd(at, samples.length)) {
+        const peak = converter.encode(
+          format,
+          options.raw ? 1 : fullScale,
+          samples.subarray(at, end),
+          bytes.subarray(at * size, end * size),
+        );
+        // A run that may clip, or has a gap, is done again with care.
+        if (peak < fullScale - 0.5) levels.peak = Math.max(levels.peak, peak / fullScale);
+        else this.encodeEach(samples, bytes, at, end);
+      }
+    }
+    this.encodeEach(samples, bytes, at, samples.length);
+    return bytes.subarray(0, samples.length * size);
+  }
+
+  private encodeEach(samples: Samples, bytes: Buffer, start: number, end: number): void {
     const { format, levels } = this;
     const { fullScale, zero, bytes: size } = format;
     const { raw, dither } = this.options;
@@ -104,7 +143,7 @@ export class PcmEncoder {
     const isFloat = format.kind === 'float';
     const view = viewOf(bytes);
     let peak = 0;
-    for (let at = 0; at < samples.length; at++) {
+    for (let at = start; at < end; at++) {
       let count = samples[at] * scale + shift;
       if (Math.abs(count) > peak) peak = Math.abs(count);
       if (Number.isNaN(count)) {
@@ -121,7 +160,6 @@ export class PcmEncoder {
       format.write(view, at * size, count + zero);
     }
     levels.peak = Math.max(levels.peak, peak / fullScale);
-    return bytes.subarray(0, samples.length * size);
   }
 
   /** Uniform from 0 to 1. */

@@ -1,3 +1,4 @@
+import type { Samples } from '../cascade/samples.js';
 import type { PcmEncoder } from './pcm.js';
 import type { ByteSink } from './sink.js';
 
@@ -13,7 +14,7 @@ export class SampleWriter {
   ) {}
 
   /** Has read `samples` by the time it returns. Wait for the promise before the next call. */
-  async write(samples: ArrayLike<number>): Promise<void> {
+  async write(samples: Samples): Promise<void> {
     const length = samples.length * this.encoder.format.bytes;
     if (length === 0) return;
     if (this.buffers.reverse()[0].length < length) this.buffers[0] = Buffer.allocUnsafeSlow(length);

@@ -90,3 +90,29 @@ test('bytes may split anywhere', () => {
     ),
   );
 });
+
+test('the vector path gives the bytes and levels of the sample-by-sample path', () => {
+  const oddity = fc.tuple(fc.nat(), fc.constantFrom(NaN, Infinity, 1, -1, 1 - 2 ** -16, 2 ** -16, 3 * 2 ** -24, -7));
+  const signed = fc.constantFrom(...ENCODING_NAMES.filter((name) => name.startsWith('s')));
+  fc.assert(
+    fc.property(
+      signed,
+      fc.nat(10_000),
+      fc.array(oddity, { maxLength: 3 }),
+      fc.boolean(),
+      (encoding, length, oddities, raw) => {
+        const samples = noise(length + 1).map((value) => value * (raw ? 100 : 0.99));
+        for (const [at, value] of oddities) samples[at % samples.length] = value;
+        // Without its byte order, a format is not one for the vector path.
+        const [fast, plain] = [ENCODINGS[encoding], { ...ENCODINGS[encoding], littleEndian: undefined }].map(
+          (format) => {
+            const [encoder, decoder] = [new PcmEncoder(format, { raw }), new PcmDecoder(format, 1, raw)];
+            const bytes = encoder.encode(samples);
+            return [bytes.toString('hex'), encoder.levels, decoder.decode(bytes).join(), decoder.peak];
+          },
+        );
+        expect(fast).toEqual(plain);
+      },
+    ),
+  );
+});

@@ -1,3 +1,4 @@
+import { sharedInstance } from '../../base/webassembly.js';
 import { range } from '../../math/numbers.js';
 import type { Backend, Layout } from '../backend.js';
 import { COEFFICIENTS_PER_SECTION, historyLength, type Plan, STAGE_SECTIONS, VALUES_PER_NODE } from '../plan.js';
@@ -33,7 +34,7 @@ class SimdBackend implements Backend {
   private readonly adjacent: Kernel[];
   private readonly apart: Kernel[];
 
-  constructor({ exports }: WebAssembly.Instance) {
+  constructor(exports: WebAssembly.Exports) {
     const kernels = (name: string): Kernel[] => range(STAGE_SECTIONS + 1).map((n) => exports[name + n] as Kernel);
     this.adjacent = kernels('adjacent');
     this.apart = kernels('apart');
@@ -108,20 +109,5 @@ class SimdBackend implements Backend {
   }
 }
 
-function load(): Backend | null {
-  try {
-    const binary = Uint8Array.from(atob(KERNELS_BASE64), (character) => character.charCodeAt(0));
-    return new SimdBackend(new WebAssembly.Instance(new WebAssembly.Module(binary)));
-  } catch {
-    // No WebAssembly, no SIMD, a content security policy, or no address space: each means the same to the caller.
-    return null;
-  }
-}
-
-let shared: Backend | null | undefined;
-
 /** The one SIMD back end that all filters share, or null where it cannot run. */
-export function simdBackend(): Backend | null {
-  if (shared === undefined) shared = load();
-  return shared;
-}
+export const simdBackend = sharedInstance<Backend>(KERNELS_BASE64, (exports) => new SimdBackend(exports));

@@ -7,7 +7,7 @@ import { checkSettles, piecesOf } from '../../cascade/zero-phase.js';
 import { design } from '../../design/design.js';
 import { toDb } from '../../math/numbers.js';
 import { type Encoding, ENCODINGS } from '../../formats/encodings.js';
-import { PcmDecoder, PcmEncoder, peakOf } from '../../formats/pcm.js';
+import { PcmDecoder, PcmEncoder } from '../../formats/pcm.js';
 import { SampleWriter } from '../../formats/sample-writer.js';
 import type { ByteSink } from '../../formats/sink.js';
 import type { ByteSource } from '../../formats/source.js';
@@ -33,6 +33,7 @@ function readRaw(source: ByteSource, format: Format): Audio {
     format,
     frames: source.size === undefined ? undefined : Math.floor(source.size / frameBytes),
     warnings,
+    peak: () => decoder.peak,
     samples: (frames) => decodeAll(source.pieces(0, Infinity, frames * frameBytes), decoder, warnings),
   };
 }
@@ -142,11 +143,10 @@ export async function filterAudio(source: ByteSource, job: Job, warnings: string
     rates: [sampleRate, format.sampleRate],
     frames: audio.frames,
   });
-  let [frames, inputPeak] = [0, 0];
+  let frames = 0;
   async function* input(): AsyncGenerator<Float64Array> {
     for await (const samples of audio.samples(Math.ceil(BLOCK_SAMPLES / channels))) {
       frames += samples.length / channels;
-      inputPeak = Math.max(inputPeak, peakOf(samples));
       job.progress[0] = frames / (audio.frames ?? Infinity) / (zeroPhase ? 2 : 1);
       picture?.before.add(samples, channels);
       yield samples;
@@ -169,5 +169,5 @@ export async function filterAudio(source: ByteSource, job: Job, warnings: string
     warnings.push(`${count(clipped, 'sample')} clipped. ${cure}`);
   }
   if (gaps > 0) warnings.push(`${count(gaps, 'sample')} had no value (NaN). Add --gaps fill to bridge them.`);
-  return { ...details, frames, inputPeakDb: levelDb(inputPeak), peakDb: levelDb(peak), clipped };
+  return { ...details, frames, inputPeakDb: levelDb(audio.peak()), peakDb: levelDb(peak), clipped };
 }

@@ -1,6 +1,6 @@
 // The two 4-bit ADPCM codings of WAV. Both come in blocks that start with each channel's predictor.
 import { TustinError } from '../../base/error.js';
-import { Aligner, type Decoder, viewOf } from '../pcm.js';
+import { Aligner, type Decoder, peakOf, viewOf } from '../pcm.js';
 import type { Fmt } from './format-chunk.js';
 import { badWav } from './riff.js';
 
@@ -16,6 +16,7 @@ const to16Bits = (value: number): number => clamp(value, -32768, 32767);
 
 class AdpcmDecoder implements Decoder {
   readonly pendingBytes = 0;
+  peak = 0;
   private readonly aligner: Aligner;
   private readonly framesPerBlock: number;
   private samples = new Float64Array(0);
@@ -61,7 +62,9 @@ class AdpcmDecoder implements Decoder {
         });
       }
     }
-    return this.samples.subarray(0, length);
+    const samples = this.samples.subarray(0, length);
+    this.peak = Math.max(this.peak, peakOf(samples));
+    return samples;
   }
 }
 

@@ -16,13 +16,11 @@ export interface WavFormat extends SignalShape {
 /** How the audio of a file is stored. */
 export interface Coding {
   format: WavFormat;
-  /** For people: "24-bit PCM". */
-  description: string;
   /** The size of the smallest piece that decodes on its own. */
   blockBytes: number;
   isCompressed: boolean;
   framesIn(bytes: number): number;
-  createDecoder(): Decoder;
+  decoder: Decoder & { readonly peak: number };
   warnings: string[];
 }
 
@@ -66,29 +64,26 @@ export async function readCoding(body: Buffer, littleEndian: boolean, peek: () =
   const shape = { channels, sampleRate, ...(channelMask === undefined ? {} : { channelMask }) };
 
   if (tag === TAGS.imaAdpcm || tag === TAGS.msAdpcm) {
-    const createDecoder = tag === TAGS.imaAdpcm ? imaAdpcmDecoder : msAdpcmDecoder;
-    const sizer = createDecoder(fmt);
+    const decoder = tag === TAGS.imaAdpcm ? imaAdpcmDecoder(fmt) : msAdpcmDecoder(fmt);
     return {
       format: { ...shape, encoding: 's16le' },
-      description: `${tag === TAGS.imaAdpcm ? 'IMA' : 'MS'} ADPCM`,
       blockBytes: fmt.blockBytes,
       isCompressed: true,
-      framesIn: (bytes) => sizer.framesIn(bytes),
-      createDecoder: () => createDecoder(fmt),
+      framesIn: (bytes) => decoder.framesIn(bytes),
+      decoder,
       warnings: [],
     };
   }
 
-  const { sample, encoding, description } = await readSampleFormat(fmt, peek);
+  const { sample, encoding } = await readSampleFormat(fmt, peek);
   const blockBytes = sample.bytes * channels;
   const mismatch = `The header gives ${fmt.blockBytes} bytes a frame, but its samples need ${blockBytes}, so that is used.`;
   return {
     format: { ...shape, encoding },
-    description,
     blockBytes,
     isCompressed: false,
     framesIn: (bytes) => Math.floor(bytes / blockBytes),
-    createDecoder: () => new PcmDecoder(sample, channels),
+    decoder: new PcmDecoder(sample, channels),
     warnings: fmt.blockBytes === blockBytes ? [] : [mismatch],
   };
 }
@@ -96,13 +91,13 @@ export async function readCoding(body: Buffer, littleEndian: boolean, peek: () =
 async function readSampleFormat(
   fmt: Fmt,
   peek: () => Promise<Buffer>,
-): Promise<{ sample: SampleFormat; encoding: WavEncoding; description: string }> {
+): Promise<{ sample: SampleFormat; encoding: WavEncoding }> {
   const { tag, bits, littleEndian } = fmt;
-  if (tag === TAGS.alaw) return { sample: ENCODINGS.alaw, encoding: 'alaw', description: 'A-law' };
-  if (tag === TAGS.mulaw) return { sample: ENCODINGS.mulaw, encoding: 'mulaw', description: 'mu-law' };
+  if (tag === TAGS.alaw) return { sample: ENCODINGS.alaw, encoding: 'alaw' };
+  if (tag === TAGS.mulaw) return { sample: ENCODINGS.mulaw, encoding: 'mulaw' };
   if (tag === TAGS.float) {
     if (bits !== 32 && bits !== 64) throw badWav(`The WAV header gives ${bits}-bit floats; only 32 and 64 exist.`);
-    return { sample: floatFormat(bits / 8, littleEndian), encoding: `f${bits}le`, description: `${bits}-bit float` };
+    return { sample: floatFormat(bits / 8, littleEndian), encoding: `f${bits}le` };
   }
   if (tag !== TAGS.integer) {
     const name = OTHER_TAGS[tag] ?? `format 0x${tag.toString(16).padStart(4, '0')}`;
@@ -111,7 +106,6 @@ async function readSampleFormat(
   }
   if (bits < 1 || bits > 64) throw badWav(`The WAV header gives ${bits}-bit samples; PCM has 1 to 64.`);
 
-  const description = `${bits}-bit PCM`;
   const packed = Math.ceil(bits / 8);
   const slot = fmt.blockBytes / fmt.channels;
   // A frame size is believed over the sample size only if the byte rate bears it out.
@@ -120,8 +114,8 @@ async function readSampleFormat(
   if (hasWideSlots && !(packed === 3 && slot === 4)) {
     throw badWav(`The WAV header contradicts itself: it gives ${bits}-bit samples of ${slot} bytes each.`);
   }
-  if (hasWideSlots) return { sample: slotted24(await peek(), littleEndian), encoding: 's24le', description };
-  return { sample: integerFormat(packed, packed > 1, littleEndian), encoding: integerEncoding(packed), description };
+  if (hasWideSlots) return { sample: slotted24(await peek(), littleEndian), encoding: 's24le' };
+  return { sample: integerFormat(packed, packed > 1, littleEndian), encoding: integerEncoding(packed) };
 }
 
 /** 24 bits in 4 bytes: arecord puts them in the low three, and the specification in the high three. */
@@ -133,7 +127,7 @@ function slotted24(firstBytes: Buffer, littleEndian: boolean): SampleFormat {
   const fitsLow = (word: number): boolean => word >> 24 === 0 || word >> 23 === -1;
   const lowByteIsFree = words.every((word) => (word & 0xff) === 0);
   const isHighAligned = lowByteIsFree && (!words.every(fitsLow) || new Set(words).size > 16);
-  return isHighAligned ? whole : { ...whole, read: (from, at) => whole.read(from, at) << 8 };
+  return isHighAligned ? whole : { ...whole, littleEndian: undefined, read: (from, at) => whole.read(from, at) << 8 };
 }
 
 export function writeFmt({ channels, sampleRate, encoding, channelMask }: WavFormat): Buffer {

@@ -9,6 +9,8 @@ import { badWav, readContainer } from './riff.js';
 export interface SignalReader {
   /** Unknown for a pipe that does not say. */
   readonly frames: number | undefined;
+  /** The largest magnitude that has been read. */
+  peak(): number;
   /** Grows as the audio is read. */
   readonly warnings: string[];
   /** Runs of whole frames, none empty and of about `blockFrames` at most. Each is valid until the next is asked for. */
@@ -17,8 +19,6 @@ export interface SignalReader {
 
 export interface WavReader extends SignalReader {
   readonly format: WavFormat;
-  /** How the audio is stored, for people. */
-  readonly description: string;
   readonly metadata: Metadata;
 }
 
@@ -45,9 +45,10 @@ export async function readWav(source: ByteSource): Promise<WavReader> {
     if (stated <= frames && stated > frames - blockFrames) frames = stated;
   }
 
+  const { decoder } = coding;
   return {
+    peak: () => decoder.peak,
     format: coding.format,
-    description: coding.description,
     metadata: { littleEndian, before, after },
     frames,
     warnings,
@@ -60,7 +61,7 @@ export async function readWav(source: ByteSource): Promise<WavReader> {
       );
       let left = (frames ?? Infinity) * channels;
       // A writer that did not know its size may still have added a pad byte, so one stray byte is no news.
-      for await (const samples of decodeAll(pieces, coding.createDecoder(), warnings, 1)) {
+      for await (const samples of decodeAll(pieces, decoder, warnings, 1)) {
         if (left > 0) yield samples.subarray(0, Math.min(left, samples.length));
         left -= samples.length;
       }

@@ -1,0 +1,23 @@
+import { inProcess } from './support.js';
+
+const filter = { type: 'lowpass', order: 2, cutoff: 1 };
+const NODES = {
+  smooth: { type: 'smooth', action: 'low', count: '10', mult: 'multi' },
+  'fixed rate': { type: 'tustin-filter', filter, timing: 'fixed', sampleRate: 100 },
+  'arrival time': { type: 'tustin-filter', filter, timing: 'arrival' },
+};
+
+export default function nodeRed() {
+  const rows = [1, 10_000].map((topics) => {
+    const rates = Object.fromEntries(
+      Object.entries(NODES).map(([name, node]) => [name, 1e-3 / inProcess('node-red.js', { node, topics })]),
+    );
+    return {
+      topics,
+      ...rates,
+      'fixed × smooth': rates['fixed rate'] / rates.smooth,
+      'arrival × smooth': rates['arrival time'] / rates.smooth,
+    };
+  });
+  return { title: 'Single readings in Node-RED, in thousands of messages a second', rows };
+}

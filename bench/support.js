@@ -1,0 +1,37 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import Benchmark from 'benchmark';
+
+/** Seconds for one call, in the best of the samples: on a shared machine, noise only ever adds time. */
+export function timeOf(work, { defer = false, maxTime = 0.25 } = {}) {
+  return new Promise((resolve, reject) => {
+    const fn = defer ? (deferred) => void work().then(() => deferred.resolve()) : work;
+    new Benchmark({ fn, defer, maxTime, minSamples: 12, minTime: 0.01, delay: 0 })
+      .on('error', ({ target }) => reject(target.error))
+      .on('complete', ({ target }) => resolve(Math.min(...target.stats.sample)))
+      .run();
+  });
+}
+
+/** Runs a file of workers/ in a process of its own, so that no contender spoils another's compiled code. */
+export function inProcess(file, task) {
+  const program = file.endsWith('.py') ? 'python3' : process.execPath;
+  const output = execFileSync(program, [join(import.meta.dirname, 'workers', file)], {
+    input: JSON.stringify(task),
+    maxBuffer: 2 ** 26,
+  });
+  return JSON.parse(output);
+}
+
+export const canRun = (program, ...args) => spawnSync(program, args).status === 0;
+
+/** Seeded, uniform in ±0.5. */
+export function noise(length) {
+  let state = 1;
+  return Float64Array.from({ length }, () => (state = (state * 48271) % 2147483647) / 2147483647 - 0.5);
+}
+
+export function checkAgreement(name, actual, wanted, tolerance) {
+  const worst = wanted.reduce((most, value, at) => Math.max(most, Math.abs(value - actual[at])), 0);
+  if (!(worst <= tolerance)) throw new Error(`${name} differs from Tustin by ${worst}.`);
+}

@@ -1,0 +1,32 @@
+// One use of the library. It answers with the seconds that one unit of its work takes.
+import { Subject } from 'rxjs';
+import { createFilter, createTimedFilter, design } from 'tustin';
+import { iir } from 'tustin/rxjs';
+import { noise, timeOf } from '../support.js';
+import { answer, task } from './task.js';
+
+const spec = { type: 'lowpass', order: 8, cutoff: 4800 };
+const options = { sampleRate: 48000 };
+const lowpass = design(spec, options);
+const samples = noise(2 * 4096);
+
+const USES = {
+  process() {
+    const filter = createFilter(lowpass, { channels: 2 });
+    return () => filter.process(samples);
+  },
+  iir() {
+    const source = new Subject();
+    source.pipe(iir(spec)).subscribe(() => {});
+    return () => source.next({ samples, channels: 2, ...options });
+  },
+  elliptic: () => () => design({ ...spec, family: 'elliptic', ripple: 0.5, attenuation: 80 }, options),
+  create: () => () => createFilter(lowpass),
+  timed() {
+    const filter = createTimedFilter({ type: 'lowpass', order: 2, cutoff: 0.1 });
+    let count = 0;
+    return () => filter.next(samples[count % 4096], 1000 * (++count + samples[count % 4096]));
+  },
+};
+
+answer(await timeOf(USES[task.use](), { maxTime: 1 }));

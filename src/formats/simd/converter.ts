@@ -1,0 +1,78 @@
+import { sharedInstance } from '../../base/webassembly.js';
+import type { SampleFormat } from '../encodings.js';
+import { KERNELS_BASE64 } from './kernel-binary.js';
+
+/** The most samples in one call. They and their bytes fit in the L1 cache, and in one page of memory. */
+export const RUN_SAMPLES = 4096;
+export const SAMPLES_PER_TURN = 4;
+
+const [PATTERN_AT, FLOATS_AT] = [0, 64];
+const BYTES_AT = FLOATS_AT + 8 * RUN_SAMPLES;
+/** In a pattern, this makes a zero byte. */
+const NO_BYTE = 0x80;
+
+type Kernel = (bytes: number, floats: number, end: number, step: number, patternAt: number, factor: number) => number;
+
+/** Converts runs whose length is a multiple of {@link SAMPLES_PER_TURN}. Both directions return a peak. */
+class Converter {
+  private readonly bytes: Uint8Array;
+  private readonly floats: Float64Array;
+
+  constructor(private readonly exports: WebAssembly.Exports) {
+    const { buffer } = exports.memory as WebAssembly.Memory;
+    this.bytes = new Uint8Array(buffer);
+    this.floats = new Float64Array(buffer, FLOATS_AT, RUN_SAMPLES);
+  }
+
+  decode(format: SampleFormat, scale: number, from: Uint8Array, to: Float64Array): number {
+    const unused = 4 - format.bytes;
+    this.setPattern(format, (packed, lane) => [lane + unused, packed]);
+    this.bytes.set(from, BYTES_AT);
+    const peak = this.call('decode', format, to.length, scale / 256 ** unused);
+    to.set(this.floats.subarray(0, to.length));
+    return peak;
+  }
+
+  /** The bytes are only right if the peak, which is in counts, is within the format's range. */
+  encode(format: SampleFormat, scale: number, from: Float64Array | Float32Array, to: Uint8Array): number {
+    this.setPattern(format, (packed, lane) => [packed, lane]);
+    this.floats.set(from);
+    const peak = this.call('encode', format, from.length, scale);
+    to.set(this.bytes.subarray(BYTES_AT, BYTES_AT + to.length));
+    return peak;
+  }
+
+  /** @param route Given a byte's place among packed samples and in 32-bit lanes, gives its target and its source. */
+  private setPattern(
+    { bytes, littleEndian }: SampleFormat,
+    route: (packed: number, lane: number) => [number, number],
+  ): void {
+    this.bytes.fill(NO_BYTE, PATTERN_AT, PATTERN_AT + 16);
+    for (let sample = 0; sample < SAMPLES_PER_TURN; sample++) {
+      for (let significance = 0; significance < bytes; significance++) {
+        const [target, source] = route(
+          sample * bytes + (littleEndian ? significance : bytes - 1 - significance),
+          4 * sample + significance,
+        );
+        this.bytes[PATTERN_AT + target] = source;
+      }
+    }
+  }
+
+  private call(name: 'decode' | 'encode', { bytes }: SampleFormat, samples: number, factor: number): number {
+    return (this.exports[name] as Kernel)(
+      BYTES_AT,
+      FLOATS_AT,
+      FLOATS_AT + 8 * samples,
+      SAMPLES_PER_TURN * bytes,
+      PATTERN_AT,
+      factor,
+    );
+  }
+}
+
+const shared = sharedInstance(KERNELS_BASE64, (exports) => new Converter(exports));
+
+/** The converter, if it handles this format and can run here. */
+export const converterFor = ({ littleEndian }: SampleFormat): Converter | null =>
+  littleEndian === undefined ? null : shared();

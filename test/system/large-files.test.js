@@ -1,0 +1,52 @@
+// Memory stays bounded. The large inputs are sparse files, so they take no room on disk.
+import { spawnSync } from 'node:child_process';
+import { truncateSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { MAIN, ROOT, sandbox } from '../support/command.js';
+import { chunk, fmt, riff } from '../support/wav.js';
+
+function peakMegabytes(box, args, cwd = box.folder) {
+  const probe = join(ROOT, 'bench/workers/peak-memory.cjs');
+  const { status, output } = spawnSync(process.execPath, ['-r', probe, ...args], {
+    cwd,
+    stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
+  });
+  expect([status, status && String(output[2])]).toEqual([0, 0]);
+  return Number(output[3]);
+}
+
+function withWav(bytes) {
+  const box = sandbox({
+    'in.wav': riff([fmt({ channels: 2, rate: 48000 }), chunk('data', '', { size: bytes })], { size: bytes + 36 }),
+  });
+  truncateSync(box.path('in.wav'), 44 + bytes);
+  return box;
+}
+const command = (box, flags) => peakMegabytes(box, [MAIN, 'filter', ...flags.split(' ')]);
+
+test.each([
+  ['a WAV file', (scale) => command(withWav(scale * 1e8), 'in.wav -o - --highpass 80 --lowpass 4k --order 8')],
+  ['zero phase', (scale) => command(withWav(scale * 1e7), 'in.wav -o - --lowpass 4k --zero-phase')],
+  [
+    'a log',
+    (scale) => {
+      const rows = Array.from({ length: scale * 1e5 }, (_, at) => `${at / 100},${at % 7}.25,ok\n`);
+      return command(sandbox({ 'in.csv': `time,x,note\n${rows.join('')}` }), 'in.csv -o - --lowpass 5');
+    },
+  ],
+])('%s ten times as long takes no more memory, and under 150 MB', (_, measure) => {
+  const [short, long] = [1, 10].map(measure);
+  expect(long).toBeLessThan(Math.min(150, short + 30));
+});
+
+test('2 GB through fromWav, iir and a slow sink stays under 200 MB', () => {
+  const box = withWav(2e9);
+  const program = `import { Writable } from 'node:stream'; import { lastValueFrom } from 'rxjs';
+    import { fromWav, toPcm } from 'tustin/node'; import { iir } from 'tustin/rxjs';
+    let writes = 0;
+    const slow = new Writable({ write: (_, __, done) => (++writes % 1000 ? setImmediate(done) : setTimeout(done, 400)) });
+    const { frames } = await lastValueFrom(fromWav(${JSON.stringify(box.path('in.wav'))}).pipe(iir({ type: 'lowpass', cutoff: 4000 }), toPcm(slow)));
+    process.exitCode = frames === 5e8 ? 0 : 1;`;
+  expect(peakMegabytes(box, ['--input-type=module', '-e', program], ROOT)).toBeLessThan(200);
+});

@@ -1,0 +1,161 @@
+// The package as users get it, installed outside the checkout.
+import { execFileSync } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { runInNewContext } from 'node:vm';
+import { build } from 'esbuild';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { ROOT } from '../support/command.js';
+import { nodeRed } from '../support/runtime.js';
+
+const MINUTES = 60_000;
+const home = mkdtempSync(join(tmpdir(), 'tustin-package-'));
+const run = (cwd, program, ...args) => execFileSync(program, args, { cwd, encoding: 'utf8', stdio: 'pipe' });
+const [repository, tarball] = [join(home, 'repository'), join(home, 'tustin.tgz')];
+let packed;
+
+function install(name, ...packages) {
+  const folder = join(home, name);
+  mkdirSync(folder);
+  writeFileSync(join(folder, 'package.json'), '{ "private": true }');
+  run(folder, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', ...packages);
+  return folder;
+}
+
+beforeAll(() => {
+  // Packing builds anew, so it is done in a copy: other tests are using this checkout's build.
+  for (const path of run(ROOT, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard').split('\0')) {
+    if (path && existsSync(join(ROOT, path))) cpSync(join(ROOT, path), join(repository, path));
+  }
+  for (const args of ['init', 'add -A', '-c user.name=test -c user.email=test@example.invalid commit -m test'])
+    run(repository, 'git', ...args.split(' '));
+  run(repository, 'node', 'scripts/setup.js');
+  [packed] = JSON.parse(run(repository, 'npm', 'pack', '--json', '--silent'));
+  cpSync(join(repository, packed.filename), tarball);
+});
+afterAll(() => rmSync(home, { recursive: true, force: true }));
+
+test('it ships only what users need, and passes publint', () => {
+  expect(
+    packed.files
+      .map(({ path }) => path)
+      .filter((path) => !/^(dist\/(src|nodes)\/|examples\/|README|LICENSE|package\.json)/.test(path)),
+  ).toEqual([]);
+  expect(run(ROOT, 'npx', 'publint', '--strict', tarball)).toContain('All good');
+});
+
+const FLOW = [
+  { id: 'tab', type: 'tab' },
+  { id: 'signal', z: 'tab', type: 'tustin-signal', amplitude: 0, offset: 21, wires: [['filter']] },
+  {
+    id: 'filter',
+    z: 'tab',
+    type: 'tustin-filter',
+    filter: { type: 'analog', expression: '2/(s+1)' },
+    round: 3,
+    wires: [['debug']],
+  },
+  { id: 'debug', z: 'tab', type: 'debug', name: 'result', active: true, console: true },
+];
+
+async function expectNodesToWork(userDir, options) {
+  const { url, log } = await nodeRed({ userDir, flows: FLOW, ...options });
+  await expect.poll(log).toContain('[debug:result] 42');
+  const ask = async (path) => (await fetch(url + path, { headers: { accept: 'application/json' } })).json();
+  expect((await ask('nodes/tustin')).nodes.map(({ types, err }) => err ?? types[0]).sort()).toEqual(
+    ['decimate', 'filter', 'pcm', 'signal', 'wav-in', 'wav-out'].map((name) => `tustin-${name}`),
+  );
+  expect((await ask('icons')).tustin).toContain('tustin-filter.svg');
+  expect(await ask('library/_examples_/flows/tustin')).toHaveLength(5);
+  return log();
+}
+
+describe.each([
+  ['tarball', () => tarball],
+  ['git', () => `git+file://${repository}`],
+])('installed from %s', (name, source) => {
+  let folder;
+  beforeAll(() => void (folder = install(name, source())));
+
+  const USE = `const [{ design, createFilter }, { iir }, { fromWav }] = modules;
+    console.log(createFilter(design({ type: 'digital', b: [2] })).backend, typeof iir, typeof fromWav);`;
+  test.each([
+    ['module', "const modules = [await import('tustin'), await import('tustin/rxjs'), await import('tustin/node')];"],
+    ['commonjs', "const modules = [require('tustin'), require('tustin/rxjs'), require('tustin/node')];"],
+  ])('the three entry points load as %s', (type, load) => {
+    expect(run(folder, 'node', `--input-type=${type}`, '-e', load + USE)).toBe('simd function function\n');
+  });
+
+  test('the types say what comes out, for import and require alike', () => {
+    const program = `import { type Observable, of } from 'rxjs';
+      import { createFilter, design } from 'tustin';
+      import { fromWav, toWav } from 'tustin/node';
+      import { decimate, iir } from 'tustin/rxjs';
+      const spec = { type: 'lowpass', cutoff: 1 } as const;
+      export const floats: Float32Array = createFilter(design(spec)).process(new Float32Array(1));
+      export const numbers: Observable<number> = of(1, 2).pipe(iir(spec), decimate(2));
+      export const arrays: Observable<Float32Array> = of(floats).pipe(iir(of(spec)));
+      export const report: Observable<{ frames: number }> = fromWav('a').pipe(iir(spec), toWav('b'));
+      // @ts-expect-error Arrays do not become numbers.
+      export const wrong: Observable<number> = of(floats).pipe(iir(spec));
+      // @ts-expect-error A misspelt key.
+      design({ type: 'lowpass', cutof: 1 });`;
+    for (const file of ['use.mts', 'use.cts']) writeFileSync(join(folder, file), program);
+    const flags = [
+      '--noEmit',
+      '--strict',
+      '--module',
+      'nodenext',
+      '--types',
+      'node',
+      '--typeRoots',
+      join(ROOT, 'node_modules/@types'),
+    ];
+    expect(run(folder, 'node', join(ROOT, 'node_modules/typescript/bin/tsc'), ...flags, 'use.mts', 'use.cts')).toBe('');
+  });
+
+  test('the command filters a folder on two threads, with plots', () => {
+    const report = run(
+      folder,
+      join(folder, 'node_modules/.bin/tustin'),
+      'filter',
+      join(ROOT, 'samples'),
+      ...'-o out --lowpass 5 --jobs 2 --plot plots --json'.split(' '),
+    );
+    expect(JSON.parse(report)).toMatchObject({ filtered: 2, failed: 0 });
+  });
+
+  test('it pulls in neither Node-RED nor serialport, and says how to get the latter', () => {
+    expect(['node-red', 'serialport'].filter((other) => existsSync(join(folder, 'node_modules', other)))).toEqual([]);
+    const program =
+      "require('tustin/node').fromSerial({ path: 'x', baudRate: 1, sampleRate: 1 }).subscribe({ error: (e) => console.log(e.message) })";
+    expect(run(folder, 'node', '-e', program)).toContain('npm install serialport');
+  });
+
+  test('a browser bundle needs nothing of Node', async () => {
+    const contents = `import { of } from 'rxjs'; import { iir } from 'tustin/rxjs'; import { design, plot } from 'tustin';
+      of(3).pipe(iir({ type: 'digital', b: [2] })).subscribe((value) => results.push(value));
+      results.push(plot(design({ type: 'lowpass', cutoff: 1 }, { sampleRate: 9 })).slice(0, 4));`;
+    const { outputFiles } = await build({
+      stdin: { contents, resolveDir: folder },
+      bundle: true,
+      platform: 'browser',
+      write: false,
+    });
+    const results = [];
+    runInNewContext(outputFiles[0].text, { results, atob });
+    expect(results).toEqual([6, '<svg']);
+  });
+
+  test('the nodes work in Node-RED 4.1', async () =>
+    expect(await expectNodesToWork(folder)).toContain('Node-RED version: v4.1'));
+});
+
+test('the nodes work in Node-RED 5 on Node 24', { timeout: 10 * MINUTES }, async () => {
+  const host = install('host', 'node-red@5', 'node@24');
+  const options = { node: join(host, 'node_modules/node/bin/node'), red: join(host, 'node_modules/node-red/red.js') };
+  expect(await expectNodesToWork(install('user', tarball), options)).toMatch(
+    /Node-RED version: v5[^]*Node\.js +version: v24/,
+  );
+});
