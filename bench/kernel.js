@@ -1,5 +1,5 @@
 import { design } from 'tustin';
-import { canRun, checkAgreement, inProcess, noise } from './support.js';
+import { bestOf, canRun, checkAgreement, inProcess, noise } from './support.js';
 
 const LIBRARIES = ['fili', 'digital-filter', '@thi.ng/dsp'];
 const LONG = 2 ** 20;
@@ -43,8 +43,11 @@ export default function kernel() {
   const rows = CASES.map((one) => {
     // Python's own call overhead would be all that a short block measures.
     const present = contenders.filter((contender) => contender !== 'SciPy' || one.frames === LONG);
+    // Each long case has the same number of samples, and so the same load on the memory.
+    const frames = one.frames === LONG ? LONG / one.channels : one.frames;
+    const seconds = bestOf(2, present, (contender) => run(contender, { ...one, frames }));
     const speeds = Object.fromEntries(
-      present.map((contender) => [contender, (one.frames * one.channels) / run(contender, one) / 1e6]),
+      present.map((contender) => [contender, (frames * one.channels) / seconds[contender] / 1e6]),
     );
     const library = Math.max(...LIBRARIES.map((name) => speeds[name]));
     const ratios = {

@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import Benchmark from 'benchmark';
 
 /** Seconds for one call, in the best of the samples: on a shared machine, noise only ever adds time. */
-export function timeOf(work, { defer = false, maxTime = 0.25 } = {}) {
+export function timeOf(work, { defer = false, maxTime = 0.1 } = {}) {
   return new Promise((resolve, reject) => {
     const fn = defer ? (deferred) => void work().then(() => deferred.resolve()) : work;
-    new Benchmark({ fn, defer, maxTime, minSamples: 12, minTime: 0.01, delay: 0 })
+    new Benchmark({ fn, defer, maxTime, minSamples: 3, minTime: 0.01, delay: 0 })
       .on('error', ({ target }) => reject(target.error))
       .on('complete', ({ target }) => resolve(Math.min(...target.stats.sample)))
       .run();
@@ -21,6 +21,12 @@ export function inProcess(file, task) {
     maxBuffer: 2 ** 26,
   });
   return JSON.parse(output);
+}
+
+/** The least time for each name. They take turns, since a shared machine's speed drifts from second to second. */
+export function bestOf(rounds, names, measure) {
+  const times = Array.from({ length: rounds }, () => names.map(measure));
+  return Object.fromEntries(names.map((name, at) => [name, Math.min(...times.map((round) => round[at]))]));
 }
 
 export const canRun = (program, ...args) => spawnSync(program, args).status === 0;

@@ -12,7 +12,6 @@ const read = (path) => readFileSync(path, 'utf8');
 function compile() {
   const tsc = fileURLToPath(import.meta.resolve('typescript/bin/tsc'));
   if (spawnSync(process.execPath, [tsc], { stdio: 'inherit' }).status !== 0) process.exit(1);
-  chmodSync('dist/src/cli/main.js', 0o755);
 }
 
 async function assembleKernels(folder) {
@@ -21,6 +20,21 @@ async function assembleKernels(folder) {
   kernels.validate();
   const base64 = Buffer.from(kernels.toBinary({}).buffer).toString('base64');
   writeFileSync(`${folder}/kernel-binary.js`, `export const KERNELS_BASE64 = '${base64}';\n`);
+}
+
+/** Loading a hundred modules one by one would take longer than filtering a short file. */
+async function bundleCommand() {
+  const entryPoints = { main: 'dist/src/cli/main.js', 'run-job': 'dist/src/cli/filter/run-job.js' };
+  await build({
+    entryPoints,
+    outdir: 'dist/src/bin',
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    packages: 'external',
+  });
+  chmodSync('dist/src/bin/main.js', 0o755);
 }
 
 /** Node-RED wants a CommonJS file, and beside it one HTML file with the editor's script, form and help. */
@@ -48,6 +62,7 @@ async function packNode(type, entry) {
 rmSync('dist', { recursive: true, force: true });
 compile();
 for (const layer of ['cascade', 'formats']) await assembleKernels(`dist/src/${layer}/simd`);
+await bundleCommand();
 for (const [type, entry] of Object.entries(JSON.parse(read('package.json'))['node-red'].nodes))
   await packNode(type, entry);
 writeFileSync('dist/.built', '');

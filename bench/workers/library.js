@@ -29,4 +29,4 @@ const USES = {
   },
 };
 
-answer(await timeOf(USES[task.use](), { maxTime: 1 }));
+answer(await timeOf(USES[task.use](), { maxTime: 0.5 }));

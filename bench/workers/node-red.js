@@ -40,7 +40,7 @@ async function batch() {
   await new Promise(setImmediate);
 }
 while (sent < 100_000) await batch();
-const seconds = await timeOf(batch, { defer: true, maxTime: 2 });
+const seconds = await timeOf(batch, { defer: true, maxTime: 0.7 });
 rmSync(userDir, { recursive: true });
 if (received !== sent) throw new Error(`Only ${received} of ${sent} messages came through.`);
 answer(seconds / BATCH);

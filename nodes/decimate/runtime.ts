@@ -2,7 +2,7 @@ import { createDecimator, type Decimator } from '../../src/cascade/decimator.js'
 import { DEFAULT_TOPICS } from '../shared/config.js';
 import { defineNode } from '../shared/define-node.js';
 import { isEmpty, messageProperty, topicOf, wantsReset } from '../shared/property.js';
-import { readReading } from '../shared/readings.js';
+import { type Frame, readReading, type Run } from '../shared/readings.js';
 import { RecentMap } from '../shared/recent-map.js';
 import { readSettings } from './settings.js';
 
@@ -13,6 +13,33 @@ export default defineNode('tustin-decimate', (config, { red, status }) => {
   const topics = new RecentMap<{ shape: string; names: readonly string[]; decimator: Decimator }>(DEFAULT_TOPICS);
   status.idle(`1 in ${factor}`);
 
+  /** A decimator that starts afresh when the channels or the rate are not what they were. */
+  function decimatorFor(topic: string, names: readonly string[], channels: number, sampleRate?: number): Decimator {
+    const shape = JSON.stringify([names, channels, sampleRate]);
+    const state = topics.get(topic);
+    return (
+      state?.shape === shape
+        ? state
+        : topics.add(topic, { shape, names, decimator: createDecimator(factor, { channels, start }) })
+    ).decimator;
+  }
+
+  function keepOfRun(topic: string, run: Run, isPart: boolean): unknown {
+    if (run.isFirst) topics.delete(topic);
+    const kept = decimatorFor(topic, [''], run.channels, run.sampleRate).process(run.samples);
+    // A sequence needs all of its parts, even an empty one.
+    return kept.length > 0 || isPart ? run.rebuild(kept, run.sampleRate && run.sampleRate / factor) : undefined;
+  }
+
+  function keepOfFrame(topic: string, frame: Frame, known: readonly string[]): unknown {
+    // A field that is missing now and then is a gap, and must not put the count out of step.
+    const names = frame.names.every((name) => known.includes(name)) ? known : frame.names;
+    const kept = decimatorFor(topic, names, names.length).process(
+      names.map((name) => frame.values[frame.names.indexOf(name)] ?? NaN),
+    );
+    return kept.length > 0 ? frame.rebuild(frame.names.map((name) => kept[names.indexOf(name)])) : undefined;
+  }
+
   return {
     input(message, send) {
       const [topic, value] = [topicOf(message, stateKey), property.get(message)];
@@ -21,29 +48,13 @@ export default defineNode('tustin-decimate', (config, { red, status }) => {
         else topics.delete(topic);
         if (isEmpty(value)) return;
       }
-      let state = topics.get(topic);
-      const reading = readReading(
-        value,
-        { label: `msg.${property.path}`, arrays },
-        (name) => !!state?.names.includes(name),
-      );
-      const isRun = 'samples' in reading;
-      const [names, channels] = isRun ? [[''], reading.channels] : [reading.names, reading.names.length];
-      const shape = JSON.stringify([names, channels, isRun ? reading.sampleRate : undefined]);
-      if (state?.shape !== shape || (isRun && reading.isFirst)) {
-        state = topics.add(topic, { shape, names, decimator: createDecimator(factor, { channels, start }) });
-      }
-
-      const kept = state.decimator.process(isRun ? reading.samples : reading.values);
+      const known = topics.get(topic)?.names ?? [];
+      const reading = readReading(value, { label: `msg.${property.path}`, arrays }, new Set(known));
+      const output =
+        'samples' in reading ? keepOfRun(topic, reading, !!message.parts) : keepOfFrame(topic, reading, known);
       status.working(() => `1 in ${factor}`);
-      // A sequence needs all of its parts, even an empty one.
-      if (kept.length === 0 && !(isRun && message.parts)) return;
-      property.set(
-        message,
-        isRun
-          ? reading.rebuild(kept, reading.sampleRate && reading.sampleRate / factor)
-          : reading.rebuild(kept as number[]),
-      );
+      if (output === undefined) return;
+      property.set(message, output);
       if (typeof message.sampleRate === 'number') message.sampleRate /= factor;
       send(message);
     },

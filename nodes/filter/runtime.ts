@@ -10,6 +10,7 @@ import { type Frame, type ReadingOptions, readReading, type Run } from '../share
 import { Bank } from './bank.js';
 import { Persistence } from './persistence.js';
 import { RateWatch } from './rate-watch.js';
+import { Repeats } from './repeats.js';
 import { parseSpec, readSettings, type Settings, shortTitle } from './settings.js';
 import { readTimestamp, timestampLike } from './timestamps.js';
 import type { Topic } from './topic.js';
@@ -19,8 +20,6 @@ export default defineNode(
   (config, surroundings) => new FilterNode(readSettings(config), surroundings),
 );
 
-const never = (): boolean => false;
-
 class FilterNode implements Behaviour {
   private readonly property: Property;
   private readonly timestamp: Property;
@@ -29,8 +28,8 @@ class FilterNode implements Behaviour {
   private readonly bank: Bank;
   private readonly persistence: Persistence;
   private readonly rateWatch: RateWatch;
-  /** The timers that speak for quiet sensors. */
-  private readonly repeats = new Map<Topic, NodeJS.Timeout>();
+  private readonly repeats: Repeats;
+  private hasWarnedOfSeconds = false;
   private title: string;
   private latest: number[] | string = [];
 
@@ -50,7 +49,8 @@ class FilterNode implements Behaviour {
     this.reading = { label: `msg.${this.property.path}`, arrays: settings.arrays, fields: settings.fields, skip };
 
     const warn = (text: string): void => node.warn(text);
-    this.bank = new Bank(settings, warn, (topic) => this.stopRepeating(topic));
+    this.repeats = new Repeats(settings.interval, (error) => node.error(messageOf(error)));
+    this.bank = new Bank(settings, warn, (topic) => this.repeats.stop(topic));
     this.persistence = new Persistence(node, this.bank, settings, surroundings.inherited);
     this.rateWatch = new RateWatch(warn, settings.maxTopics);
     this.title = shortTitle(settings.filter);
@@ -66,7 +66,7 @@ class FilterNode implements Behaviour {
 
   async close(): Promise<unknown> {
     const state = await this.persistence.close();
-    for (const timer of this.repeats.values()) clearInterval(timer);
+    this.repeats.stopAll();
     return state;
   }
 
@@ -77,7 +77,7 @@ class FilterNode implements Behaviour {
     if (this.obey(message, name) && isEmpty(value)) return this.surroundings.status.working(() => this.title);
 
     const known = this.bank.find(name);
-    const reading = readReading(value, this.reading, known?.has ?? never);
+    const reading = readReading(value, this.reading, known);
     const topic = known ?? this.bank.add(name);
     const output =
       'samples' in reading
@@ -101,7 +101,7 @@ class FilterNode implements Behaviour {
     if (!wantsReset(message)) return retunes;
     for (const topic of this.bank.select(name)) {
       topic.reset();
-      this.stopRepeating(topic);
+      this.repeats.stop(topic);
     }
     return true;
   }
@@ -118,7 +118,7 @@ class FilterNode implements Behaviour {
 
   private filterRun(topic: Topic, run: Run, message: Message): unknown {
     const filter = topic.fixed('', run.sampleRate ?? this.sampleRate(message, 'An array of samples'), run.channels);
-    this.stopRepeating(topic);
+    this.repeats.stop(topic);
     if (run.isFirst) filter.reset();
     const output = filter.process(run.samples);
     if (this.settings.round !== undefined) output.forEach((value, at) => (output[at] = this.round(value)));
@@ -139,46 +139,41 @@ class FilterNode implements Behaviour {
         values[at] = this.round(topic.fixed(names[at], sampleRate, 1).next(values[at]));
       this.rateWatch.note(topic, sampleRate);
     } else {
-      const timeMs =
-        timing === 'arrival' ? arrivalMs : readTimestamp(`msg.${this.timestamp.path}`, this.timestamp.get(message));
+      const timeMs = timing === 'arrival' ? arrivalMs : this.timeOf(message);
       for (let at = 0; at < names.length; at++)
         values[at] = this.round(topic.timed(names[at]).next(values[at], timeMs));
-      if (interval) this.repeatWhileQuiet(topic, message, timeMs - arrivalMs, interval);
+      if (interval) this.repeatWhileQuiet(topic, message, timeMs - arrivalMs);
     }
     this.latest = values;
     return frame.rebuild(values);
   }
 
+  private timeOf(message: Message): number {
+    const timeMs = readTimestamp(`msg.${this.timestamp.path}`, this.timestamp.get(message));
+    if (timeMs > 1.5e9 && timeMs < 2.5e9 && !this.hasWarnedOfSeconds) {
+      this.hasWarnedOfSeconds = true;
+      this.surroundings.node.warn(
+        `msg.${this.timestamp.path} looks like seconds since 1970, but counts as milliseconds. Multiply it by 1000.`,
+      );
+    }
+    return timeMs;
+  }
+
   /** Sends copies of a message with the filter's later values, until the next reading comes. */
-  private repeatWhileQuiet(topic: Topic, message: Message, clockOffsetMs: number, seconds: number): void {
+  private repeatWhileQuiet(topic: Topic, message: Message, clockOffsetMs: number): void {
     const { red, node, status } = this.surroundings;
     const model = red.util.cloneMessage(message);
     for (const key of ['_msgid', 'reset', 'parts']) delete model[key];
-    const repeat = (): void => {
+    this.repeats.start(topic, () => {
       const [copy, timeMs] = [red.util.cloneMessage(model), Date.now() + clockOffsetMs];
-      const frame = readReading(this.property.get(copy), this.reading, topic.has) as Frame;
+      const frame = readReading(this.property.get(copy), this.reading, topic) as Frame;
       this.latest = frame.names.map((name) => this.round(topic.timed(name).valueAt(timeMs)));
       this.property.set(copy, frame.rebuild(this.latest));
       if (this.settings.timing === 'timestamp')
         this.timestamp.set(copy, timestampLike(this.timestamp.get(copy), timeMs));
       status.working(this.describe);
       node.send(copy);
-    };
-    const guarded = (): void => {
-      try {
-        repeat();
-      } catch (error) {
-        this.stopRepeating(topic);
-        node.error(messageOf(error));
-      }
-    };
-    this.stopRepeating(topic);
-    this.repeats.set(topic, setInterval(guarded, 1000 * seconds));
-  }
-
-  private stopRepeating(topic: Topic): void {
-    clearInterval(this.repeats.get(topic));
-    this.repeats.delete(topic);
+    });
   }
 
   private round(value: number): number {

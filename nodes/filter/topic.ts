@@ -1,13 +1,14 @@
 import { createFilter, type Filter } from '../../src/cascade/filter.js';
 import type { Snapshot } from '../../src/cascade/snapshot.js';
 import { createTimedFilter, type TimedFilter } from '../../src/cascade/timed/timed-filter.js';
+import type { Design } from '../../src/design/design.js';
 import type { Spec } from '../../src/design/spec.js';
 import { checkChannelCount } from '../shared/readings.js';
 import type { Settings } from './settings.js';
 import { Tuning } from './tuning.js';
 
 /** The filter of one named channel, or of a whole block. */
-type Lane = { sampleRate: number; filter: Filter } | { sampleRate?: undefined; filter: TimedFilter };
+type Lane = { sampleRate: number; channels: number; filter: Filter } | { sampleRate?: undefined; filter: TimedFilter };
 
 export interface StoredTopic {
   /** Only if a message has retuned this topic alone. */
@@ -18,6 +19,8 @@ export interface StoredTopic {
 /** The filters of one stream of messages. */
 export class Topic {
   private readonly lanes = new Map<string, Lane>();
+  /** The lane of lone numbers, which most topics have and no other. Here it is two cache misses nearer. */
+  private lone: Lane | undefined;
   /** Kept until something changes, so that a save costs little for quiet topics. */
   private stored: StoredTopic | undefined;
 
@@ -27,16 +30,29 @@ export class Topic {
     private hasOwnTuning = false,
   ) {}
 
-  readonly has = (name: string): boolean => this.lanes.has(name);
+  has(name: string): boolean {
+    return this.lanes.has(name);
+  }
 
   /** A filter that starts afresh if the rate or the channels are not what they were. */
   fixed(name: string, sampleRate: number, channels: number): Filter {
     const lane = this.use(name);
-    if (lane?.sampleRate === sampleRate && lane.filter.channels === channels) return lane.filter;
+    if (lane?.sampleRate === sampleRate && lane.channels === channels) return lane.filter;
     const { start, gaps } = this.settings;
-    const filter = createFilter(this.tuning.designAt(sampleRate), { channels, start, gaps });
-    this.lanes.set(name, { sampleRate, filter });
+    const filter = createFilter(this.designAt(sampleRate), { channels, start, gaps });
+    this.keep(name, { sampleRate, channels, filter });
     return filter;
+  }
+
+  /** A msg.filter that came before the rate was known may turn out not to fit it. That is one error, not one for ever. */
+  private designAt(sampleRate: number): Design {
+    try {
+      this.tuning.check(sampleRate);
+      return this.tuning.designAt(sampleRate);
+    } catch (error) {
+      if (this.lanes.size === 0) [this.tuning, this.hasOwnTuning] = [new Tuning(this.settings.filter), true];
+      throw error;
+    }
   }
 
   timed(name: string): TimedFilter {
@@ -44,13 +60,18 @@ export class Topic {
     if (lane && lane.sampleRate === undefined) return lane.filter;
     const { start, gaps, between } = this.settings;
     const filter = createTimedFilter(this.tuning.spec, { start, gaps, between });
-    this.lanes.set(name, { filter });
+    this.keep(name, { sampleRate: undefined, filter });
     return filter;
+  }
+
+  private keep(name: string, lane: Lane): void {
+    this.lanes.set(name, lane);
+    if (name === '') this.lone = lane;
   }
 
   private use(name: string): Lane | undefined {
     this.stored = undefined;
-    const lane = this.lanes.get(name);
+    const lane = name === '' ? this.lone : this.lanes.get(name);
     if (!lane) checkChannelCount('The message', this.lanes.size + 1);
     return lane;
   }
@@ -71,7 +92,7 @@ export class Topic {
 
   reset(): void {
     this.lanes.clear();
-    this.stored = undefined;
+    this.stored = this.lone = undefined;
   }
 
   store(): StoredTopic {

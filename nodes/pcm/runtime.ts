@@ -54,7 +54,7 @@ export default defineNode('tustin-pcm', (config, { red, node, status }) => {
   }
 
   function encode(value: unknown): Buffer {
-    const reading = readReading(value, { label, arrays: 'samples' }, () => false);
+    const reading = readReading(value, { label, arrays: 'samples' });
     const isBare = 'samples' in reading && reading.sampleRate === undefined;
     const [samples, channels] =
       'samples' in reading

@@ -37,6 +37,9 @@ export type PlacedBlock = Block<Samples> & { position?: number };
 
 export const MOST_CHANNELS = 1024;
 
+/** Fields whose numbers say when or which, unless they are chosen by name. */
+const NOT_MEASURED = /^(timestamp|time|ts|id|seq)$/i;
+
 const LONE = [''];
 const firstOf = ([value]: number[]): number => value;
 
@@ -67,12 +70,8 @@ export function checkChannelCount(label: string, count: number): void {
   );
 }
 
-/** @param isChannel Whether a field has been a channel before, so that "unavailable" in it is a fault and not just text. */
-export function readReading(
-  value: unknown,
-  options: ReadingOptions,
-  isChannel: (name: string) => boolean,
-): Run | Frame {
+/** @param known The fields that have been channels before. In those, "unavailable" is a fault and not just text. */
+export function readReading(value: unknown, options: ReadingOptions, known?: Pick<Set<string>, 'has'>): Run | Frame {
   const { label } = options;
   if (typeof value !== 'object' || value === null || value instanceof Date) {
     return { names: LONE, values: [toNumber(label, value)], rebuild: firstOf };
@@ -87,7 +86,7 @@ export function readReading(
     };
     return { samples, channels, sampleRate, isFirst: block.position === 0, rebuild };
   }
-  if (isRecord(value)) return readFields(value, options, isChannel);
+  if (isRecord(value)) return readFields(value, options, known);
 
   const samples = toSamples(label, value);
   if (options.arrays === 'samples') return { samples, channels: 1, rebuild: (output: Samples) => output };
@@ -119,11 +118,13 @@ function withValue(object: unknown, [key, ...rest]: string[], value: number): un
 function readFields(
   object: Record<string, unknown>,
   { label, fields, skip }: ReadingOptions,
-  isChannel: (name: string) => boolean,
+  known?: Pick<Set<string>, 'has'>,
 ): Frame {
   const names = fields
     ? fields.filter((name) => valueAt(object, pathTo(object, name)) !== undefined)
-    : Object.keys(object).filter((name) => name !== skip && (typeof object[name] === 'number' || isChannel(name)));
+    : Object.keys(object).filter(
+        (name) => name !== skip && !NOT_MEASURED.test(name) && (typeof object[name] === 'number' || known?.has(name)),
+      );
   if (names.length === 0) {
     const wanted = fields
       ? `none of the fields ${fields.join(', ')}`

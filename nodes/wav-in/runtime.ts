@@ -43,6 +43,9 @@ export default defineNode('tustin-wav-in', (config, { red, node, status }) => {
           payload: { ...block, position },
           parts,
         });
+        // Commands for a filter are meant once, not for each block.
+        delete rest.reset;
+        delete rest.filter;
         status.working(() => `${path ? basename(path) : 'Buffer'}: ${Math.round((100 * index) / count)}%`);
         // Node-RED delivers on a later turn of the event loop.
         await new Promise(setImmediate);

@@ -4,7 +4,7 @@ import { isRecord } from '../../src/base/fields.js';
 import { count } from '../../src/base/text.js';
 import { checkBlock, isBlock } from '../../src/formats/block.js';
 import { defineNode } from '../shared/define-node.js';
-import { backlogs, type Parts, Queue, resolveFile } from '../shared/files.js';
+import { backlogs, freeName, type Parts, Queue, resolveFile } from '../shared/files.js';
 import type { Message, Send } from '../shared/node-red.js';
 import { RecentMap } from '../shared/recent-map.js';
 import { Recording } from './recording.js';
@@ -15,10 +15,11 @@ const MOST_OPEN_FILES = 64;
 const partsOf = ({ parts }: Message): Parts | undefined =>
   isRecord(parts) && typeof parts.index === 'number' ? (parts as unknown as Parts) : undefined;
 
-export default defineNode('tustin-wav-out', (config, { red, node, status }) => {
+export default defineNode('tustin-wav-out', (config, { red, node, status, inherited }) => {
   const settings = readSettings(config);
   const isLive = settings.until === 'complete';
   const queue = new Queue();
+  let wasInterrupted = inherited === true;
   const giveUp = async (recording: Recording): Promise<void> => {
     if (!recording.hasFailed)
       node.warn(`${recording.path ?? 'A WAV Buffer'} is not written, since its last block never came.`);
@@ -28,11 +29,14 @@ export default defineNode('tustin-wav-out', (config, { red, node, status }) => {
 
   function pathFor({ filename }: Message): string | undefined {
     if (settings.target === 'buffer') return undefined;
-    return resolveFile(red, 'msg.filename', settings.filename ?? filename);
+    const path = resolveFile(red, 'msg.filename', settings.filename ?? filename);
+    // Live data does not come again, so it goes on under a numbered name. Nor may it replace what a deploy has just cut off.
+    return isLive && (!settings.overwrite || wasInterrupted) ? freeName(path) : path;
   }
 
   async function finish(recording: Recording, message: Message, send: Send): Promise<void> {
     const { report, payload } = await recording.finish();
+    wasInterrupted = false;
     if (report.clipped > 0)
       node.warn(`${count(report.clipped, 'sample')} clipped. Lower the level, or use a float encoding.`);
     status.working(() => `${recording.path ? basename(recording.path) : 'Buffer'}: ${count(report.frames, 'frame')}`);
@@ -46,9 +50,13 @@ export default defineNode('tustin-wav-out', (config, { red, node, status }) => {
     });
   }
 
+  let latestKey = '';
   async function take(message: Message, send: Send): Promise<void> {
     const parts = isLive ? undefined : partsOf(message);
-    const key = String(parts?.id ?? '');
+    const name =
+      isLive && settings.target === 'message' && typeof message.filename === 'string' ? message.filename : undefined;
+    // A bare msg.complete ends the recording that was written to last.
+    const key = (latestKey = parts ? String(parts.id) : (name ?? (isLive ? latestKey : '')));
     const isLast = isLive ? message.complete !== undefined : !parts || parts.index + 1 === parts.count;
     const recording = recordings.get(key) ?? recordings.add(key, new Recording(settings));
     if (isLast) recordings.delete(key);
@@ -82,13 +90,17 @@ export default defineNode('tustin-wav-out', (config, { red, node, status }) => {
       backlog?.grow();
       return queue.add(() => take(message, send)).finally(() => backlog?.shrink());
     },
-    close: () =>
-      queue.add(async () => {
-        // A live recording is as good as it goes. Half a sequence is a broken file.
+    async close() {
+      // A live recording is as good as it goes. Half a sequence is a broken file.
+      await queue.add(async () => {
         for (const [, recording] of recordings) {
-          await (isLive && recording.blocks > 0 && !recording.hasFailed ? recording.finish() : giveUp(recording));
+          const isKept = isLive && recording.blocks > 0 && !recording.hasFailed;
+          await (isKept ? recording.finish() : giveUp(recording));
+          wasInterrupted ||= isKept;
         }
-      }),
+      });
+      return wasInterrupted;
+    },
   };
 });
 

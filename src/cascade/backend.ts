@@ -15,8 +15,11 @@ export interface Layout {
   frames: number;
 }
 
-/** Memory below this belongs to the back end itself. */
-export const RESERVED_VALUES = 64;
+/**
+ * Memory below this belongs to the back end itself. The samples then start 16 bytes into a cache line, as a large
+ * typed array does, and copying between the two is a few percent faster.
+ */
+export const RESERVED_VALUES = 66;
 
 /** A way to run the hot loop. It holds no filter's state, so all filters share one of each. */
 export interface Backend {

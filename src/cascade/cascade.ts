@@ -4,7 +4,7 @@ import { repeat } from '../math/numbers.js';
 import { runFast } from './fast-path.js';
 import { sharedSections, type Voice } from './handover.js';
 import { gapError, type Settings } from './options.js';
-import { COEFFICIENTS_PER_SECTION, historyLength, type Plan, planCascade, VALUES_PER_NODE } from './plan.js';
+import { COEFFICIENTS_PER_SECTION, historyLength, type Plan, planFor, VALUES_PER_NODE } from './plan.js';
 import type { FloatArray } from './samples.js';
 import { isIntegrator, steadyHistory } from './steady-state.js';
 
@@ -39,7 +39,7 @@ export class Cascade implements Voice<Cascade> {
     readonly sos: readonly Section[],
     private readonly settings: Settings,
   ) {
-    this.plan = planCascade(sos);
+    this.plan = planFor(sos);
     this.history = new Float64Array(settings.channels * historyLength(this.plan));
     if (settings.start === 'steady') this.waiting = new Set(repeat(0, settings.channels).keys());
   }
@@ -63,7 +63,9 @@ export class Cascade implements Voice<Cascade> {
 
   /** One frame of a one-channel cascade. */
   next(sample: number): number {
-    const output = this.step(0, sample);
+    // The usual case is spelt out here, where it is short enough to be inlined into the caller.
+    const isUsual = this.waiting === undefined && Number.isFinite(sample);
+    const output = isUsual ? this.guarded(0, this.runSections(0, 0, sample)) : this.step(0, sample);
     this.advance(1);
     return output;
   }
@@ -81,10 +83,16 @@ export class Cascade implements Voice<Cascade> {
       if (this.waiting.size === 0) this.waiting = undefined;
       this.settle(origin, 0, sample);
     }
-    const output = this.runSections(origin, 0, sample);
-    if (Number.isFinite(output)) return output + 0;
+    return this.guarded(channel, this.runSections(origin, 0, sample));
+  }
 
-    // A huge sample has overflowed float64. Start the channel afresh, or it would be NaN for ever.
+  private guarded(channel: number, output: number): number {
+    return Number.isFinite(output) ? output + 0 : this.restart(channel);
+  }
+
+  /** A huge sample has overflowed float64. The channel starts afresh, or it would be NaN for ever. */
+  private restart(channel: number): number {
+    const origin = channel * historyLength(this.plan);
     this.history.fill(0, origin, origin + historyLength(this.plan));
     if (this.settings.start === 'steady') (this.waiting ??= new Set()).add(channel);
     return NaN;
@@ -96,23 +104,30 @@ export class Cascade implements Voice<Cascade> {
     const { coefficients } = this.plan;
     let node = origin + first * VALUES_PER_NODE;
     let x = sample;
+    let x1 = history[node];
+    let x2 = history[node + 1];
     for (let at = first * COEFFICIENTS_PER_SECTION; at < coefficients.length; at += COEFFICIENTS_PER_SECTION) {
-      const x1 = history[node];
-      const past =
-        coefficients[at + 1] * x1 + coefficients[at + 2] * history[node + 1] - coefficients[at + 4] * history[node + 3];
       history[node] = x;
       history[node + 1] = x1;
       node += VALUES_PER_NODE;
-      x = past + coefficients[at] * x - coefficients[at + 3] * history[node];
+      const y1 = history[node];
+      const y2 = history[node + 1];
+      const past = coefficients[at + 1] * x1 + coefficients[at + 2] * x2 - coefficients[at + 4] * y2;
+      x = past + coefficients[at] * x - coefficients[at + 3] * y1;
+      x1 = y1;
+      x2 = y2;
     }
-    history[node + 1] = history[node];
     history[node] = x;
+    history[node + 1] = x1;
     return x;
   }
 
   private advance(frames: number): void {
     this.position += frames;
-    if (this.position % FLUSH_FRAMES !== 0) return;
+    if ((this.position & (FLUSH_FRAMES - 1)) === 0) this.flush();
+  }
+
+  private flush(): void {
     const { history } = this;
     for (let at = 0; at < history.length; at += VALUES_PER_NODE) {
       // Both values or neither: zeroing one alone would kick the section, which would then never come to rest.

@@ -5,6 +5,10 @@ import type { FloatArray } from './samples.js';
 /** Reused by every call, so that filtering allocates nothing. */
 const layout: Layout = { samples: RESERVED_VALUES, coefficients: 0, before: 0, after: 0, channels: 0, frames: 0 };
 
+/** The last view of the filtered samples, and the memory that it is of. A new one costs as much as 50 samples. */
+let result: Float64Array = new Float64Array(0);
+let resultIn = result;
+
 /**
  * Runs a back end over input[start, end) with no test of any sample. A NaN or infinity, once in the feedback, stays
  * there, so one look at the end finds it. If so, this returns false with `history` and `output` untouched.
@@ -35,6 +39,10 @@ export function runFast(
     if (!Number.isFinite(memory[layout.after + last])) return false;
   }
   for (let at = 0; at < history.length; at++) history[at] = memory[layout.after + at];
-  output.set(memory.subarray(layout.samples, layout.coefficients), start);
+  if (result.length !== end - start || resultIn !== memory) {
+    result = memory.subarray(layout.samples, layout.coefficients);
+    resultIn = memory;
+  }
+  output.set(result, start);
   return true;
 }

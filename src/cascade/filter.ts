@@ -5,7 +5,7 @@ import type { BackendName } from './backend.js';
 import { Cascade } from './cascade.js';
 import { runHandover } from './crossfade.js';
 import { loadFilter, saveFilter } from './filter-snapshot.js';
-import { Handover } from './handover.js';
+import { areSameSections, Handover } from './handover.js';
 import { type FilterOptions, gapError, type Settings, settingsFor } from './options.js';
 import {
   checkSamples,
@@ -51,9 +51,17 @@ export function createFilter(design: Design, options: FilterOptions = {}): Filte
   return new RunningFilter(design, settingsFor(options));
 }
 
+/** The copy that was last made of each design's sections, which its filters share. */
+const copies = new WeakMap<Design, Section[]>();
+
 export function runnableSections(design: Design): Section[] {
   const sos = sectionsOf(design);
-  if (stabilityOf(sos) !== 'unstable') return sos;
+  const earlier = copies.get(design);
+  if (earlier && areSameSections(earlier, sos)) return earlier;
+  if (stabilityOf(sos) !== 'unstable') {
+    copies.set(design, sos);
+    return sos;
+  }
   throw new TustinError(
     'UNSTABLE',
     'design',

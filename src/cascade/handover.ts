@@ -35,11 +35,16 @@ export function sharedSections(a: readonly Section[], b: readonly Section[]): nu
   return differsAt < 0 ? a.length : differsAt;
 }
 
+export const areSameSections = (a: readonly Section[], b: readonly Section[]): boolean =>
+  a.length === b.length && sharedSections(a, b) === a.length;
+
 /** An arrival's share of the output at some age. It rises from 0 to 1 with no corner at either end. */
 export function shareAt({ warmUp, fade }: Arrival<unknown>, age: number): number {
   const progress = Math.min(1, (age - warmUp) / fade);
   return progress > 0 ? progress * progress * (3 - 2 * progress) : 0;
 }
+
+const NONE: readonly never[] = [];
 
 const timeLeft = ({ warmUp, fade, age }: Arrival<unknown>): number => warmUp + fade - age;
 
@@ -52,7 +57,7 @@ export class Handover<V extends Voice<V>> {
   constructor(
     public current: V,
     /** Oldest first. Each fades in over the mix of those before it. */
-    public arrivals: Arrival<V>[] = [],
+    public arrivals: readonly Arrival<V>[] = NONE,
     /** The design to start on once the last arrival is in. */
     public pending?: Target,
   ) {}
@@ -68,9 +73,7 @@ export class Handover<V extends Voice<V>> {
 
   request(target: Target): void {
     this.pending = undefined;
-    const { destination } = this;
-    if (target.sos.length === destination.length && sharedSections(target.sos, destination) === destination.length)
-      return;
+    if (areSameSections(target.sos, this.destination)) return;
 
     const timeConstants = this.current.timeConstants(target.sos.slice(sharedSections(this.current.sos, target.sos)));
     // The slowest mode falls to under 1%; the sum covers the delay of a long cascade.
@@ -82,7 +85,7 @@ export class Handover<V extends Voice<V>> {
     const last = this.arrivals.at(-1);
     if (last && timeLeft(last) <= 2 * (warmUp + fade)) this.pending = target;
     else {
-      this.arrivals.push({ voice: this.current.successor(target.sos), warmUp, fade, age: 0 });
+      this.arrivals = [...this.arrivals, { voice: this.current.successor(target.sos), warmUp, fade, age: 0 }];
       if (warmUp === 0) this.avoidBump(this.arrivals.length - 1);
     }
   }
@@ -97,7 +100,7 @@ export class Handover<V extends Voice<V>> {
     const last = this.arrivals.at(-1);
     if (!last) return;
     if (time >= timeLeft(last)) {
-      [this.current, this.arrivals] = [last.voice, []];
+      [this.current, this.arrivals] = [last.voice, NONE];
       if (this.pending) this.request(this.pending);
       return;
     }

@@ -39,7 +39,15 @@ export interface Plan {
 
 export const historyLength = ({ sos }: Plan): number => (sos.length + 1) * VALUES_PER_NODE;
 
-export function planCascade(sos: readonly Section[]): Plan {
+const plans = new WeakMap<readonly Section[], Plan>();
+
+/** Cascades of the same sections share one plan, so that a filter for each of ten thousand sensors stays in the cache. */
+export function planFor(sos: readonly Section[]): Plan {
+  if (!plans.has(sos)) plans.set(sos, planCascade(sos));
+  return plans.get(sos)!;
+}
+
+function planCascade(sos: readonly Section[]): Plan {
   const stages = intoStages(sos);
   const coefficients = new Float64Array(sos.length * COEFFICIENTS_PER_SECTION);
   const scales = [1];

@@ -67,6 +67,11 @@ const MODIFIERS: Flag<unknown>[] = [
   ['--unit <unit>', `of the filter's frequencies: ${UNITS.join(', ')} (default Hz)`, asText],
 ];
 
+/** A plain change of level. */
+class Level {
+  constructor(readonly db: number) {}
+}
+
 /** Filters in the order in which their flags came. */
 class Chain {
   private readonly filters: unknown[] = [];
@@ -86,7 +91,7 @@ class Chain {
   modify(key: string, value: unknown): void {
     const { open } = this;
     if (key === 'gain' && !(open && /^peaking|shelf$/.test(String(open.type)) && !('gain' in open))) {
-      this.filters.push({ type: 'analog', gain: 10 ** ((value as number) / 20) });
+      this.filters.push(new Level(value as number));
       return;
     }
     if (!open) throw new UsageError(`--${key} has no filter before it. Put it after the filter that it belongs to.`);
@@ -101,8 +106,12 @@ class Chain {
     open[key] = value;
   }
 
-  toSpec(): Spec | undefined {
-    const specs = this.filters.map((one) => (isRecord(one) && isByEdges(one) ? { type: bandOf(one), ...one } : one));
+  /** @param passes How often the signal goes through the chain. A change of level is meant once. */
+  toSpec(passes: number): Spec | undefined {
+    const specs = this.filters.map((one) => {
+      if (one instanceof Level) return { type: 'analog', gain: 10 ** (one.db / passes / 20) };
+      return isRecord(one) && isByEdges(one) ? { type: bandOf(one), ...one } : one;
+    });
     return (specs.length > 1 ? specs : specs[0]) as Spec | undefined;
   }
 }
@@ -119,7 +128,7 @@ function bandOf({ passband, stopband }: Draft): (typeof BANDS)[number] {
 }
 
 /** Adds the flags to a command. The function that it returns gives the spec, once the command line is parsed. */
-export function addFilterFlags(command: Command): () => Spec | undefined {
+export function addFilterFlags(command: Command): (passes?: number) => Spec | undefined {
   const chain = new Chain();
   const register = <Value>(flags: Flag<Value>[], use: (key: string, value: Value) => void): void => {
     for (const [flag, help, read] of flags)
@@ -131,7 +140,7 @@ export function addFilterFlags(command: Command): () => Spec | undefined {
   command.optionsGroup('Modifiers (each belongs to the filter before it):');
   register(MODIFIERS, (key, value) => chain.modify(key, value));
   command.optionsGroup('Options:');
-  return () => chain.toSpec();
+  return (passes = 1) => chain.toSpec(passes);
 }
 
 export const NO_FILTER = 'No filter is given. Add one, such as --lowpass 1k; --help lists them all.';

@@ -9,15 +9,23 @@ const GAP = /^[-+]?(nan|inf|ovf)$/i;
 /** "x:" in "x:512", as for the Arduino plotter. */
 const LABEL = /(?<=^|[\s,;])[a-z_]\w{0,63} ?[:=] */gi;
 
-/** The numbers on a line, or undefined if it has anything else. */
-function parseLine(line: string): number[] | undefined {
+interface Line {
+  text: string;
+  values: number[];
+  /** All of them, joined. */
+  labels: string;
+}
+
+/** Undefined if it has anything but numbers and their labels. */
+function parseLine(line: string): Line | undefined {
   const fields = line
     .replace(LABEL, '')
     .replace(/[,;]$/, '')
     .trim()
     .replace(/\s+/g, ' ')
     .split(/ ?[,;] ?| /);
-  return fields.every((field) => NUMBER.test(field) || GAP.test(field)) ? fields.map(Number) : undefined;
+  if (!fields.every((field) => NUMBER.test(field) || GAP.test(field))) return undefined;
+  return { text: line, values: fields.map(Number), labels: (line.match(LABEL) ?? []).join('').replaceAll(' ', '') };
 }
 
 export interface LineOptions {
@@ -33,8 +41,9 @@ export class LineDecoder implements Decoder {
   channels: number | undefined;
   private rest = '';
   private skipsLine: boolean;
-  /** The last good line, while the channel count is still open. */
-  private candidate: number[] | undefined;
+  private labels: string | undefined;
+  /** The last good line, while the form of the lines is still open. */
+  private candidate: Line | undefined;
 
   constructor(private readonly options: LineOptions) {
     this.channels = options.channels;
@@ -68,29 +77,45 @@ export class LineDecoder implements Decoder {
   finish(): Float64Array {
     const samples = this.framesOf(this.rest);
     this.rest = '';
-    const lone = this.candidate ?? [];
-    this.channels ??= this.candidate?.length;
-    this.candidate = undefined;
-    return Float64Array.from([...samples, ...lone]);
+    return Float64Array.from([...samples, ...(this.candidate ? this.settleOn(this.candidate) : [])]);
   }
 
   private framesOf(untrimmed: string): number[] {
-    const line = untrimmed.replace(/^\xef\xbb\xbf/, '').trim();
-    const isSkipped = this.skipsLine || line === '';
+    const text = untrimmed.replace(/^\xef\xbb\xbf/, '').trim();
+    const isSkipped = this.skipsLine || text === '';
     this.skipsLine = false;
     if (isSkipped) return [];
 
-    const values = parseLine(line);
-    if (values && this.channels === undefined) {
-      const earlier = this.candidate;
-      this.candidate = earlier?.length === values.length ? undefined : values;
-      if (this.candidate) return [];
-      this.channels = values.length;
-      return [...earlier!, ...values];
+    const line = parseLine(text);
+    if (!line || line.values.length !== (this.channels ?? line.values.length)) {
+      return this.leaveOut(
+        text,
+        `it is not ${this.channels === undefined ? 'a row of numbers' : count(this.channels, 'number')}`,
+      );
     }
-    if (values && values.length === this.channels) return values;
-    const wanted = this.channels === undefined ? 'a row of numbers' : count(this.channels, 'number');
-    this.options.warn(`The line ${quote(line)} is left out: it is not ${wanted}.`);
+    if (this.labels !== undefined) {
+      return line.labels === this.labels
+        ? line.values
+        : this.leaveOut(text, 'its labels are not those of the other lines');
+    }
+
+    const earlier = this.candidate;
+    if (earlier?.labels === line.labels && earlier.values.length === line.values.length)
+      return [...this.settleOn(earlier), ...line.values];
+    if (earlier) this.leaveOut(earlier.text, 'the line after it has another form');
+    // A lone labelled line could be a message, such as "Error: 404".
+    if (this.channels !== undefined && line.labels === '') return this.settleOn(line);
+    this.candidate = line;
+    return [];
+  }
+
+  private settleOn({ values, labels }: Line): number[] {
+    [this.channels, this.labels, this.candidate] = [values.length, labels, undefined];
+    return values;
+  }
+
+  private leaveOut(text: string, reason: string): number[] {
+    this.options.warn(`The line ${quote(text)} is left out: ${reason}.`);
     return [];
   }
 }

@@ -174,6 +174,12 @@ describe('--zero-phase', () => {
     expect(box.list()).toEqual(['in.wav', 'out.wav']);
   });
 
+  test('applies --gain once', () => {
+    const box = sandbox({ 'in.wav': SMALL });
+    box.run('filter in.wav -o out.wav --gain 20 --zero-phase');
+    expect(box.read('out.wav')).toEqual(pcm16Wav([1000, 2000]));
+  });
+
   test('with --decimate still has no delay', () => {
     const box = sandbox({ 'in.wav': floatWav(sine(8000, 0.01)) });
     box.run('filter in.wav -o out.wav --decimate 4 --zero-phase');

@@ -65,6 +65,18 @@ describe('shapes', () => {
       [{ samples: [1, 2, 3, 4], channels: 2, sampleRate: 8 }],
       [{ samples: [1, 2, 4, 6], channels: 2, sampleRate: 8 }],
     ],
+    [
+      'an id and a timestamp',
+      {},
+      [
+        { id: 7, ts: 5, x: 1 },
+        { id: 7, ts: 6, x: 1 },
+      ],
+      [
+        { id: 7, ts: 5, x: 1 },
+        { id: 7, ts: 6, x: 2 },
+      ],
+    ],
     ['rounding', { round: '1' }, [0.26, [0.11]], [0.3, [0.4]]],
     ['NaN, marked', {}, [1, NaN, 1], [1, NaN, 3]],
     ['NaN, filled', { gaps: 'fill' }, [1, NaN, 1], [1, 2, 3]],
@@ -219,6 +231,15 @@ describe('topics', () => {
     await flow.redeploy();
     expect(await flow.send(...to('a', 'b'))).toEqual([2, 1]);
     expect(await flow.send({ filter: DOUBLE }, ...to('new'))).toEqual([2]);
+  });
+
+  test('a msg.filter that turns out not to fit the rate is one error', async () => {
+    const flow = await deploy({ ...SUM, sampleRate: '' });
+    const reading = () => ({ payload: 1, sampleRate: 10 });
+    expect(await flow.send({ filter: { type: 'lowpass', cutoff: 99 } }, reading(), reading(), reading())).toEqual([
+      1, 2,
+    ]);
+    expect(flow.errors()).toHaveLength(1);
   });
 
   test('a bad msg.filter leaves every running filter as it was', async () => {

@@ -125,6 +125,33 @@ describe('tustin-wav-in and tustin-wav-out', () => {
     expect([...samplesOf(box.read('new/out.wav'), Float32Array)]).toEqual([0.5, 0.25]);
   });
 
+  test.each([false, true])(
+    'a live recording goes on under a numbered name after a deploy (overwrite: %s)',
+    async (overwrite) => {
+      const box = sandbox();
+      const flow = await deploy({ type: 'wav-out', filename: box.path('take.wav'), until: 'complete', overwrite });
+      for (const value of [0.5, 0.25]) {
+        await flow.send({ payload: block([value]) });
+        await flow.redeploy();
+      }
+      expect(['take.wav', 'take-2.wav'].map((name) => samplesOf(box.read(name), Float32Array)[0])).toEqual([0.5, 0.25]);
+    },
+  );
+
+  test('live recordings with different names stay apart', async () => {
+    const box = sandbox();
+    const flow = await deploy({ type: 'wav-out', target: 'message', until: 'complete' });
+    await flow.send(...['a.wav', 'b.wav', 'a.wav'].map((name) => ({ filename: box.path(name), payload: block([0]) })));
+    await flow.redeploy();
+    expect(['a.wav', 'b.wav'].map((name) => samplesOf(box.read(name), Float32Array).length)).toEqual([2, 1]);
+  });
+
+  test('msg.reset goes only with the first block', async () => {
+    const flow = await deploy({ type: 'wav-in', blockFrames: 1 });
+    await flow.send({ payload: floatWav([1, 2]), reset: true });
+    await expect.poll(() => flow.outputs.map(({ reset }) => reset)).toEqual([true, undefined]);
+  });
+
   test('a file that is no WAV is an error', async () => {
     const flow = await deploy({ type: 'wav-in' });
     await flow.send({ payload: Buffer.from('hello') });
@@ -133,6 +160,13 @@ describe('tustin-wav-in and tustin-wav-out', () => {
 });
 
 describe('tustin-decimate', () => {
+  test('a missing field does not put it out of step', async () => {
+    const readings = Array.from({ length: 40 }, (_, at) => (at === 3 ? { x: 1 } : { x: 1, y: 2 }));
+    expect(await (await deploy({ type: 'decimate' })).send(...payloads(...readings))).toEqual(
+      Array(4).fill({ x: expect.closeTo(1, 9), y: expect.closeTo(2, 9) }),
+    );
+  });
+
   test('keeps one reading in N for each topic, in its shape', async () => {
     const flow = await deploy({ type: 'decimate', factor: '3' });
     const messages = Array.from({ length: 4 }, () => [

@@ -281,6 +281,8 @@ describe('framing', () => {
   test.each([
     ['1,2\r\n3,4\r\n', [1, 2, 3, 4]],
     ['Ready\n7\n1 2\n\n-3.5\t4e1', [1, 2, -3.5, 40]],
+    ['20\n21\nError: 404\n22\n', [20, 21, 22]],
+    ['x:1 y:2\nx:3 y:4\nrssi:-70 bat:3\ny:6 x:5\n', [1, 2, 3, 4]],
     ['x:1, y:2\rx:3, y:nan\r', [1, 2, 3, NaN]],
     ['1;2;\n3;4;\n5;\xff\n5;6;7\n;8\n0x10;1\n9;10\n', [1, 2, 3, 4, 9, 10]],
   ])('the lines %j', async (text, wanted) =>

@@ -7,6 +7,7 @@ import { Handover } from '../handover.js';
 import { gapError, type Gaps, readGaps, readStart, type Start } from '../options.js';
 import type { Snapshot } from '../snapshot.js';
 import { AnalogVoice } from './analog-voice.js';
+import { propagatorFor } from './propagator.js';
 import { loadTimedFilter, saveTimedFilter, type TimedState } from './timed-snapshot.js';
 
 /** The signal between two readings is a straight line, or stays put, as for a sensor that reports on change. */
@@ -48,7 +49,8 @@ export interface TimedFilter {
 export function createTimedFilter(spec: Spec, options: TimedFilterOptions = {}): TimedFilter {
   const fields = new Fields(options, 'the options of createTimedFilter', ['between', 'start', 'gaps']);
   const between = fields.choice('between', ['linear', 'hold'], 'linear');
-  return new RunningTimedFilter(continuousSections(spec), {
+  // The propagator's own copy of the sections is one that all filters of this design share.
+  return new RunningTimedFilter(propagatorFor(continuousSections(spec)).sos, {
     between,
     start: readStart(fields, 'steady'),
     gaps: readGaps(fields),

@@ -72,5 +72,5 @@ export function addFilterCommand(program: Command): void {
     .option('--delimiter <sign>', 'between the fields (default: found)', parseDelimiter)
     .addOption(oneOf('--decimal <mark>', 'default: found', ['point', 'comma']))
     .addHelpText('after', EXAMPLES)
-    .action((inputs: string[], flags: Flags) => runBatch(inputs, specOfFlags(), flags));
+    .action((inputs: string[], flags: Flags) => runBatch(inputs, specOfFlags(flags.zeroPhase ? 2 : 1), flags));
 }

@@ -64,6 +64,10 @@ export async function planFiles(
   if (!isBatch && plot && !/(\.svg|[/\\])$/i.test(plot) && !isFolder(plot))
     throw new UsageError('--plot draws SVG, so its file must end in .svg.');
 
+  if (!toFolder && /\.(mp3|flac|ogg|opus|aiff?|m4a|aac|xlsx?)$/i.test(output)) {
+    throw new UsageError(`Tustin writes WAV, raw samples and text, so ${output} would not be what its name says.`);
+  }
+
   const inputs = new Map<string, Input>();
   const unmatched: string[] = [];
   for (const argument of args) {

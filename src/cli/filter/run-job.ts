@@ -1,3 +1,4 @@
+import { extname } from 'node:path';
 import { type ByteSource, openSource, StreamSource } from '../../formats/source.js';
 import { startsLikeWav } from '../../formats/wav/riff.js';
 import { codeOf, describeFailure } from '../failure.js';
@@ -15,7 +16,11 @@ async function isAudio(source: ByteSource, { input, flags }: Job): Promise<boole
 async function filterSource(job: Job, warnings: string[]): Promise<Details> {
   const source = job.input === PIPE ? new StreamSource(process.stdin) : await openSource(job.input);
   try {
-    if (await isAudio(source, job)) return await filterAudio(source, job, warnings);
+    const audio = await isAudio(source, job);
+    if (extname(job.output) !== extname(job.input) && (audio ? /\.[ct]sv$/i : /\.wav$/i).test(job.output)) {
+      throw new Error(`Tustin does not convert between audio and logs, so it cannot write ${job.output}.`);
+    }
+    if (audio) return await filterAudio(source, job, warnings);
     // Audio does not wait for the CSV parser to load.
     return await (await import('./log.js')).filterLog(source, job, warnings);
   } finally {

@@ -8,7 +8,7 @@ import type { Layout } from './layout.js';
 import { badLog } from './log-error.js';
 import type { Row } from './rows.js';
 import { roundestRate, Spacing } from './spacing.js';
-import { TIME_UNITS, type TimeUnit } from './time-units.js';
+import { TIME_UNITS, type TimeUnit, timeUnitIn } from './time-units.js';
 
 export interface TimeOptions {
   /** A column's name or number. */
@@ -44,7 +44,7 @@ export class Clock {
   constructor(
     private readonly columns: readonly number[],
     readonly order: DateOrder | undefined,
-    private readonly mark: DecimalMark | undefined,
+    private readonly style: { mark?: DecimalMark; isStopwatch: boolean },
   ) {}
 
   textOf({ cells }: Row): string {
@@ -59,9 +59,9 @@ export class Clock {
     if (!this.order) {
       const [, decimals = '', exponent = 0] = /(?:[.,](\d*))?(?:e([-+]?\d+))?$/i.exec(text)!;
       this.resolution = 10 ** (Number(exponent) - decimals.length);
-      return parseNumber(text, this.mark ?? (fitsMark(text, '.') && !/^[^,.]*,[^,.]*$/.test(text) ? '.' : ','));
+      return parseNumber(text, this.style.mark ?? (fitsMark(text, '.') && !/^[^,.]*,[^,.]*$/.test(text) ? '.' : ','));
     }
-    const stamp = parseStamp(text);
+    const stamp = parseStamp(text, this.style.isStopwatch);
     if (!stamp) return NaN;
     const { day, clock = 0 } = stamp;
     this.resolution = stamp.resolution || DAY_SECONDS;
@@ -85,22 +85,13 @@ export interface Timing {
   startClock(): (row: Row) => number;
 }
 
-const UNIT_WORDS: [TimeUnit, RegExp][] = [
-  ['ms', /\b(t?ms|msecs?|millis|milliseconds?)\b/],
-  ['us', /\b([uμ]s|usecs?|micros|microseconds?)\b/],
-  ['ns', /\b(ns|nanos|nanoseconds?)\b/],
-  ['s', /\b(s|secs?|seconds?)\b/],
-  ['min', /\b(mins?|minutes?)\b/],
-  ['h', /\b(h|hrs?|hours?)\b/],
-  ['d', /\b(d|days?)\b/],
-];
-
 /** Follows a time column through a whole log, in each way that it could be read. */
 export class TimeSurvey {
   private readings: { clock: Clock; spacing: Spacing }[];
   /** The first row whose distance from the start depends on the order of day and month. */
   private doubtful: Row | undefined;
   private readonly label: string;
+  private readonly style: { mark?: DecimalMark; isStopwatch: boolean };
 
   constructor(
     private readonly layout: Layout,
@@ -108,9 +99,22 @@ export class TimeSurvey {
     private readonly options: TimeOptions,
   ) {
     this.label = columns.map((column) => labelOf(layout, column)).join(' and ');
+    this.style = { mark: options.mark, isStopwatch: this.isStopwatch() };
     const isNumeric = layout.sample.some((row) => isNumber(row[columns[0]] ?? ''));
     const orders = isNumeric ? [undefined] : options.dateOrder ? [options.dateOrder] : DATE_ORDERS;
-    this.readings = orders.map((order) => ({ clock: new Clock(columns, order, options.mark), spacing: new Spacing() }));
+    this.readings = orders.map((order) => ({ clock: new Clock(columns, order, this.style), spacing: new Spacing() }));
+  }
+
+  /** Whether times such as "00:05" are minutes and seconds. */
+  private isStopwatch(): boolean {
+    const { layout, columns, options } = this;
+    const cells = columns.length === 1 ? layout.sample.map((row) => row[columns[0]] ?? '') : [''];
+    if (!cells.every((cell) => /^\d+:\d\d$/.test(cell))) return false;
+    if (options.timeUnit) return options.timeUnit === 's';
+    if (/h+:mm|mm:ss/i.test(this.label)) return /mm:ss/i.test(this.label);
+    if (parseInt(cells[0]) > 0 && cells.every((cell) => parseInt(cell) < 24)) return false;
+    const problem = `${quote(cells[0])} in ${this.label} could be hours and minutes, or minutes and seconds.`;
+    throw badLog(`${problem} Add --time-unit min or --time-unit s.`, layout.preambleLines + 1);
   }
 
   add(row: Row): void {
@@ -144,7 +148,7 @@ export class TimeSurvey {
       meanRate: 1 / (Math.abs(spacing.meanStep) * scale || 1),
       source: this.label,
       startClock: () => {
-        const fresh = new Clock(this.columns, clock.order, this.options.mark);
+        const fresh = new Clock(this.columns, clock.order, this.style);
         return (row) => (fresh.read(row) - spacing.first) * scale;
       },
     };
@@ -169,13 +173,14 @@ export class TimeSurvey {
   private unitOf({ first, meanStep }: Spacing): TimeUnit {
     const [column] = this.columns;
     const words = wordsOf(`${this.layout.names[column]} ${this.layout.units[column]}`);
-    const stated = this.options.timeUnit ?? UNIT_WORDS.find(([, pattern]) => pattern.test(words))?.[0];
+    const stated = this.options.timeUnit ?? timeUnitIn(words);
+    const hasOtherUnit = /[[(/]/.test(this.layout.names[column]);
     // Time since 1970 shows its unit by its size.
     const sinceEpoch = (['s', 'ms', 'us', 'ns'] as const).find(
       (unit) => first * TIME_UNITS[unit] > 6e8 && first * TIME_UNITS[unit] < 4e9,
     );
     const couldBeSpreadsheetDays = first > 30_000 && first < 60_000;
-    const unit = stated ?? sinceEpoch ?? (meanStep < 1 && !couldBeSpreadsheetDays ? 's' : undefined);
+    const unit = stated ?? sinceEpoch ?? (meanStep < 1 && !couldBeSpreadsheetDays && !hasOtherUnit ? 's' : undefined);
     if (unit) return unit;
     const problem = `${this.label} rises by ${rounded(meanStep, 3)} a row, and does not say in what unit.`;
     throw badLog(

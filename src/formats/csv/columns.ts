@@ -49,6 +49,8 @@ export function isTimeColumn({ names, sample }: Layout, column: number): boolean
   const steps = values.slice(1).map((value, at) => value - values[at]);
   const [rises, falls] = [steps.filter((step) => step > 0).length, steps.filter((step) => step < 0).length];
   const isOneWay = Math.min(rises, falls) <= 0.1 * Math.max(rises, falls);
+  // A capital T that does not start at 0 is a temperature.
+  if (names[column] === 'T' && values[0] !== 0) return false;
   if (names.some(Boolean)) return TIME_NAME.test(wordsOf(names[column])) && values.length > 0 && isOneWay;
   return column === 0 && names.length > 1 && falls === 0 && mostly(rises, steps.length);
 }
@@ -67,6 +69,10 @@ export class ColumnTally {
   readonly proof: Partial<Record<DecimalMark, Sighting>> = {};
   /** The first such as "1,234", in which the mark could also set off thousands. */
   doubtful: Sighting | undefined;
+  /** Whether it has a whole number such as 998, beside which 1.013 is likelier to be a thousand. */
+  hasHundreds = false;
+  /** The first text that differs from {@link firstText}. */
+  otherText: Sighting | undefined;
   private stepsOfOne = 0;
   private previous = NaN;
 
@@ -76,6 +82,7 @@ export class ColumnTally {
       if (isGap(text)) return;
       this.texts++;
       this.firstText ??= { text, line };
+      if (text !== this.firstText.text) this.otherText ??= { text, line };
       return;
     }
     this.numbers++;
@@ -83,6 +90,7 @@ export class ColumnTally {
     else if (/[.,]/.test(text)) this.doubtful ??= { text, line };
     else if (Number(text) === this.previous + 1) this.stepsOfOne++;
     if (point && comma) this.previous = Number(text);
+    this.hasHundreds ||= text.length === 3 && this.previous >= 100;
   }
 
   get isWhole(): boolean {
@@ -95,7 +103,8 @@ export class ColumnTally {
   }
 }
 
-const LABEL_NAME = /\b(index|idx|id|marker|label|event|flag|status|seq|sequence)\b|^(#|no|nr|row|unnamed 0)$/;
+const LABEL_NAME =
+  /\b(index|idx|id|marker|label|event|flag|status|seq|sequence)\b|^(#|no|nr|row|unnamed 0|year|month|day|weekday|hour|minute|second)$/;
 const COUNTER_NAME = /^$|\b(n|i|k|sample|samples|frame|packet|count|counter|number|step|tick|line|record)\b/;
 
 /** Whole numbers that name or count the rows, and measure nothing. */
@@ -107,6 +116,34 @@ export function isIndexColumn({ names }: Layout, column: number, tally: ColumnTa
   );
 }
 
+const SERIES_NAME =
+  /^(entity|sensor|device|topic|metric|field|measurement|channel|variable|series|parameter)( (id|name))?$/;
+
+/** Refuses a log whose rows belong to several sensors: one filter would blend them. */
+export function checkOneSeries(layout: Layout, tallies: readonly ColumnTally[]): void {
+  const column = tallies.findIndex(({ otherText }, at) => otherText && SERIES_NAME.test(wordsOf(layout.names[at])));
+  if (column < 0) return;
+  const { firstText, otherText } = tallies[column];
+  const problem = `${labelOf(layout, column)} changes from ${quote(firstText!.text)} to ${quote(otherText!.text)}, so the rows are not one signal.`;
+  throw badLog(
+    `${problem} Give each its own file or column; or name the --columns to filter them as they are.`,
+    otherText!.line,
+  );
+}
+
+/** Says which columns have numbers wrapped in text, such as "20.5 C" or "x:20.5", and so are not filtered. */
+export function wrappedNumberNotes(layout: Layout, tallies: readonly ColumnTally[]): string[] {
+  return tallies.flatMap(({ firstText, numbers, texts }, column) => {
+    const isWrapped =
+      texts > numbers && /^-?\d[\d.,]* ?[^\d\s]{1,5}$|([a-z][:=]|> )\s*-?[\d.]+$/i.test(firstText!.text);
+    return isWrapped
+      ? [
+          `${labelOf(layout, column)} has text round its numbers, as in ${quote(firstText!.text)}, so it is not filtered.`,
+        ]
+      : [];
+  });
+}
+
 /** The decimal mark of a column: by its own numbers, or else by those of the others. */
 export function markOf(
   layout: Layout,
@@ -114,7 +151,7 @@ export function markOf(
   tallies: readonly ColumnTally[],
   given: DecimalMark | undefined,
 ): DecimalMark {
-  const { proof, doubtful } = tallies[column];
+  const { proof, doubtful, hasHundreds } = tallies[column];
   const about = ({ text }: Sighting): string => `${quote(text)} in ${labelOf(layout, column)}`;
   const own =
     given ??
@@ -135,7 +172,8 @@ export function markOf(
     tallies.some((other) => other.proof[mark] && other.numbers > other.texts);
   if (!doubtful) return isUsed(',') && !isUsed('.') ? ',' : '.';
   const [mark, other] = doubtful.text.includes('.') ? (['.', ','] as const) : ([',', '.'] as const);
-  if (!isUsed(other) && (mark === '.' || isUsed(',') || layout.delimiter === ';')) return mark;
+  const isLikely = mark === '.' || isUsed(',') || layout.delimiter === ';';
+  if (!isUsed(other) && isLikely && !(hasHundreds && !isUsed(mark) && layout.delimiter !== ',')) return mark;
   throw badLog(
     `the "${mark}" of ${about(doubtful)} could mark decimals or thousands. Add --decimal point or --decimal comma.`,
     doubtful.line,

@@ -6,12 +6,41 @@ export type DateOrder = (typeof DATE_ORDERS)[number];
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
 
 const DAY = String.raw`\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d\d?\.?[- ][a-z]{3,9}\.?[- ,]+\d{2,4}|[a-z]{3,9}\.? \d\d?,? \d{4}|\d{8}(?=[t _]\d)`;
-const CLOCK = String.raw`(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?|(?<=\d{8}.)(\d\d)(\d\d)(\d\d(?:\.\d+)?)`;
-const ZONE = String.raw`(?:z|utc|gmt)?(?:([-+])(\d\d):?(\d\d)?)?(?: \([a-z ]+\))?`;
+const CLOCK = String.raw`(\d{1,3}):(\d\d(?:[.,]\d+)?)(?::(\d\d(?:[.,:]\d+)?))?|(?<=\d{8}.)(\d\d)(\d\d)(\d\d(?:\.\d+)?)`;
+
+/** Hours ahead of UTC. Only the changes between summer and winter matter, since only differences of time are used. */
+const ZONES: Record<string, number> = {
+  z: 0,
+  utc: 0,
+  gmt: 0,
+  bst: 1,
+  cet: 1,
+  cest: 2,
+  mez: 1,
+  mesz: 2,
+  eet: 2,
+  eest: 3,
+  est: -5,
+  edt: -4,
+  cst: -6,
+  cdt: -5,
+  mst: -7,
+  mdt: -6,
+  pst: -8,
+  pdt: -7,
+  ist: 5.5,
+  jst: 9,
+  aest: 10,
+  aedt: 11,
+};
+const ZONE = String.raw`(${Object.keys(ZONES).join('|')})?(?:([-+])(\d\d):?(\d\d)?)?(?: \([a-z ]+\))?`;
 const STAMP = new RegExp(
-  String.raw`^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(${DAY})?(?:(?:^|[t _]|, )\s*(?:${CLOCK}) ?([ap]m)? ?${ZONE})?$`,
+  String.raw`^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(${DAY}|\d+ days?)?(?:(?:^|[t _]|, )\s*(?:${CLOCK}) ?([ap]m)? ?${ZONE})?$`,
   'i',
 );
+
+/** C's ctime and the date command put the year last: "Tue Mar  5 12:00:00 2024". */
+const YEAR_LAST = /^([a-z]{3} [a-z]{3}) +(\d\d?) (\d\d:.*) (\d{4})$/i;
 
 export interface Stamp {
   /** The date as written, if there is one. */
@@ -22,16 +51,23 @@ export interface Stamp {
   resolution: number;
 }
 
-export function parseStamp(text: string): Stamp | undefined {
-  const match = text === '' || text.length > 80 ? null : STAMP.exec(text);
+/** @param isStopwatch Whether a bare "12:30" is minutes and seconds. With a fraction, it always is. */
+export function parseStamp(text: string, isStopwatch = false): Stamp | undefined {
+  const match = text === '' || text.length > 80 ? null : STAMP.exec(text.replace(YEAR_LAST, '$1 $2 $4 $3'));
   if (!match) return undefined;
-  const [, day, h1, m1, s1, h2, m2, s2, half, sign, zoneHours, zoneMinutes] = match as (string | undefined)[];
-  const [hours, minutes, seconds] = [h1 ?? h2, m1 ?? m2, s1 ?? s2];
-  if (hours === undefined) return day === undefined ? undefined : { day, clock: undefined, resolution: 0 };
-  const hour = half ? (Number(hours) % 12) + (half.toLowerCase() === 'pm' ? 12 : 0) : Number(hours);
-  const offset = sign ? Number(`${sign}1`) * (60 * Number(zoneHours) + Number(zoneMinutes ?? 0)) : 0;
-  const clock = 60 * (60 * hour + Number(minutes) - offset) + Number(seconds?.replace(',', '.') ?? 0);
-  return { day, clock, resolution: seconds === undefined ? 60 : 10 ** -Math.max(0, seconds.length - 3) };
+  const [, day, h1, m1, s1, h2, m2, s2, half, zone, sign, zoneHours, zoneMinutes] = match as (string | undefined)[];
+  const fields = [h1 ?? h2, m1 ?? m2, s1 ?? s2].filter((field) => field !== undefined);
+  if (fields.length === 0)
+    return day === undefined || day.includes(' day') ? undefined : { day, clock: undefined, resolution: 0 };
+  if (fields.length === 2 && (isStopwatch || fields[1].length > 2)) fields.unshift('0');
+
+  const [hours, minutes, seconds = 0] = fields.map((field) => Number(field.replace(/[,:]/, '.')));
+  const hour = half ? (hours % 12) + (half.toLowerCase() === 'pm' ? 12 : 0) : hours;
+  const offset = sign
+    ? Number(`${sign}1`) * (60 * Number(zoneHours) + Number(zoneMinutes ?? 0))
+    : 60 * ZONES[zone?.toLowerCase() ?? 'z'];
+  const resolution = fields.length === 2 ? 60 : 10 ** -Math.max(0, fields[2].length - 3);
+  return { day, clock: 60 * (60 * hour + minutes - offset) + seconds, resolution };
 }
 
 function dayFields(day: string, order: DateOrder): [year: string, month: string, date: string] | undefined {
@@ -47,6 +83,8 @@ function dayFields(day: string, order: DateOrder): [year: string, month: string,
 
 /** Seconds from 1970 to the start of a day, or NaN if there is no such day in this order. */
 export function dayStart(day: string, order: DateOrder): number {
+  // pandas writes a duration as "0 days 00:00:01".
+  if (day.includes(' day')) return parseInt(day) * 86_400;
   const [year, month, date] = dayFields(day, order)?.map(Number) ?? [NaN, NaN, NaN];
   const time = new Date(Date.UTC(year < 100 ? year + (year < 70 ? 2000 : 1900) : year, month - 1, date));
   return time.getUTCMonth() === month - 1 && time.getUTCDate() === date ? time.getTime() / 1000 : NaN;

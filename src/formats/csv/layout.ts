@@ -65,7 +65,10 @@ function findDelimiter(lines: readonly string[], mark: DecimalMark | undefined):
   if (declared) return declared;
   const body = lines.filter((line) => line.trim() !== '' && !isComment(line));
   const tail = body.slice(-100);
-  const candidates = ['\t', ';', '|', ',', ' ', ONE_COLUMN];
+  // Where the names and the rows all have commas, spaces are only part of the text.
+  const withCommas = tail.filter((line) => line.includes(','));
+  const isCommaSeparated = withCommas.length >= 0.9 * tail.length && /^\D*,/.test(body[0] ?? '');
+  const candidates = ['\t', ';', '|', ',', ...(isCommaSeparated ? [] : [' ']), ONE_COLUMN];
   const scores = candidates.map((delimiter) => scoreOf(tail, delimiter));
   const best = candidates[scores.indexOf(largest(scores))];
 
@@ -131,8 +134,10 @@ function findNames(above: readonly string[], delimiter: string, width: number): 
   const distinct = rows.map(
     (cells) => new Set(cells.filter((cell) => cell !== '' && !isUnit(cell) && !isValue(cell))).size,
   );
-  const at =
-    width === 1 ? rows.findLastIndex((_, index) => distinct[index] > 0) : distinct.lastIndexOf(largest(distinct));
+  const fullest = [...rows.keys()].filter((index) =>
+    width === 1 ? distinct[index] > 0 : distinct[index] === largest(distinct),
+  );
+  const at = fullest.findLast((index) => rows[index].some((cell) => /^time/i.test(cell))) ?? fullest.at(-1) ?? -1;
   return { names: rows[at] ?? [], units: rows[at + 1] ?? [] };
 }
 

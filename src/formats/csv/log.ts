@@ -4,7 +4,16 @@ import type { ByteSource } from '../source.js';
 import { detectEncoding, type TextEncoding } from '../text-encoding.js';
 import { type DecimalMark, formatNumber, isGap, isNumber, parseNumber } from './cells.js';
 import { findTimeColumns, type TimeOptions, TimeSurvey, type Timing } from './clock.js';
-import { ColumnTally, findColumns, isIndexColumn, isTimeColumn, labelOf, markOf } from './columns.js';
+import {
+  checkOneSeries,
+  ColumnTally,
+  findColumns,
+  isIndexColumn,
+  isTimeColumn,
+  labelOf,
+  markOf,
+  wrappedNumberNotes,
+} from './columns.js';
 import { parseStamp } from './dates.js';
 import { findLayout, isComment, type Layout } from './layout.js';
 import { badLog } from './log-error.js';
@@ -53,9 +62,11 @@ async function readHead(source: ByteSource, encoding: TextEncoding): Promise<str
 /** Whether a row has readings, or gaps where they should be; and not a comment, a repeated header or a total. */
 function isData({ raw, cells }: Row, hasTimes: boolean): boolean {
   const first = cells.find((cell) => cell !== '');
-  if (first === undefined) return false;
+  // A logger that was stopped may have written only the first digits of its last time.
+  if (first === undefined || (hasTimes && cells.length === 1 && !/[\r\n]$/.test(raw))) return false;
   if (/^[-+]?\.?\d/.test(first)) return isNumber(first) || cells.some((cell) => isNumber(cell) || parseStamp(cell));
-  if (isComment(raw) || /^(grand )?(totals?|sum|average|mean|summe):?$/i.test(first)) return false;
+  if (isComment(raw) || /^(grand )?(totals?|sum|average|avg|mean|median|min|max|minimum|maximum|summe):?$/i.test(first))
+    return false;
   return (!hasTimes && cells.every(isGap)) || cells.some((cell) => isNumber(cell) || parseStamp(cell));
 }
 
@@ -159,7 +170,11 @@ export class Log {
       tallies[column].numbers >= tallies[column].texts &&
       !(timeColumns.includes(column) || isTimeColumn(layout, column) || isIndexColumn(layout, column, tallies[column]));
     const chosen = wanted ? [...new Set(wanted)].sort((a, b) => a - b) : [...tallies.keys()].filter(isMeasured);
-    if (chosen.length === 0) throw badLog('No column holds measured numbers. If one does, name it with --columns.');
+    const notes = wanted ? [] : wrappedNumberNotes(layout, tallies);
+    if (chosen.length === 0)
+      throw badLog(`No column holds measured numbers. ${notes[0] ?? 'If one does, name it with --columns.'}`);
+    if (!wanted) checkOneSeries(layout, tallies);
+    this.warnings.push(...notes);
     this.columns = chosen.map((index) => {
       const { firstText } = tallies[index];
       if (firstText) {

@@ -42,7 +42,12 @@ function arrange(before: Chunk[], after: Chunk[], canTrail: boolean): { leading:
 
 function checkFormat({ sampleRate, channels, encoding }: WavFormat): void {
   if (!Number.isInteger(sampleRate) || sampleRate < 1 || sampleRate >= 2 ** 32) {
-    throw invalid('sampleRate', sampleRate, 'a whole number of Hz in a WAV file');
+    throw invalid(
+      'sampleRate',
+      sampleRate,
+      'a whole number of Hz in a WAV file',
+      'If you decimate, choose a factor that divides the rate.',
+    );
   }
   const most = Math.floor(0xffff / ENCODINGS[encoding].bytes);
   if (channels > most) throw invalid('channels', channels, `at most ${most} in a WAV file of ${encoding}`);

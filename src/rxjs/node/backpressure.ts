@@ -5,6 +5,7 @@
 import {
   concatMap,
   defer,
+  EMPTY,
   finalize,
   Observable,
   type ObservableInput,
@@ -51,7 +52,9 @@ export class Pacer {
  * @example
  * fromWav('long.wav').pipe(iir(spec), paced((block) => upload(block)));
  */
-export function paced<Value, Result>(work: (value: Value) => ObservableInput<Result>): OperatorFunction<Value, Result> {
+export function paced<Value, Result>(
+  work: (value: Value) => ObservableInput<Result> | void,
+): OperatorFunction<Value, Result> {
   return (source) =>
     new Observable((subscriber) => {
       const backlog = new Backlog();
@@ -65,7 +68,7 @@ export function paced<Value, Result>(work: (value: Value) => ObservableInput<Res
         new Observable((inner) =>
           subscribeUnder(
             downstream,
-            defer(() => work(value)),
+            defer(() => work(value) ?? EMPTY),
             inner,
           ),
         );
