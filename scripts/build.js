@@ -48,7 +48,7 @@ async function packNode(type, entry) {
     write: false,
     target: 'es2022',
   });
-  const form = `<style>${read('nodes/shared/editor.css')}</style><div class="tustin-form">${read(`${source}/editor.html`)}</div>`;
+  const form = `<style>${read('nodes/common/editor.css')}</style><div class="tustin-form">${read(`${source}/editor.html`)}</div>`;
   const html = [
     `<script type="text/javascript">${outputFiles[0].text}</script>`,
     `<script type="text/html" data-template-name="${type}">${form}</script>`,

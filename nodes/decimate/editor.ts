@@ -1,4 +1,4 @@
-import { registerNode } from '../shared/editor.js';
+import { registerNode } from '../common/editor.js';
 import { readSettings } from './settings.js';
 
 registerNode('tustin-decimate', {

@@ -1,9 +1,9 @@
 import { createDecimator, type Decimator } from '../../src/cascade/decimator.js';
-import { DEFAULT_TOPICS } from '../shared/config.js';
-import { defineNode } from '../shared/define-node.js';
-import { isEmpty, messageProperty, topicOf, wantsReset } from '../shared/property.js';
-import { type Frame, readReading, type Run } from '../shared/readings.js';
-import { RecentMap } from '../shared/recent-map.js';
+import { DEFAULT_TOPICS } from '../common/config.js';
+import { defineNode } from '../common/define-node.js';
+import { isEmpty, messageProperty, topicOf, wantsReset } from '../common/property.js';
+import { type Frame, readReading, type Run } from '../common/readings.js';
+import { RecentMap } from '../common/recent-map.js';
 import { readSettings } from './settings.js';
 
 export default defineNode('tustin-decimate', (config, { red, status }) => {

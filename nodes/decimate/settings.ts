@@ -1,8 +1,8 @@
 import { FINITE } from '../../src/base/fields.js';
 import { createDecimator } from '../../src/cascade/decimator.js';
 import { readStart, type Start } from '../../src/cascade/options.js';
-import { configFields, readStateKey } from '../shared/config.js';
-import type { Config } from '../shared/node-red.js';
+import { configFields, readStateKey } from '../common/config.js';
+import type { Config } from '../common/node-red.js';
 
 export interface Settings {
   factor: number;

@@ -1,6 +1,6 @@
 import { preview } from '../../src/analysis/preview.js';
-import { byId, type Dialog, element, addOptions, faultIn, inputFor, registerNode } from '../shared/editor.js';
-import type { Config } from '../shared/node-red.js';
+import { byId, type Dialog, element, addOptions, faultIn, inputFor, registerNode } from '../common/editor.js';
+import type { Config } from '../common/node-red.js';
 import { ChainForm } from './editor/chain-form.js';
 import { PRESETS } from './editor/presets.js';
 import { DEFAULT_FILTER, impliedTiming, parseSpec, readSettings, shortTitle } from './settings.js';

@@ -1,5 +1,5 @@
-import { messageOf } from '../shared/define-node.js';
-import type { Node } from '../shared/node-red.js';
+import { messageOf } from '../common/define-node.js';
+import type { Node } from '../common/node-red.js';
 import type { Bank, StoredBank } from './bank.js';
 import type { Settings } from './settings.js';
 

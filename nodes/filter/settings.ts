@@ -8,8 +8,8 @@ import { continuousSections } from '../../src/design/continuous.js';
 import { design } from '../../src/design/design.js';
 import { checkSpec } from '../../src/design/read-spec.js';
 import type { Spec } from '../../src/design/spec.js';
-import { configFields, DEFAULT_TOPICS, readStateKey } from '../shared/config.js';
-import type { Config } from '../shared/node-red.js';
+import { configFields, DEFAULT_TOPICS, readStateKey } from '../common/config.js';
+import type { Config } from '../common/node-red.js';
 
 export interface Settings {
   filter: Spec;

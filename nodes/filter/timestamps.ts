@@ -1,6 +1,6 @@
 import { types } from 'node:util';
 import { invalid } from '../../src/base/error.js';
-import { numeric } from '../shared/config.js';
+import { numeric } from '../common/config.js';
 
 /** Date.parse alone would guess at "01/02/2024". */
 const ISO_TIME = /^\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[-+]\d\d:?\d\d)?)?$/i;

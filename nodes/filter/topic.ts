@@ -3,7 +3,7 @@ import type { Snapshot } from '../../src/cascade/snapshot.js';
 import { createTimedFilter, type TimedFilter } from '../../src/cascade/timed/timed-filter.js';
 import type { Design } from '../../src/design/design.js';
 import type { Spec } from '../../src/design/spec.js';
-import { checkChannelCount } from '../shared/readings.js';
+import { checkChannelCount } from '../common/readings.js';
 import type { Settings } from './settings.js';
 import { Tuning } from './tuning.js';
 

@@ -2,7 +2,7 @@ import { runnableSections } from '../../src/cascade/filter.js';
 import { continuousSections } from '../../src/design/continuous.js';
 import { type Design, design, plainCopy } from '../../src/design/design.js';
 import type { Spec } from '../../src/design/spec.js';
-import { RecentMap } from '../shared/recent-map.js';
+import { RecentMap } from '../common/recent-map.js';
 
 /** A spec with its designs, which all the topics that run it share. */
 export class Tuning {

@@ -1,5 +1,5 @@
 import { ENCODING_NAMES } from '../../src/formats/encodings.js';
-import { type Choice, registerNode } from '../shared/editor.js';
+import { type Choice, registerNode } from '../common/editor.js';
 import { readSettings } from './settings.js';
 
 function describe(name: string): Choice {

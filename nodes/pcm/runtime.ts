@@ -4,12 +4,12 @@ import { count } from '../../src/base/text.js';
 import { readBlock } from '../../src/cascade/samples.js';
 import { type Block, joinBlocks } from '../../src/formats/block.js';
 import { BlockDecoder, encodeFrames } from '../../src/formats/block-decoder.js';
-import { numeric } from '../shared/config.js';
-import { defineNode } from '../shared/define-node.js';
-import type { Message } from '../shared/node-red.js';
-import { isEmpty, messageProperty, wantsReset } from '../shared/property.js';
-import { readReading } from '../shared/readings.js';
-import { RecentMap } from '../shared/recent-map.js';
+import { numeric } from '../common/config.js';
+import { defineNode } from '../common/define-node.js';
+import type { Message } from '../common/node-red.js';
+import { isEmpty, messageProperty, wantsReset } from '../common/property.js';
+import { readReading } from '../common/readings.js';
+import { RecentMap } from '../common/recent-map.js';
 import { readSettings } from './settings.js';
 
 const MOST_CONNECTIONS = 1000;

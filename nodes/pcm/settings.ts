@@ -3,8 +3,8 @@ import { POSITIVE } from '../../src/base/fields.js';
 import { CHANNELS } from '../../src/cascade/options.js';
 import type { ByteFormat } from '../../src/formats/block-decoder.js';
 import { ENCODING_NAMES } from '../../src/formats/encodings.js';
-import { configFields } from '../shared/config.js';
-import type { Config } from '../shared/node-red.js';
+import { configFields } from '../common/config.js';
+import type { Config } from '../common/node-red.js';
 
 export interface Settings extends Omit<ByteFormat, 'sampleRate'> {
   property: string;

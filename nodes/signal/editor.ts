@@ -1,5 +1,5 @@
 import { WAVEFORMS } from '../../src/math/test-signal.js';
-import { registerNode } from '../shared/editor.js';
+import { registerNode } from '../common/editor.js';
 import { readSettings } from './settings.js';
 
 const NUMBERS = ['frequency', 'endFrequency', 'period', 'amplitude', 'offset', 'noise', 'sampleRate', 'frames'];

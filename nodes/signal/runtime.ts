@@ -1,5 +1,5 @@
 import { signalAt } from '../../src/math/test-signal.js';
-import { defineNode } from '../shared/define-node.js';
+import { defineNode } from '../common/define-node.js';
 import { readSettings } from './settings.js';
 
 /** After a stall, no more than this much of the missed signal is sent. */

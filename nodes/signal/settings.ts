@@ -2,8 +2,8 @@ import { FINITE, type NumberRule, POSITIVE, wholeNumber } from '../../src/base/f
 import { invalid } from '../../src/base/error.js';
 import { FrequencyAxis } from '../../src/design/frequency-axis.js';
 import { type TestSignal, WAVEFORMS } from '../../src/math/test-signal.js';
-import { configFields } from '../shared/config.js';
-import type { Config } from '../shared/node-red.js';
+import { configFields } from '../common/config.js';
+import type { Config } from '../common/node-red.js';
 
 export interface Settings extends TestSignal {
   sampleRate: number;

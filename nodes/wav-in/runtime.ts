@@ -5,9 +5,9 @@ import { Backlog } from '../../src/formats/backlog.js';
 import { memorySource, openSource } from '../../src/formats/source.js';
 import { blocksOf, defaultBlockFrames } from '../../src/formats/wav/blocks.js';
 import { readWav } from '../../src/formats/wav/reader.js';
-import { defineNode } from '../shared/define-node.js';
-import { backlogs, Queue, resolveFile } from '../shared/files.js';
-import type { Message, Send } from '../shared/node-red.js';
+import { defineNode } from '../common/define-node.js';
+import { backlogs, Queue, resolveFile } from '../common/files.js';
+import type { Message, Send } from '../common/node-red.js';
 import { readSettings } from './settings.js';
 
 export default defineNode('tustin-wav-in', (config, { red, node, status }) => {

@@ -1,7 +1,7 @@
 import { wholeNumber } from '../../src/base/fields.js';
 import { LIMITS } from '../../src/base/limits.js';
-import { configFields } from '../shared/config.js';
-import type { Config } from '../shared/node-red.js';
+import { configFields } from '../common/config.js';
+import type { Config } from '../common/node-red.js';
 
 export function readSettings(config: Config): { filename?: string; blockFrames?: number } {
   const fields = configFields(config, ['blockFrames']);

@@ -1,5 +1,5 @@
 import { WAV_ENCODINGS } from '../../src/formats/wav/encodings.js';
-import { registerNode } from '../shared/editor.js';
+import { registerNode } from '../common/editor.js';
 import { impliedTarget, readSettings } from './settings.js';
 
 registerNode('tustin-wav-out', {

@@ -1,6 +1,6 @@
 import { type WavEncoding, WAV_ENCODINGS } from '../../src/formats/wav/encodings.js';
-import { configFields } from '../shared/config.js';
-import type { Config } from '../shared/node-red.js';
+import { configFields } from '../common/config.js';
+import type { Config } from '../common/node-red.js';
 
 export interface Settings {
   target: 'file' | 'message' | 'buffer';

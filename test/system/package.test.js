@@ -60,7 +60,11 @@ const FLOW = [
 ];
 
 async function expectNodesToWork(userDir, options) {
-  const { url, log } = await nodeRed({ userDir, flows: FLOW, ...options });
+  const { url, log } = await nodeRed({
+    userDir,
+    flows: FLOW.map((node) => (node.z ? { ...node, x: 100, y: 100 } : node)),
+    ...options,
+  });
   await expect.poll(log).toContain('[debug:result] 42');
   const ask = async (path) => (await fetch(url + path, { headers: { accept: 'application/json' } })).json();
   expect((await ask('nodes/tustin')).nodes.map(({ types, err }) => err ?? types[0]).sort()).toEqual(

@@ -1,7 +1,7 @@
 import type { TustinError } from '../../../src/base/error.js';
 import { isRecord } from '../../../src/base/fields.js';
 import { duration } from '../../../src/analysis/notation.js';
-import { addOptions, type Choice, element } from '../../shared/editor.js';
+import { addOptions, type Choice, element } from '../../common/editor.js';
 import {
   type Draft,
   formatField,

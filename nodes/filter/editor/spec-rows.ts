@@ -1,8 +1,8 @@
 // Which rows the editor shows for a spec, and how their text becomes values.
 import { FAMILIES } from '../../../src/design/families/index.js';
 import type { FamilyName } from '../../../src/design/spec.js';
-import { numeric } from '../../shared/config.js';
-import type { Choice } from '../../shared/editor.js';
+import { numeric } from '../../common/config.js';
+import type { Choice } from '../../common/editor.js';
 
 /** A spec as it is being edited, which may be invalid. */
 export type Draft = Record<string, unknown>;

@@ -62,7 +62,7 @@ const SHORTEST_FADE_MS = 20;
 
 const atRest = (sos: readonly Section[]): TimedState => ({
   handover: new Handover(new AnalogVoice(sos)),
-  timeMs: null,
+  timeMs: NaN,
 });
 
 const outputOf = (handover: Handover<AnalogVoice>): number =>
@@ -98,14 +98,14 @@ class RunningTimedFilter implements TimedFilter {
 
     const { gaps, start } = this.options;
     if (gaps === 'error') throw gapError('value', value, `${timeMs} ms`);
-    if (this.state.timeMs === null && start === 'steady') return NaN;
+    if (Number.isNaN(this.state.timeMs) && start === 'steady') return NaN;
     const filled = this.take(this.state.handover.current.input, timeMs);
     return gaps === 'fill' ? filled : NaN;
   }
 
   private take(value: number, timeMs: number): number {
     const { handover, timeMs: previousMs } = this.state;
-    if (previousMs !== null) {
+    if (!Number.isNaN(previousMs)) {
       glide(handover, this.options.between === 'hold' ? handover.current.input : value, timeMs - previousMs);
     } else if (this.options.start === 'steady') handover.current.addSteady(0, value);
     handover.current.input = value;
@@ -121,7 +121,7 @@ class RunningTimedFilter implements TimedFilter {
 
   valueAt(timeMs: number): number {
     checkNumber('timeMs', timeMs, TIME);
-    if (this.state.timeMs === null) return NaN;
+    if (Number.isNaN(this.state.timeMs)) return NaN;
     const copy = this.state.handover.clone();
     glide(copy, copy.current.input, timeMs - this.state.timeMs);
     return outputOf(copy);
@@ -129,7 +129,7 @@ class RunningTimedFilter implements TimedFilter {
 
   retune(spec: Spec): void {
     this.sos = continuousSections(spec);
-    if (this.state.timeMs === null) this.reset();
+    if (Number.isNaN(this.state.timeMs)) this.reset();
     else this.state.handover.request({ sos: this.sos, shortestFade: SHORTEST_FADE_MS });
   }
 

@@ -20,15 +20,15 @@ const FORMAT = 'tustin-timed-filter';
 
 export interface TimedState {
   handover: Handover<AnalogVoice>;
-  /** Of the latest reading, or null before the first. */
-  timeMs: number | null;
+  /** Of the latest reading, or NaN before the first. With null, every reading would leave a number on the heap. */
+  timeMs: number;
 }
 
-type StoredTimedFilter = StoredHandover<StoredVoice> & Pick<TimedState, 'timeMs'>;
+type StoredTimedFilter = StoredHandover<StoredVoice> & { timeMs: number | null };
 
 export function saveTimedFilter({ handover, timeMs }: TimedState): Snapshot {
   const voices = storeHandover(handover, ({ sos, state }) => ({ sos: storeSections(sos), state: storeNumbers(state) }));
-  return seal(FORMAT, { timeMs, ...voices } satisfies StoredTimedFilter);
+  return seal(FORMAT, { timeMs: Number.isNaN(timeMs) ? null : timeMs + 0, ...voices } satisfies StoredTimedFilter);
 }
 
 /** At the point { sin: ω, cos: 1 }, these give an analog section's value at s = jω. */
@@ -47,5 +47,5 @@ export function loadTimedFilter(snapshot: unknown, sos: readonly Section[]): Tim
   const sizes = [1, ...sos.flatMap(analogPolesOf).map(magnitude)];
   const points = sizes.flatMap((size) => [0.3, 1.01, 3].map((factor) => ({ sin: size * factor, cos: 1 })));
   checkSameDesign(sos.map(ratioOf), handover.destination.map(ratioOf), points);
-  return { handover, timeMs: stored.timeMs };
+  return { handover, timeMs: stored.timeMs ?? NaN };
 }

@@ -28,6 +28,8 @@ export function parseNumber(text: string, mark: DecimalMark): number {
 
 /** Twelve digits keep a microvolt on an offset of volts, and hide the rounding of float64. */
 export function formatNumber(value: number, mark: DecimalMark): string {
-  const text = String(Number(value.toPrecision(12)));
+  const digits = value.toPrecision(12);
+  // Most results have no trailing zero to drop, and parsing them again is the slowest step for a log.
+  const text = digits.endsWith('0') || digits.includes('e') ? String(Number(digits)) : digits;
   return mark === '.' ? text : text.replace('.', ',');
 }

@@ -152,8 +152,10 @@ export function findLayout(head: string, given: { delimiter?: string; mark?: Dec
   const start = findDataStart(rows);
   if (start < 0) throw badLog('This is not a WAV file, and it has no rows of numbers either.');
 
-  const sample = rows.slice(start).filter((cells) => cells?.some(isValue)) as string[][];
-  const width = commonest(sample.map(widthOf));
+  const withValues = rows.slice(start).filter((cells) => cells?.some(isValue)) as string[][];
+  const width = commonest(withValues.map(widthOf));
+  // A row with a single cell among wider ones has been cut off.
+  const sample = withValues.filter(({ length }) => length > 1 || width === 1);
   const { names, units } = findNames(lines.slice(0, start), delimiter, width);
   const header = rows.slice(0, start).findLast((cells) => cells && widthOf(cells) > 0);
   if (names.length === 0 && header && header.length > 1 && delimiter === ',' && !header.some(isValue)) {
