@@ -1,20 +1,18 @@
-import { bestOf, inProcess } from './support.js';
+import { inProcess } from './support.js';
 
 export default function library() {
-  const times = bestOf(
-    3,
-    ['process', 'iir', 'elliptic', 'create', 'timed'],
-    (use) => 1e6 * inProcess('library.js', { use }),
-  );
-  const { process: direct, iir: piped } = times;
+  // The cost of a fresh array swings fourfold with the state of the allocator, so the first two share a process.
+  const groups = [['process', 'iir'], ['elliptic'], ['create'], ['timed']];
+  const seconds = Object.assign({}, ...groups.map((uses) => inProcess('library.js', { uses })));
+  const row = (name, use) => ({ case: name, µs: 1e6 * seconds[use] });
   return {
     title: 'The library, in microseconds a call',
     rows: [
-      { case: 'process to a fresh array: order 8, 4,096 stereo frames', µs: direct },
-      { case: 'iir on the same blocks', µs: piped, '× process': direct / piped },
-      { case: 'design: elliptic, order 8', µs: times.elliptic },
-      { case: 'createFilter: order 8', µs: times.create },
-      { case: 'a timed reading: order 2', µs: times.timed },
+      row('process to a fresh array: order 8, 4,096 stereo frames', 'process'),
+      { ...row('iir on the same blocks', 'iir'), '× process': seconds.process / seconds.iir },
+      row('design: elliptic, order 8', 'elliptic'),
+      row('createFilter: order 8', 'create'),
+      row('a timed reading: order 2', 'timed'),
     ],
   };
 }

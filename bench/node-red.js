@@ -1,4 +1,4 @@
-import { bestOf, inProcess } from './support.js';
+import { inProcess } from './support.js';
 
 const filter = { type: 'lowpass', order: 2, cutoff: 1 };
 const NODES = {
@@ -9,7 +9,7 @@ const NODES = {
 
 export default function nodeRed() {
   const rows = [1, 10_000].map((topics) => {
-    const seconds = bestOf(3, Object.keys(NODES), (name) => inProcess('node-red.js', { node: NODES[name], topics }));
+    const seconds = inProcess('node-red.js', { nodes: NODES, topics });
     const rates = Object.fromEntries(Object.entries(seconds).map(([name, each]) => [name, 1e-3 / each]));
     return {
       topics,

@@ -29,6 +29,16 @@ export function bestOf(rounds, names, measure) {
   return Object.fromEntries(names.map((name, at) => [name, Math.min(...times.map((round) => round[at]))]));
 }
 
+/** The same within one process, for work whose time depends on the state of the heap. */
+export async function bestInTurns(rounds, works, options) {
+  const best = {};
+  for (let round = 0; round < rounds; round++) {
+    for (const [name, work] of Object.entries(works))
+      best[name] = Math.min(best[name] ?? Infinity, await timeOf(work, options));
+  }
+  return best;
+}
+
 export const canRun = (program, ...args) => spawnSync(program, args).status === 0;
 
 /** Seeded, uniform in ±0.5. */

@@ -1,8 +1,8 @@
-// One use of the library. It answers with the seconds that one unit of its work takes.
+// Some uses of the library. It answers with the seconds that one call of each takes.
 import { Subject } from 'rxjs';
 import { createFilter, createTimedFilter, design } from 'tustin';
 import { iir } from 'tustin/rxjs';
-import { noise, timeOf } from '../support.js';
+import { bestInTurns, noise } from '../support.js';
 import { answer, task } from './task.js';
 
 const spec = { type: 'lowpass', order: 8, cutoff: 4800 };
@@ -29,4 +29,4 @@ const USES = {
   },
 };
 
-answer(await timeOf(USES[task.use](), { maxTime: 0.5 }));
+answer(await bestInTurns(25, Object.fromEntries(task.uses.map((use) => [use, USES[use]()]))));

@@ -1,9 +1,10 @@
-// One node in a real Node-RED, wired to a node that does nothing. It answers with the seconds for one message.
+// Nodes that take turns in one real Node-RED, each wired to a node that does nothing. It answers with their seconds
+// for one message.
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import RED from 'node-red';
-import { noise, timeOf } from '../support.js';
+import { bestInTurns, noise } from '../support.js';
 import { answer, task } from './task.js';
 
 const BATCH = 1000;
@@ -11,8 +12,8 @@ const BATCH = 1000;
 const userDir = mkdtempSync(join(tmpdir(), 'tustin-bench-'));
 const flow = [
   { id: 'tab', type: 'tab' },
-  { ...task.node, id: 'subject', z: 'tab', wires: [['end']] },
-  { id: 'end', z: 'tab', type: 'link out', links: [] },
+  ...Object.entries(task.nodes).map(([id, node]) => ({ ...node, id, z: 'tab', x: 0, y: 0, wires: [['end']] })),
+  { id: 'end', z: 'tab', x: 0, y: 0, type: 'link out', links: [] },
 ];
 writeFileSync(join(userDir, 'flows.json'), JSON.stringify(flow));
 const started = new Promise((resolve) => RED.events.once('flows:started', resolve));
@@ -28,19 +29,24 @@ RED.init({
 await RED.start();
 await started;
 
-const subject = RED.nodes.getNode('subject');
 const values = noise(BATCH);
 const topics = Array.from({ length: task.topics }, (_, at) => `sensors/${at}`);
-let [sent, received] = [0, 0];
-RED.nodes.getNode('end').on('input', () => received++);
+let missing = 0;
+RED.nodes.getNode('end').on('input', () => missing--);
 
-async function batch() {
-  for (let at = 0; at < BATCH; at++)
-    subject.receive({ topic: topics[sent++ % topics.length], payload: 20 + values[at] });
-  await new Promise(setImmediate);
+function batchFor(id) {
+  const subject = RED.nodes.getNode(id);
+  let sent = 0;
+  return async () => {
+    for (let at = 0; at < BATCH; at++)
+      subject.receive({ topic: topics[sent++ % topics.length], payload: 20 + values[at] });
+    missing += BATCH;
+    await new Promise(setImmediate);
+  };
 }
-while (sent < 100_000) await batch();
-const seconds = await timeOf(batch, { defer: true, maxTime: 0.7 });
+const batches = Object.fromEntries(Object.keys(task.nodes).map((id) => [id, batchFor(id)]));
+for (let round = 0; round < 100; round++) for (const batch of Object.values(batches)) await batch();
+const seconds = await bestInTurns(12, batches, { defer: true });
 rmSync(userDir, { recursive: true });
-if (received !== sent) throw new Error(`Only ${received} of ${sent} messages came through.`);
-answer(seconds / BATCH);
+if (missing !== 0) throw new Error(`${missing} messages did not come through.`);
+answer(Object.fromEntries(Object.entries(seconds).map(([id, each]) => [id, each / BATCH])));

@@ -12,6 +12,11 @@ export interface Property {
 export function messageProperty({ util }: Red, key: string, given: string): Property {
   const path = given.replace(/^msg\./, '');
   if (/\b(__proto__|constructor|prototype)\b/.test(path)) throw invalid(key, given, 'a property that holds data');
+  // V8 finds a property much faster where its name is written out.
+  if (path === 'payload')
+    return { path, get: (message) => message.payload, set: (message, value) => void (message.payload = value) };
+  if (path === 'topic')
+    return { path, get: (message) => message.topic, set: (message, value) => void (message.topic = value) };
   // Node-RED parses a path again at every use, which would cost more than the filter.
   if (/^\w+$/.test(path))
     return { path, get: (message) => message[path], set: (message, value) => void (message[path] = value) };

@@ -45,6 +45,7 @@ const firstOf = ([value]: number[]): number => value;
 
 /** Never 0 for null, "" or false, as Number() would have it. */
 function toNumber(label: string, value: unknown): number {
+  if (typeof value === 'number') return value;
   const number = numeric(value);
   if (typeof number !== 'number') throw invalid(label, value, 'a number');
   return number;
