@@ -31,7 +31,7 @@ class FilterNode implements Behaviour {
   private readonly repeats: Repeats;
   private hasWarnedOfSeconds = false;
   private title: string;
-  private latest: number[] | string = [];
+  private latest: number | number[] | string = [];
 
   constructor(
     private readonly settings: Settings,
@@ -76,13 +76,10 @@ class FilterNode implements Behaviour {
     this.persistence.isDirty = true;
     if (this.obey(message, name) && isEmpty(value)) return this.surroundings.status.working(() => this.title);
 
-    const known = this.bank.find(name);
-    const reading = readReading(value, this.reading, known);
-    const topic = known ?? this.bank.add(name);
     const output =
-      'samples' in reading
-        ? this.filterRun(topic, reading, message)
-        : this.filterFrame(topic, reading, message, arrivalMs);
+      typeof value === 'number' && Number.isFinite(value)
+        ? this.filterNumber(this.bank.find(name) ?? this.bank.add(name), value, message, arrivalMs)
+        : this.filterReading(name, value, message, arrivalMs);
     this.property.set(message, output);
     this.surroundings.status.working(this.describe);
     send(message);
@@ -126,26 +123,45 @@ class FilterNode implements Behaviour {
     return run.rebuild(output);
   }
 
-  private filterFrame(topic: Topic, frame: Frame, message: Message, arrivalMs: number): unknown {
-    const { names, values } = frame;
-    const { timing, gaps, interval } = this.settings;
-    // Before any channel moves on.
-    const gap = gaps === 'error' ? values.findIndex((value) => !Number.isFinite(value)) : -1;
-    if (gap >= 0) throw gapError('input', values[gap], [this.reading.label, names[gap]].filter(Boolean).join('.'));
+  /** Most messages are a plain number, which needs none of the arrays that other shapes do. */
+  private filterNumber(topic: Topic, value: number, message: Message, arrivalMs: number): number {
+    const clock = this.clockOf(message, arrivalMs);
+    const output = this.step(topic, '', value, clock);
+    this.afterStep(topic, message, clock, arrivalMs);
+    return (this.latest = output);
+  }
 
-    if (timing === 'fixed') {
-      const sampleRate = this.sampleRate(message, 'A fixed rate');
-      for (let at = 0; at < names.length; at++)
-        values[at] = this.round(topic.fixed(names[at], sampleRate, 1).next(values[at]));
-      this.rateWatch.note(topic, sampleRate);
-    } else {
-      const timeMs = timing === 'arrival' ? arrivalMs : this.timeOf(message);
-      for (let at = 0; at < names.length; at++)
-        values[at] = this.round(topic.timed(names[at]).next(values[at], timeMs));
-      if (interval) this.repeatWhileQuiet(topic, message, timeMs - arrivalMs);
-    }
-    this.latest = values;
-    return frame.rebuild(values);
+  private filterReading(name: string, value: unknown, message: Message, arrivalMs: number): unknown {
+    const known = this.bank.find(name);
+    const reading = readReading(value, this.reading, known);
+    const topic = known ?? this.bank.add(name);
+    if ('samples' in reading) return this.filterRun(topic, reading, message);
+
+    const { names, values } = reading;
+    // Before any channel moves on.
+    const gap = this.settings.gaps === 'error' ? values.findIndex((one) => !Number.isFinite(one)) : -1;
+    if (gap >= 0) throw gapError('input', values[gap], [this.reading.label, names[gap]].filter(Boolean).join('.'));
+    const clock = this.clockOf(message, arrivalMs);
+    this.latest = values.map((one, at) => this.step(topic, names[at], one, clock));
+    this.afterStep(topic, message, clock, arrivalMs);
+    return reading.rebuild(this.latest);
+  }
+
+  /** The sample rate where timing is fixed, and otherwise the reading's time in milliseconds. */
+  private clockOf(message: Message, arrivalMs: number): number {
+    const { timing } = this.settings;
+    if (timing === 'fixed') return this.sampleRate(message, 'A fixed rate');
+    return timing === 'arrival' ? arrivalMs : this.timeOf(message);
+  }
+
+  private step(topic: Topic, name: string, value: number, clock: number): number {
+    const isFixed = this.settings.timing === 'fixed';
+    return this.round(isFixed ? topic.fixed(name, clock, 1).next(value) : topic.timed(name).next(value, clock));
+  }
+
+  private afterStep(topic: Topic, message: Message, clock: number, arrivalMs: number): void {
+    if (this.settings.timing === 'fixed') this.rateWatch.note(topic, clock);
+    else if (this.settings.interval) this.repeatWhileQuiet(topic, message, clock - arrivalMs);
   }
 
   private timeOf(message: Message): number {
@@ -186,7 +202,8 @@ class FilterNode implements Behaviour {
     return `${this.title}: ${
       typeof latest === 'string'
         ? latest
-        : latest
+        : [latest]
+            .flat()
             .slice(0, 4)
             .map((value) => rounded(value, 4))
             .join(', ')
