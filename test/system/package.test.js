@@ -71,7 +71,7 @@ async function expectNodesToWork(userDir, options) {
     ['decimate', 'filter', 'pcm', 'signal', 'wav-in', 'wav-out'].map((name) => `tustin-${name}`),
   );
   expect((await ask('icons')).tustin).toContain('tustin-filter.svg');
-  expect(await ask('library/_examples_/flows/tustin')).toHaveLength(5);
+  expect(await ask('library/examples/flows/tustin')).toHaveLength(5);
   return log();
 }
 
