@@ -1,6 +1,6 @@
 import type { Fields } from '../base/fields.js';
 import type { Band } from './bands.js';
-import type { FrequencyAxis } from './frequency-axis.js';
+import type { Blame, FrequencyAxis } from './frequency-axis.js';
 import type { Requirement } from './requirement.js';
 import type { FamilyName } from './spec.js';
 import type { Zpk } from './zpk.js';
@@ -9,13 +9,6 @@ import type { Zpk } from './zpk.js';
 export interface Warning {
   code: 'POLE_AT_NYQUIST' | 'UNSTABLE' | 'NO_EFFECT' | 'LOW_SAMPLE_RATE' | 'POLYNOMIAL_FORM';
   message: string;
-}
-
-/** What an error says when float64 cannot hold a filter. */
-export interface Blame {
-  key: string;
-  what: string;
-  cure: string;
 }
 
 /** How a lowpass, highpass, bandpass or bandstop came about. Its frequencies are pre-warped. */

@@ -1,7 +1,6 @@
 import { TustinError } from '../base/error.js';
 import { checkNumber, type NumberRule } from '../base/fields.js';
 import { rounded } from '../base/text.js';
-import type { Blame } from './blueprint.js';
 
 export const UNITS = ['Hz', 'rad/s', 'rad/sample', 'nyquist'] as const;
 export type Unit = (typeof UNITS)[number];
@@ -15,6 +14,13 @@ export const DESIGN_RATE = 0.5;
 export const FREQUENCY: NumberRule = { allowed: 'a frequency above 0', accepts: (value) => value > 0 };
 
 export const isPerSecond = (unit: Unit): boolean => unit === 'Hz' || unit === 'rad/s';
+
+/** What an error says when float64 cannot hold a filter. */
+export interface Blame {
+  key: string;
+  what: string;
+  cure: string;
+}
 
 /** Converts the frequencies of one spec, and names the key when one is out of range. */
 export class FrequencyAxis {

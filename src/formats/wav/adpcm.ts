@@ -1,7 +1,7 @@
 // The two 4-bit ADPCM codings of WAV. Both come in blocks that start with each channel's predictor.
 import { TustinError } from '../../base/error.js';
 import { Aligner, type Decoder, peakOf, viewOf } from '../pcm.js';
-import type { Fmt } from './format-chunk.js';
+import type { Fmt } from './fmt-fields.js';
 import { badWav } from './riff.js';
 
 interface BlockCodec {

@@ -3,7 +3,7 @@ import { TustinError } from '../../base/error.js';
 import { isRecord } from '../../base/fields.js';
 import type { SignalShape } from '../block.js';
 import { type Encoding, ENCODINGS } from '../encodings.js';
-import { TAGS } from './format-chunk.js';
+import { TAGS } from './fmt-fields.js';
 
 export interface FormatEvent extends SignalShape {
   audioFormat: number;
