@@ -1,3 +1,4 @@
+export type { Duration } from './base/duration.js';
 export { type ErrorCode, TustinError } from './base/error.js';
 export { LIMITS } from './base/limits.js';
 export type { Complex } from './math/complex.js';

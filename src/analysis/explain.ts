@@ -88,7 +88,14 @@ function transformStep({ sos }: Part, blueprint: AnalogBlueprint | undefined): S
     `poles: ${rootList(sos.flatMap(polesOf), DIGITS + 1)}`,
   ];
   if (!blueprint) return ['The digital filter', lines];
-  const { constant, match, prewarped } = blueprint;
+  const { constant, match, prewarped, sampled } = blueprint;
+  if (sampled) {
+    const method = [
+      'Each pole p goes to e^(p / Fs), and the zeros make the output exact at every sample.',
+      'The bilinear transform would ring where the time is shorter than a step.',
+    ];
+    return ['Sample the answer to straight lines between the samples', [...method, ...lines]];
+  }
   const factor = rounded(constant, DIGITS + 1);
   const origin = match
     ? `${factor} = ${rounded(match.analog, DIGITS)} / tan(${rounded(match.digital, DIGITS)} / 2), so that H(z) at ` +

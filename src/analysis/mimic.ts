@@ -1,4 +1,4 @@
-// How well H(z) copies a given H(s). Only warping sets them apart: H(z) at Ω is H(s) at K·tan(Ω/2).
+// How well H(z) copies a given H(s).
 import { invalid, TustinError } from '../base/error.js';
 import { Fields, POSITIVE } from '../base/fields.js';
 import { rounded } from '../base/text.js';
@@ -7,6 +7,7 @@ import type { Design } from '../design/design.js';
 import { FrequencyAxis } from '../design/frequency-axis.js';
 import { readSpec } from '../design/read-spec.js';
 import { probeFrequencies } from '../design/realize.js';
+import { halfAngle, logGainAt, phaseAt, ratioOf } from '../design/section.js';
 import type { Spec } from '../design/spec.js';
 import { analogLogGain, analogPhase } from '../design/zpk.js';
 import { DB_PER_NEPER, linearGrid, logGrid, lowestWhere, sum } from '../math/numbers.js';
@@ -39,7 +40,11 @@ export const isGivenAnalog = (blueprint: Blueprint): blueprint is AnalogBlueprin
 function checkGiven(blueprint: Blueprint): AnalogBlueprint {
   if (isGivenAnalog(blueprint)) return blueprint;
   const problem = `There is no given H(s) to compare with in "${blueprint.title}".`;
-  throw new TustinError('UNSUPPORTED', 'type', `${problem} Use a spec of type analog, pid or weighting.`);
+  throw new TustinError(
+    'UNSUPPORTED',
+    'type',
+    `${problem} Use a spec of type analog, pid, weighting, smooth, slope or total.`,
+  );
 }
 
 function readBand(fields: Fields): [number, number] {
@@ -62,14 +67,25 @@ function worstOf(error: (x: number) => number, grid: number[]): { size: number; 
   return worst;
 }
 
+/** ln|H| and the phase of H(z), by angle. After the bilinear transform, H(z) at Ω is H(s) at K·tan(Ω/2). */
+function digitalOf({ analog, constant, sampled }: AnalogBlueprint): Record<Measure, (angle: number) => number> {
+  const ratios = sampled?.().map(ratioOf);
+  const warped = (angle: number): number => constant * Math.tan(angle / 2);
+  return {
+    gain: (angle) => (ratios ? logGainAt(ratios, halfAngle(angle)) : analogLogGain(analog, warped(angle))),
+    phase: (angle) => (ratios ? phaseAt(ratios, halfAngle(angle)) : analogPhase(analog, warped(angle))),
+  };
+}
+
+const ANALOG = { gain: analogLogGain, phase: analogPhase };
+type Measure = keyof typeof ANALOG;
+
 /** Between two angles in rad/sample. The result's frequencies are angles too. */
 export function errorBetween(parts: readonly AnalogBlueprint[], from: number, to: number): AnalogError {
-  const difference = (measure: typeof analogPhase, angle: number): number =>
+  const digital = parts.map(digitalOf);
+  const difference = (measure: Measure, angle: number): number =>
     sum(
-      parts.map(
-        (part) =>
-          measure(part.analog, part.constant * Math.tan(angle / 2)) - measure(part.analog, unwarpedOmega(part, angle)),
-      ),
+      parts.map((part, at) => digital[at][measure](angle) - ANALOG[measure](part.analog, unwarpedOmega(part, angle))),
     );
   // A narrow resonance shows twice: where it should be, and where warping has put it.
   const nearRoots = parts.flatMap((part) =>
@@ -85,8 +101,8 @@ export function errorBetween(parts: readonly AnalogBlueprint[], from: number, to
   ];
   grid.sort((a, b) => a - b);
 
-  const gain = worstOf((angle) => difference(analogLogGain, angle) * DB_PER_NEPER, grid);
-  const phase = worstOf((angle) => difference(analogPhase, angle) - wholeTurns(difference(analogPhase, angle)), grid);
+  const gain = worstOf((angle) => difference('gain', angle) * DB_PER_NEPER, grid);
+  const phase = worstOf((angle) => difference('phase', angle) - wholeTurns(difference('phase', angle)), grid);
   return { gainDb: gain.size, gainAt: gain.at, phaseDegrees: (phase.size * 180) / Math.PI, phaseAt: phase.at };
 }
 

@@ -46,21 +46,6 @@ export function table(rows: readonly (readonly string[])[]): string[] {
 
 export const indent = (lines: readonly string[]): string[] => lines.map((line) => `   ${line}`.trimEnd());
 
-/** In the unit that gives a handy number. */
-export function duration(seconds: number): string {
-  const size = Math.abs(seconds);
-  const [unit, length] = timeUnitFor(size);
-  return `${rounded(seconds / length, 3)} ${unit}`;
-}
-
-export function timeUnitFor(seconds: number): [name: string, seconds: number] {
-  if (seconds >= 3 * 86400) return ['days', 86400];
-  if (seconds >= 3 * 3600) return ['h', 3600];
-  if (seconds >= 300) return ['min', 60];
-  if (seconds >= 1 || seconds === 0) return ['s', 1];
-  return seconds >= 1e-3 ? ['ms', 1e-3] : ['µs', 1e-6];
-}
-
 /** To three decimals, with no "-0.000". */
 export const decibels = (value: number): string =>
   `${Number.isFinite(value) ? value.toFixed(3).replace(/^-(?=[0.]+$)/, '') : rounded(value)} dB`;

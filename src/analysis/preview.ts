@@ -1,11 +1,11 @@
 import { TustinError } from '../base/error.js';
+import { duration } from '../base/text.js';
 import { type Design, design } from '../design/design.js';
 import { FrequencyAxis } from '../design/frequency-axis.js';
 import { readSpec } from '../design/read-spec.js';
 import type { Spec } from '../design/spec.js';
 import { magnitude } from '../math/complex.js';
 import { largest } from '../math/numbers.js';
-import { duration } from './notation.js';
 import { partsOf } from './parts.js';
 import { drawFigure } from './plot/figure.js';
 import { FrequencyCharts } from './plot/frequency-charts.js';

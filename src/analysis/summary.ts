@@ -1,10 +1,10 @@
-import { count, rounded } from '../base/text.js';
+import { count, duration, rounded } from '../base/text.js';
 import { type Design, type Part, sectionsOf } from '../design/design.js';
 import { FrequencyAxis } from '../design/frequency-axis.js';
 import { ratioOf, type Section, telltaleFrequencies } from '../design/section.js';
 import { largest } from '../math/numbers.js';
 import { errorBetween, isGivenAnalog } from './mimic.js';
-import { decibels, duration, indent, table } from './notation.js';
+import { decibels, indent, table } from './notation.js';
 import { analogOf, partsOf } from './parts.js';
 import { gainDbAt, responseAt } from './response.js';
 import { settlingTime } from './time-response.js';

@@ -2,6 +2,8 @@
 export const LIMITS = Object.freeze({
   /** `order` of one filter. */
   order: 128,
+  /** `order` of a `smooth` or `slope`. */
+  smoothOrder: 16,
   /** Poles, or zeros, of one filter: a band filter has twice its order. */
   roots: 256,
   /** Specs in a chain. */

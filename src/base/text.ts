@@ -14,3 +14,18 @@ export function count(amount: number, noun: string): string {
 export function list(words: readonly string[], conjunction: 'and' | 'or'): string {
   return words.length < 2 ? words.join('') : `${words.slice(0, -1).join(', ')} ${conjunction} ${words.at(-1)}`;
 }
+
+/** In the unit that gives a handy number. */
+export function duration(seconds: number): string {
+  const size = Math.abs(seconds);
+  const [unit, length] = timeUnitFor(size);
+  return `${rounded(seconds / length, 3)} ${unit}`;
+}
+
+export function timeUnitFor(seconds: number): [name: string, seconds: number] {
+  if (seconds >= 3 * 86400) return ['days', 86400];
+  if (seconds >= 3 * 3600) return ['h', 3600];
+  if (seconds >= 300) return ['min', 60];
+  if (seconds >= 1 || seconds === 0) return ['s', 1];
+  return seconds >= 1e-3 ? ['ms', 1e-3] : ['µs', 1e-6];
+}

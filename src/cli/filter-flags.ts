@@ -8,7 +8,7 @@ import { KINDS } from '../design/kinds/index.js';
 import type { Spec } from '../design/spec.js';
 import { UsageError } from './failure.js';
 import { readSpecArgument } from './spec-argument.js';
-import { parseDecibels, parseEdges, parseFrequency, parseNumber, parsePair } from './values.js';
+import { parseDecibels, parseDuration, parseEdges, parseFrequency, parseNumber, parsePair } from './values.js';
 
 type Draft = Record<string, unknown>;
 
@@ -32,6 +32,9 @@ function readMatch(text: string): unknown {
 }
 
 const FILTERS: Flag<unknown[]>[] = [
+  ['--smooth <time>', 'average over about this long, such as 30s or 10min', at('smooth', 'time', parseDuration)],
+  ['--slope <time>', 'the rate of change, smoothed over this long', at('slope', 'time', parseDuration)],
+  ['--total', 'the running total; watts to kWh is --total --per h --factor 0.001', () => [{ type: 'total' }]],
   ['--lowpass <hz>', 'keep what is below; 4k is 4000', at('lowpass', 'cutoff')],
   ['--highpass <hz>', 'keep what is above', at('highpass', 'cutoff')],
   ['--bandpass <low,high>', 'keep what is between', at('bandpass', 'cutoff', parsePair)],
@@ -53,7 +56,9 @@ const EDGES: Flag<unknown>[] = [
 ];
 
 const MODIFIERS: Flag<unknown>[] = [
-  ['--order <n>', 'steepness (default 4)', parseNumber],
+  ['--order <n>', 'steepness (default 4; for --smooth and --slope, 2)', parseNumber],
+  ['--per <unit>', 'the unit of time of --slope or --total: s (default), min, h or d', asText],
+  ['--factor <number>', 'multiplies the result of --slope or --total', parseNumber],
   ['--family <name>', `${FAMILY_NAMES.join(', ')} (default butterworth)`, (text) => text.toLowerCase()],
   ['--ripple <db>', 'the most loss in the passband', parseDecibels],
   ['--attenuation <db>', 'the least loss in the stopband', parseDecibels],
@@ -88,21 +93,23 @@ class Chain {
     this.open![key] = value;
   }
 
-  modify(key: string, value: unknown): void {
+  modify(flag: string, value: unknown): void {
     const { open } = this;
+    // --scale is the scale of a plot.
+    const key = flag === 'factor' ? 'scale' : flag;
     if (key === 'gain' && !(open && /^peaking|shelf$/.test(String(open.type)) && !('gain' in open))) {
       this.filters.push(new Level(value as number));
       return;
     }
-    if (!open) throw new UsageError(`--${key} has no filter before it. Put it after the filter that it belongs to.`);
+    if (!open) throw new UsageError(`--${flag} has no filter before it. Put it after the filter that it belongs to.`);
     const type = (open.type ?? 'lowpass') as keyof typeof KINDS;
     if (key !== 'unit' && Object.hasOwn(KINDS, type) && !KINDS[type].keys.includes(key)) {
       const owner = isByEdges(open) ? 'a filter by requirement' : `the ${type}`;
       throw new UsageError(
-        `--${key} does not apply to ${owner} before it. Put it after the filter that it belongs to.`,
+        `--${flag} does not apply to ${owner} before it. Put it after the filter that it belongs to.`,
       );
     }
-    if (key in open) throw new UsageError(`--${key} is given twice for one filter.`);
+    if (key in open) throw new UsageError(`--${flag} is given twice for one filter.`);
     open[key] = value;
   }
 
@@ -138,7 +145,7 @@ export function addFilterFlags(command: Command): (passes?: number) => Spec | un
   register(FILTERS, (_, filters) => chain.add(filters));
   register(EDGES, (key, value) => chain.setEdge(key, value));
   command.optionsGroup('Modifiers (each belongs to the filter before it):');
-  register(MODIFIERS, (key, value) => chain.modify(key, value));
+  register(MODIFIERS, (flag, value) => chain.modify(flag, value));
   command.optionsGroup('Options:');
   return (passes = 1) => chain.toSpec(passes);
 }

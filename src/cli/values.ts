@@ -1,5 +1,6 @@
 // Readers for the values of flags. Ranges are the library's to check.
 import { InvalidArgumentError } from 'commander';
+import type { Duration } from '../base/duration.js';
 
 const NUMBER = String.raw`(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?`;
 const FREQUENCY = new RegExp(String.raw`^(-?${NUMBER})\s*(k|pi)?\s*(?:/\s*(${NUMBER}))?\s*(?:hz)?$`, 'i');
@@ -11,6 +12,9 @@ export function parseNumber(text: string): number {
 }
 
 export const parseDecibels = (text: string): number => parseNumber(text.replace(/\s*db$/i, ''));
+
+/** A bare number is seconds. */
+export const parseDuration = (text: string): Duration => (/\d\.?$/.test(text) ? parseNumber(text) : text);
 
 export function parseCount(text: string): number {
   if (/^\d+$/.test(text) && Number(text) > 0) return Number(text);

@@ -43,6 +43,8 @@ export interface AnalogBlueprint extends Described {
   edges: number[];
   blame: Blame;
   workings?: BandWorkings;
+  /** Present if H(s) is sampled exactly, in place of the bilinear transform. It gives the sections. */
+  sampled?: () => number[][];
 }
 
 /** A filter that was given in z. */

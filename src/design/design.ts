@@ -39,7 +39,7 @@ export interface Part {
 export function designParts(spec: unknown, sampleRate: number | undefined): Part[] {
   let sections = 0;
   return readSpec(spec, sampleRate, (blueprint, axis) => {
-    const sos = 'sos' in blueprint ? blueprint.sos : realize(blueprint);
+    const sos = 'sos' in blueprint ? blueprint.sos : (blueprint.sampled?.() ?? realize(blueprint));
     sections += sos.length;
     if (sections > LIMITS.sections) {
       throw new TustinError('LIMIT_EXCEEDED', 'spec', `The chain is past the limit of ${LIMITS.sections} sections.`);

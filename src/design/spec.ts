@@ -1,3 +1,4 @@
+import type { Duration } from '../base/duration.js';
 import type { Band } from './bands.js';
 import type { Unit } from './frequency-axis.js';
 
@@ -100,8 +101,43 @@ export type DigitalSpec = WithUnit & { type: 'digital' } & (
     { sos: readonly (readonly number[])[] } | { b: readonly number[]; a?: readonly number[] }
   );
 
+/** 1 / (1 + s·time/order)^order. It lags by `time`, and never overshoots, at any sample rate. */
+export interface SmoothSpec extends WithUnit {
+  type: 'smooth';
+  time: Duration;
+  /** Default 2. */
+  order?: number;
+}
+
+interface PerTime extends WithUnit {
+  /** The unit of time of the rate. Default `s`. */
+  per?: 's' | 'min' | 'h' | 'd';
+  /** Multiplies the result. Default 1. */
+  scale?: number;
+}
+
+/** The rate of change, through a `smooth`: degrees a minute. */
+export interface SlopeSpec extends PerTime, Omit<SmoothSpec, 'type'> {
+  type: 'slope';
+}
+
+/** The running total of a rate. Watts to kWh is `per: 'h', scale: 0.001`. */
+export interface TotalSpec extends PerTime {
+  type: 'total';
+}
+
 export type FilterSpec =
-  OrderSpec | RequirementSpec | NotchSpec | EqualizerSpec | AnalogSpec | PidSpec | WeightingSpec | DigitalSpec;
+  | SmoothSpec
+  | SlopeSpec
+  | TotalSpec
+  | OrderSpec
+  | RequirementSpec
+  | NotchSpec
+  | EqualizerSpec
+  | AnalogSpec
+  | PidSpec
+  | WeightingSpec
+  | DigitalSpec;
 
 /** One filter, or a chain of them. */
 export type Spec = FilterSpec | readonly FilterSpec[];

@@ -1,6 +1,6 @@
 import type { TustinError } from '../../../src/base/error.js';
 import { isRecord } from '../../../src/base/fields.js';
-import { duration } from '../../../src/analysis/notation.js';
+import { duration } from '../../../src/base/text.js';
 import { addOptions, type Choice, element } from '../../common/editor.js';
 import {
   type Draft,

@@ -1,3 +1,4 @@
+import { timeUnitFor } from '../../base/text.js';
 import type { AnalogBlueprint } from '../../design/blueprint.js';
 import type { Part } from '../../design/design.js';
 import type { FrequencyAxis } from '../../design/frequency-axis.js';
@@ -5,7 +6,6 @@ import { polesOf, ratioOf, type Section, telltaleFrequencies, zerosOf } from '..
 import { analogLogGain, analogPhase } from '../../design/zpk.js';
 import { argument, type Complex, magnitude } from '../../math/complex.js';
 import { DB_PER_NEPER, largest, linearGrid, logGrid, smallest, sum } from '../../math/numbers.js';
-import { timeUnitFor } from '../notation.js';
 import { analogOf, unwarpedOmega } from '../parts.js';
 import { type FrequencyResponse, responseAt, wholeTurns } from '../response.js';
 import { type MaskBand, maskOf, requirementOf } from '../verify.js';
@@ -136,11 +136,11 @@ export class FrequencyCharts {
     const { groupDelay, magnitudeDb } = this.response;
     // Deep in a stopband nothing comes through, and the delay there would only stretch the axis.
     const heard = groupDelay.filter((_, at) => magnitudeDb[at] > this.peakDb - 40);
-    const [unit, seconds] = sampleRate
-      ? timeUnitFor(largest([0, ...heard.map(Math.abs)]) / sampleRate)
-      : ['samples', 1];
+    // An integrator has no delay, and its rounding errors are not worth an axis.
+    const longest = largest([0.1, ...heard.map(Math.abs)]);
+    const [unit, seconds] = sampleRate ? timeUnitFor(longest / sampleRate) : ['samples', 1];
     const inUnit = (samples: number): number => samples / (sampleRate ?? 1) / seconds;
-    const y = { label: `Delay (${unit})`, ...rangeAround([0, ...heard.map(inUnit)]) };
+    const y = { label: `Delay (${unit})`, ...rangeAround([0, ...heard.map(inUnit)], inUnit(longest)) };
     return { title: 'Group delay', x: this.x, y, layers: this.layers(groupDelay.map(inUnit), undefined) };
   }
 }

@@ -1,8 +1,8 @@
+import { timeUnitFor } from '../../base/text.js';
 import type { Design } from '../../design/design.js';
 import { polesOf, type Section, zerosOf } from '../../design/section.js';
 import { type Complex, distance, magnitude } from '../../math/complex.js';
 import { largest, linearGrid } from '../../math/numbers.js';
-import { timeUnitFor } from '../notation.js';
 import { affordableSamples, settlingTime, stepBlocks } from '../time-response.js';
 import { rangeAround } from './axis.js';
 import type { Chart, Layer, Point } from './chart.js';

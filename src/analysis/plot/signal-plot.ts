@@ -1,6 +1,6 @@
 import FFT from 'fft.js';
+import { timeUnitFor } from '../../base/text.js';
 import { largest, logGrid, range } from '../../math/numbers.js';
-import { timeUnitFor } from '../notation.js';
 import { rangeAround } from './axis.js';
 import type { Chart, Layer, Point } from './chart.js';
 import { Envelope } from './envelope.js';

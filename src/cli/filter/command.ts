@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { TIME_UNITS } from '../../base/duration.js';
 import { DATE_ORDERS } from '../../formats/csv/dates.js';
-import { TIME_UNITS } from '../../formats/csv/time-units.js';
 import { ENCODING_NAMES } from '../../formats/encodings.js';
 import { addFilterFlags } from '../filter-flags.js';
 import { parseCount, parseRate } from '../values.js';

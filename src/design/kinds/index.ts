@@ -5,10 +5,14 @@ import { bandKind } from './band.js';
 import { digital } from './digital.js';
 import { equalizerKind } from './equalizer.js';
 import { notch } from './notch.js';
+import { slope, smooth, total } from './over-time.js';
 import { pid } from './pid.js';
 import { weighting } from './weighting.js';
 
 export const KINDS: Record<FilterSpec['type'], Kind> = {
+  smooth,
+  slope,
+  total,
   lowpass: bandKind('lowpass'),
   highpass: bandKind('highpass'),
   bandpass: bandKind('bandpass'),

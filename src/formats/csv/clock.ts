@@ -1,4 +1,5 @@
 // The time of each row of a log, and what the times say about its sample rate.
+import { TIME_UNITS, type TimeUnit, timeUnitIn } from '../../base/duration.js';
 import { quote } from '../../base/error.js';
 import { rounded } from '../../base/text.js';
 import { type DecimalMark, fitsMark, isNumber, parseNumber } from './cells.js';
@@ -8,7 +9,6 @@ import type { Layout } from './layout.js';
 import { badLog } from './log-error.js';
 import type { Row } from './rows.js';
 import { roundestRate, Spacing } from './spacing.js';
-import { TIME_UNITS, type TimeUnit, timeUnitIn } from './time-units.js';
 
 export interface TimeOptions {
   /** A column's name or number. */
