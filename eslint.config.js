@@ -11,13 +11,14 @@ const MAY_IMPORT = {
   math: [],
   design: ['math'],
   cascade: ['math', 'design'],
+  sensors: ['math', 'design', 'cascade'],
   analysis: ['math', 'design', 'cascade'],
-  formats: ['math', 'cascade'],
-  rxjs: ['design', 'cascade', 'formats'],
+  formats: ['math', 'cascade', 'sensors'],
+  rxjs: ['design', 'cascade', 'sensors', 'formats'],
   stream: ['design', 'cascade', 'formats'],
-  cli: ['math', 'design', 'analysis', 'cascade', 'formats'],
+  cli: ['math', 'design', 'analysis', 'cascade', 'sensors', 'formats'],
 };
-const BROWSER_SAFE = ['base', 'math', 'design', 'cascade', 'analysis'];
+const BROWSER_SAFE = ['base', 'math', 'design', 'cascade', 'sensors', 'analysis'];
 
 function layerRules(layer) {
   const closed = Object.keys(MAY_IMPORT).filter((other) => ![layer, 'base', ...MAY_IMPORT[layer]].includes(other));

@@ -5,6 +5,7 @@ const NODES = {
   smooth: { type: 'smooth', action: 'low', count: '10', mult: 'multi' },
   'fixed rate': { type: 'tustin-filter', filter, timing: 'fixed', sampleRate: 100 },
   'arrival time': { type: 'tustin-filter', filter, timing: 'arrival' },
+  'with spikes': { type: 'tustin-filter', filter, timing: 'arrival', spikes: true },
 };
 
 export default function nodeRed() {
@@ -16,6 +17,7 @@ export default function nodeRed() {
       ...rates,
       'fixed × smooth': rates['fixed rate'] / rates.smooth,
       'arrival × smooth': rates['arrival time'] / rates.smooth,
+      'spikes × smooth': rates['with spikes'] / rates.smooth,
     };
   });
   return { title: 'Single readings in Node-RED, in thousands of messages a second', rows };

@@ -14,9 +14,9 @@ export function timeOf(work, { defer = false, maxTime = 0.1 } = {}) {
 }
 
 /** Runs a file of workers/ in a process of its own, so that no contender spoils another's compiled code. */
-export function inProcess(file, task) {
+export function inProcess(file, task, flags = []) {
   const program = file.endsWith('.py') ? 'python3' : process.execPath;
-  const output = execFileSync(program, [join(import.meta.dirname, 'workers', file)], {
+  const output = execFileSync(program, [...flags, join(import.meta.dirname, 'workers', file)], {
     input: JSON.stringify(task),
     maxBuffer: 2 ** 26,
   });

@@ -26,15 +26,14 @@ export type { BackendName } from './cascade/backend.js';
 export { createDecimator, type Decimator } from './cascade/decimator.js';
 export { createFilter, type Filter } from './cascade/filter.js';
 export { filtfilt, type FiltfiltOptions } from './cascade/filtfilt.js';
-export type { FilterOptions, Gaps, Start } from './cascade/options.js';
+export type { Between, FilterOptions, Gaps, Start } from './cascade/options.js';
 export type { Samples } from './cascade/samples.js';
 export type { Snapshot } from './cascade/snapshot.js';
-export {
-  type Between,
-  createTimedFilter,
-  type TimedFilter,
-  type TimedFilterOptions,
-} from './cascade/timed/timed-filter.js';
+export { createTimedFilter, type TimedFilter, type TimedFilterOptions } from './cascade/timed/timed-filter.js';
+
+export type { Bounds, Recipe } from './sensors/recipe.js';
+export type { Rejection } from './sensors/rejection.js';
+export { createSensors, type SensorOutput, type Sensors, type SensorsOptions } from './sensors/sensors.js';
 
 export { toTransferFunction, toZpk, type TransferFunction } from './analysis/convert.js';
 export { explain } from './analysis/explain.js';

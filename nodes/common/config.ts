@@ -1,12 +1,7 @@
 // Saved settings, as both the runtime and the editor read them.
 import { Fields } from '../../src/base/fields.js';
+import { numeric } from '../../src/base/text.js';
 import type { Config } from './node-red.js';
-
-const DECIMAL = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
-
-/** A number for text that is one; anything else as it is. Unlike Number(), it makes no 0 of "" or null. */
-export const numeric = (value: unknown): unknown =>
-  typeof value === 'string' && value.length < 400 && DECIMAL.test(value.trim()) ? Number(value) : value;
 
 /** The editor saves numbers as text, and an empty field as "", which stands for the default. */
 export function configFields(config: Config, numberKeys: readonly string[]): Fields {

@@ -49,6 +49,13 @@ export function faultIn(check: () => unknown): TustinError | undefined {
   }
 }
 
+/** What `${NAME}` stands for is only known at run time, so a fault that comes of one is none yet. */
+function faultOfSettings({ check }: Definition, config: Config): TustinError | undefined {
+  const fault = faultIn(() => check(config));
+  const text = fault?.key === 'expression' ? JSON.stringify(config) : fault?.message;
+  return text?.includes('${') ? undefined : fault;
+}
+
 /** What a node adds to the plain form. */
 export interface Dialog {
   /** Settings that have no input of their own. */
@@ -70,7 +77,7 @@ export interface Definition {
   properties?: readonly string[];
   choices?: Record<string, readonly Choice[]>;
   /** The function that reads the settings at deploy. It throws if they are invalid. */
-  check(config: Config): unknown;
+  check: (config: Config) => unknown;
   label(node: Config): string;
   open?(node: Config, refresh: () => void): Dialog;
 }
@@ -107,7 +114,7 @@ function fillForm(node: Config, { choices = {}, properties = [] }: Definition, k
   for (const [key, list] of Object.entries(choices)) addOptions(inputFor(key), list);
   for (const key of keys) {
     const input = inputFor(key);
-    if (isCheckbox(input)) input.checked = node[key] === true;
+    if (isCheckbox(input)) input.checked = String(node[key]) === 'true';
     else input.value = (node[key] ?? '') as string;
   }
   for (const key of properties) $(`#node-input-${key}`).typedInput({ types: ['msg'] });
@@ -127,7 +134,7 @@ export function registerNode(type: string, definition: Definition): void {
     value: 1,
     // eslint-disable-next-line @typescript-eslint/no-unused-vars -- Node-RED shows the text only if there are two parameters.
     validate(this: Config, _value: unknown, _options: unknown): string | true {
-      return faultIn(() => definition.check(completed(this)))?.message ?? true;
+      return faultOfSettings(definition, completed(this))?.message ?? true;
     },
   };
 
@@ -154,7 +161,7 @@ export function registerNode(type: string, definition: Definition): void {
         showRowsThatApply();
         const typed = keys.map((key) => [key, isCheckbox(inputFor(key)) ? inputFor(key).checked : inputFor(key).value]);
         const config = { ...(Object.fromEntries(typed) as Config), ...dialog.values?.() };
-        const fault = faultIn(() => definition.check(config));
+        const fault = faultOfSettings(definition, config);
         showFault(fault, fault && (dialog.placeOf?.(fault) ?? inputFor(fault.key)));
         dialog.show?.(fault ? undefined : config);
       };

@@ -36,6 +36,7 @@ export interface Red {
   util: {
     cloneMessage(message: Message): Message;
     generateId(): string;
+    getSetting(node: Node, name: string): string | number | undefined;
     getMessageProperty(message: Message, path: string): unknown;
     setMessageProperty(message: Message, path: string, value: unknown, createMissing?: boolean): void;
     normalisePropertyExpression(path: string): unknown[];

@@ -1,4 +1,5 @@
-import { invalid, TustinError } from '../../src/base/error.js';
+import { invalid } from '../../src/base/error.js';
+import { readKey } from '../../src/sensors/keys.js';
 import type { Message, Red } from './node-red.js';
 
 /** A property of messages, such as `payload` or `payload.data[0]`. */
@@ -39,21 +40,12 @@ export function messageProperty({ util }: Red, key: string, given: string): Prop
   };
 }
 
-const LONGEST_TOPIC = 1024;
-
-/** The name of the stream that a message belongs to. It is "" if the message names none. */
-export function topicOf(message: Message, property: Property | undefined): string {
-  const value = property?.get(message) ?? '';
-  if (typeof value !== 'string' && typeof value !== 'number' && typeof value !== 'boolean') {
-    throw invalid(`msg.${property!.path}`, value, 'text or a number');
-  }
-  const topic = String(value);
-  if (topic.length <= LONGEST_TOPIC) return topic;
-  throw new TustinError(
-    'LIMIT_EXCEEDED',
-    'topic',
-    `msg.${property!.path} is past the limit of ${LONGEST_TOPIC} characters.`,
-  );
+/** Gives the name of the stream that a message belongs to. It is "" if the message names none. */
+export function topicReader(red: Red, stateKey: string | undefined): (message: Message) => string {
+  if (stateKey === undefined) return () => '';
+  const property = messageProperty(red, 'stateKey', stateKey);
+  const label = `msg.${property.path}`;
+  return (message) => readKey(label, property.get(message));
 }
 
 /** As in Node-RED's own nodes, any `reset` counts, unless it is plainly off. */

@@ -1,9 +1,11 @@
 import { preview } from '../../src/analysis/preview.js';
+import { runnableSpec, Tuning } from '../../src/sensors/tuning.js';
 import { byId, type Dialog, element, addOptions, faultIn, inputFor, registerNode } from '../common/editor.js';
 import type { Config } from '../common/node-red.js';
 import { ChainForm } from './editor/chain-form.js';
-import { PRESETS } from './editor/presets.js';
-import { DEFAULT_FILTER, impliedTiming, parseSpec, readSettings, shortTitle } from './settings.js';
+import { GuardsForm } from './editor/guards-form.js';
+import { type Preset, PRESETS } from './editor/presets.js';
+import { implied, readFilter, readSettings, shortTitle } from './settings.js';
 
 /** The editor's own colours, so that the plot follows its theme. */
 const THEME = {
@@ -20,8 +22,10 @@ function drawPreview(config: Config | undefined): void {
   // The last good plot stays, greyed, so that the form does not jump while a number is being typed.
   byId('tustin-preview').classList.toggle('tustin-stale', !config);
   if (!config || plot.clientWidth === 0) return;
-  const { filter, sampleRate } = readSettings(config);
   const fault = faultIn(() => {
+    const { filter, sampleRate } = readSettings(config).rules;
+    if (runnableSpec(filter) !== filter)
+      return showInstead('No filter: readings that the guards accept pass as they are.');
     const shown = preview(filter, sampleRate, plot.clientWidth, THEME);
     plot.replaceChildren(new DOMParser().parseFromString(shown.svg, 'image/svg+xml').documentElement);
     facts.replaceChildren(
@@ -30,12 +34,17 @@ function drawPreview(config: Config | undefined): void {
     );
   });
   if (!fault) return;
-  plot.replaceChildren();
-  facts.replaceChildren('This filter can only be drawn for a given sample rate.');
+  const needs = JSON.stringify(config).includes('${') ? 'once its variables are known' : 'for a given sample rate';
+  showInstead(`This filter can only be drawn ${needs}.`);
+}
+
+function showInstead(text: string): void {
+  byId('tustin-plot').replaceChildren();
+  byId('tustin-facts').replaceChildren(text);
 }
 
 function addTabs(refresh: () => void): void {
-  const pages = { filter: 'Filter', messages: 'Messages', state: 'State' };
+  const pages = { filter: 'Filter', guards: 'Guards', messages: 'Messages', state: 'State' };
   const onchange = ({ id }: { id: string }): void => {
     for (const page of Object.keys(pages)) byId(`tustin-page-${page}`).hidden = id !== `tustin-tab-${page}`;
     queueMicrotask(refresh);
@@ -44,16 +53,30 @@ function addTabs(refresh: () => void): void {
   for (const [page, label] of Object.entries(pages)) tabs.addTab({ id: `tustin-tab-${page}`, label });
 }
 
-function addPresets(chain: ChainForm): HTMLSelectElement {
+function presetOf(chain: ChainForm, guards: GuardsForm): Preset | undefined {
+  const spec = JSON.stringify(chain.spec);
+  const fits = ({ filter, guards: wanted = {} }: Preset): boolean =>
+    JSON.stringify(filter) === spec && Object.entries(wanted).every(([key, value]) => guards.get(key) === value);
+  return PRESETS.find(fits);
+}
+
+function addPresets(chain: ChainForm, guards: GuardsForm): HTMLSelectElement {
   const select = byId<HTMLSelectElement>('tustin-preset');
   addOptions(select, [...PRESETS.map(({ label }) => label), ['', 'Custom']]);
   const [timing, rate] = [inputFor('timing'), inputFor('sampleRate')];
+  let earlier = presetOf(chain, guards);
   let suggestion: { rate: string; timingBefore: string } | undefined;
   // Before the form hears of it, and sets this list back to match the spec.
   select.oninput = () => {
     const preset = PRESETS[select.selectedIndex];
     if (!preset) return;
+    // The guards of a purpose go with it, also if its time has been edited. Those that the user added stay.
+    for (const key of Object.keys(earlier?.guards ?? {})) guards.set(key, '');
+    for (const [key, value] of Object.entries(preset.guards ?? {})) guards.set(key, value);
+    earlier = preset;
     chain.spec = preset.filter;
+    // So that a total holds its readings.
+    if (inputFor('between').value === 'linear') inputFor('between').value = '';
     // A rate that an earlier preset suggested is taken back. One that the user gave stays.
     if (suggestion && timing.value === 'fixed' && rate.value === suggestion.rate)
       [timing.value, rate.value] = [suggestion.timingBefore, ''];
@@ -66,9 +89,12 @@ function addPresets(chain: ChainForm): HTMLSelectElement {
 
 function open(node: Config, refresh: () => void): Dialog {
   const chain = new ChainForm(byId('tustin-chain'), refresh);
-  if (faultIn(() => (chain.spec = parseSpec('filter', node.filter || DEFAULT_FILTER)))) chain.spec = {};
+  // Text that only the runtime can read, such as "${FILTER}", stays until a filter is put in its place.
+  const isOpaque = !!faultIn(() => (chain.spec = readFilter('filter', node.filter || implied(node).filter)));
+  const filter = (): unknown => (isOpaque && JSON.stringify(chain.spec) === '[]' ? node.filter : chain.spec);
+  const guards = new GuardsForm(node);
   byId('tustin-add').onclick = () => chain.add();
-  const presets = addPresets(chain);
+  const presets = addPresets(chain, guards);
   addTabs(refresh);
 
   const stores = RED.settings.context?.stores ?? [];
@@ -86,11 +112,10 @@ function open(node: Config, refresh: () => void): Dialog {
   resizes.observe(plot);
 
   return {
-    values: () => ({ filter: chain.spec }),
-    placeOf: (fault) => (inputFor(fault.key) ? undefined : chain.placeOf(fault)),
+    values: () => ({ ...guards.values, filter: filter() }),
+    placeOf: (fault) => (inputFor(fault.key) ? undefined : (guards.placeOf(fault.key) ?? chain.placeOf(fault))),
     show(config) {
-      const spec = JSON.stringify(chain.spec);
-      presets.value = PRESETS.find(({ filter }) => JSON.stringify(filter) === spec)?.label ?? '';
+      presets.value = presetOf(chain, guards)?.label ?? '';
       latest = config;
       redraw();
     },
@@ -102,26 +127,38 @@ registerNode('tustin-filter', {
   icon: 'tustin-filter.svg',
   defaults: {
     name: '',
-    filter: DEFAULT_FILTER,
+    filter: PRESETS[0].filter,
     timing: 'arrival',
     sampleRate: '',
     timestampProperty: 'timestamp',
-    between: 'linear',
+    timestampUnit: 'ms',
+    between: '',
     interval: '',
     property: 'payload',
     arrays: 'samples',
     fields: '',
     round: '',
     gaps: 'mark',
+    missing: 'skip',
+    range: '',
+    ignore: '',
+    spikes: '',
+    wrap: '',
+    counter: false,
+    limit: '',
+    timeout: '',
     start: 'steady',
     stateKey: 'topic',
     maxTopics: '',
     store: '',
     saveInterval: '',
   },
-  implied: (node) => ({ timing: impliedTiming(node) }),
+  implied,
   properties: ['property', 'timestampProperty'],
-  check: readSettings,
+  check(config) {
+    const { rules, timing } = readSettings(config);
+    return new Tuning(rules.filter, rules, timing !== 'fixed');
+  },
   label: ({ filter }) => shortTitle(filter),
   open,
 });

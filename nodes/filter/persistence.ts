@@ -1,7 +1,8 @@
+import type { Bank } from '../../src/sensors/bank.js';
 import { messageOf } from '../common/define-node.js';
 import type { Node } from '../common/node-red.js';
-import type { Bank, StoredBank } from './bank.js';
 import type { Settings } from './settings.js';
+import { loadState, type StoredState, storeState } from './stored-state.js';
 
 const KEY = 'state';
 
@@ -14,6 +15,7 @@ export class Persistence {
   isDirty = false;
   /** Present until the state has been loaded. Messages wait for it. */
   loading: Promise<void> | undefined;
+  private saving: Promise<unknown> | undefined;
   private readonly timer: NodeJS.Timeout;
 
   constructor(
@@ -25,7 +27,9 @@ export class Persistence {
     this.loading = this.load(inherited)
       .catch((error) => node.warn(`The stored state cannot be read, so the filter starts afresh: ${messageOf(error)}`))
       .then(() => void (this.loading = undefined));
-    this.timer = setInterval(() => void this.save(), settings.saveInterval * 1000).unref();
+    this.timer = setInterval(() => {
+      if (this.isDirty && !this.loading) this.saving ??= this.save().finally(() => (this.saving = undefined));
+    }, settings.saveInterval * 1000).unref();
   }
 
   private async load(inherited: unknown): Promise<void> {
@@ -39,26 +43,30 @@ export class Persistence {
           );
       }));
     if (stored === undefined || stored === null) return;
-    this.bank.load(stored as StoredBank);
+    loadState(stored as StoredState, this.bank, this.settings, (text) => this.node.warn(text));
     // State that an edit has made void must not come back when the edit is undone.
     this.isDirty = true;
   }
 
-  private async save(): Promise<void> {
-    if (!this.isDirty) return;
+  private async save(): Promise<StoredState> {
+    const { isDirty } = this;
     this.isDirty = false;
+    const state = await storeState(this.bank, this.settings);
+    if (!isDirty) return state;
     const error = await new Promise((resolve) => {
-      this.node.context().set(KEY, this.bank.store(), this.settings.store, resolve);
+      this.node.context().set(KEY, state, this.settings.store, resolve);
     }).catch((thrown: unknown) => thrown);
-    if (!error) return;
-    this.isDirty = true;
-    this.node.warn(`The state cannot be saved: ${messageOf(error)}`);
+    if (error) {
+      this.isDirty = true;
+      this.node.warn(`The state cannot be saved: ${messageOf(error)}`);
+    }
+    return state;
   }
 
-  async close(): Promise<StoredBank> {
+  async close(): Promise<StoredState> {
     clearInterval(this.timer);
     await this.loading;
-    await this.save();
-    return this.bank.store();
+    await this.saving;
+    return this.save();
   }
 }

@@ -1,34 +1,70 @@
-import type { Topic } from './topic.js';
+import type { Bank } from '../../src/sensors/bank.js';
+import { isContainer } from '../../src/sensors/paths.js';
+import { messageOf, type Surroundings } from '../common/define-node.js';
+import type { Message } from '../common/node-red.js';
+import type { Property } from '../common/property.js';
 
-/** The timers that speak for quiet sensors: at most one for each topic. */
+/** They tell of something that happened once, such as the press of a button. */
+const ONE_OFF = ['action', 'event', 'click'];
+const DEEPEST_ONE_OFF = 3;
+
+function dropOneOffs(value: unknown, depth: number): void {
+  if (!isContainer(value) || depth < 0) return;
+  for (const key of ONE_OFF) delete (value as Message)[key];
+  for (const inner of Object.values(value)) dropOneOffs(inner, depth - 1);
+}
+
+/** Speaks for quiet sensors: copies of a topic's last message, with the filter's later values. */
 export class Repeats {
-  private readonly timers = new Map<Topic, NodeJS.Timeout>();
+  private readonly timers = new Map<string, NodeJS.Timeout>();
 
   constructor(
-    private readonly seconds: number | undefined,
-    private readonly onError: (error: unknown) => void,
+    private readonly seconds: number,
+    private readonly bank: Bank,
+    private readonly places: { property: Property; timestamp: Property | undefined },
+    private readonly surroundings: Surroundings,
+    private readonly onSend: (topic: string, output: unknown) => void,
   ) {}
 
-  start(topic: Topic, repeat: () => void): void {
-    // An exception in a timer would end Node-RED.
-    const guarded = (): void => {
-      try {
-        repeat();
-      } catch (error) {
-        this.stop(topic);
-        this.onError(error);
-      }
-    };
+  /** Hears of a message that the bank has just taken. One that is late, or has only other fields, changes nothing. */
+  follow(topic: string, message: Message, arrivalMs: number): void {
+    const { bank, places } = this;
+    const hasOnlyOthers = bank.kind === 'none' && isContainer(places.property.get(message));
+    if (hasOnlyOthers || bank.rejected[0]?.reason === 'late') return;
     this.stop(topic);
-    if (this.seconds) this.timers.set(topic, setInterval(guarded, 1000 * this.seconds));
+    if (bank.kind !== 'moment') return;
+
+    const model = this.surroundings.red.util.cloneMessage(message);
+    const isRead = (key: string): boolean => places.property.path.split(/[.[]/)[0] === key;
+    for (const key of ['_msgid', 'reset', 'parts', 'rejected', ...ONE_OFF]) if (!isRead(key)) delete model[key];
+    dropOneOffs(places.property.get(model), DEEPEST_ONE_OFF);
+    const offsetMs = places.timestamp ? bank.stamps.parse(places.timestamp.get(message)) - arrivalMs : 0;
+    const timer = setInterval(() => this.send(topic, model, Date.now() + offsetMs), 1000 * this.seconds);
+    this.timers.set(topic, timer);
   }
 
-  stop(topic: Topic): void {
-    clearInterval(this.timers.get(topic));
-    this.timers.delete(topic);
+  /** For one topic, or for all. */
+  stop(topic?: string): void {
+    for (const one of topic === undefined ? this.timers.keys() : [topic]) {
+      clearInterval(this.timers.get(one));
+      this.timers.delete(one);
+    }
   }
 
-  stopAll(): void {
-    for (const topic of this.timers.keys()) this.stop(topic);
+  private send(topic: string, model: Message, timeMs: number): void {
+    const { red, node } = this.surroundings;
+    const { property, timestamp } = this.places;
+    try {
+      const copy = red.util.cloneMessage(model);
+      const output = this.bank.valueAt(topic, timeMs, property.get(copy));
+      property.set(copy, output);
+      timestamp?.set(copy, this.bank.stamps.write(timeMs, timestamp.get(copy)));
+      this.onSend(topic, output);
+      node.send(copy);
+    } catch (error) {
+      // An exception in a timer would end Node-RED.
+      this.stop(topic);
+      node.error(messageOf(error));
+    }
   }
 }

@@ -1,60 +1,64 @@
-import { TustinError } from '../../src/base/error.js';
-import { checkNumber, POSITIVE } from '../../src/base/fields.js';
 import { count, rounded } from '../../src/base/text.js';
-import { gapError } from '../../src/cascade/options.js';
-import { numeric } from '../common/config.js';
-import { type Behaviour, defineNode, messageOf, type Surroundings } from '../common/define-node.js';
+import { isBlock } from '../../src/cascade/block.js';
+import { Bank } from '../../src/sensors/bank.js';
+import { nameIn } from '../../src/sensors/paths.js';
+import { type Behaviour, defineNode, type Surroundings } from '../common/define-node.js';
 import type { Message, Send } from '../common/node-red.js';
-import { isEmpty, messageProperty, type Property, topicOf, wantsReset } from '../common/property.js';
-import { type Frame, type ReadingOptions, readReading, type Run } from '../common/readings.js';
-import { Bank } from './bank.js';
+import { isEmpty, messageProperty, type Property, topicReader, wantsReset } from '../common/property.js';
 import { Persistence } from './persistence.js';
-import { RateWatch } from './rate-watch.js';
 import { Repeats } from './repeats.js';
-import { parseSpec, readSettings, type Settings, shortTitle } from './settings.js';
-import { readTimestamp, timestampLike } from './timestamps.js';
-import type { Topic } from './topic.js';
+import { readFilter, readSettings, type Settings, shortTitle } from './settings.js';
 
-export default defineNode(
-  'tustin-filter',
-  (config, surroundings) => new FilterNode(readSettings(config), surroundings),
-);
+export default defineNode('tustin-filter', (config, surroundings) => {
+  const { red, node } = surroundings;
+  return new FilterNode(
+    readSettings(config, (name) => red.util.getSetting(node, name)),
+    surroundings,
+  );
+});
 
 class FilterNode implements Behaviour {
   private readonly property: Property;
-  private readonly timestamp: Property;
-  private readonly stateKey: Property | undefined;
-  private readonly reading: ReadingOptions;
+  private readonly timestamp: Property | undefined;
+  private readonly topicOf: (message: Message) => string;
   private readonly bank: Bank;
   private readonly persistence: Persistence;
-  private readonly rateWatch: RateWatch;
-  private readonly repeats: Repeats;
-  private hasWarnedOfSeconds = false;
-  private title: string;
-  private latest: number | number[] | string = [];
+  private readonly repeats: Repeats | undefined;
+  private latestTopic = '';
+  private latestOutput: unknown;
+  private rejections = 0;
 
   constructor(
     private readonly settings: Settings,
     private readonly surroundings: Surroundings,
   ) {
     const { red, node, status } = surroundings;
-    this.property = messageProperty(red, 'property', settings.property);
-    this.timestamp = messageProperty(red, 'timestampProperty', settings.timestampProperty);
-    this.stateKey = settings.stateKey === undefined ? undefined : messageProperty(red, 'stateKey', settings.stateKey);
-    const inside = `${this.property.path}.`;
-    const skip =
-      settings.timing === 'timestamp' && this.timestamp.path.startsWith(inside)
-        ? this.timestamp.path.slice(inside.length)
-        : undefined;
-    this.reading = { label: `msg.${this.property.path}`, arrays: settings.arrays, fields: settings.fields, skip };
-
-    const warn = (text: string): void => node.warn(text);
-    this.repeats = new Repeats(settings.interval, (error) => node.error(messageOf(error)));
-    this.bank = new Bank(settings, warn, (topic) => this.repeats.stop(topic));
+    const { timing, interval } = settings;
+    const property = (this.property = messageProperty(red, 'property', settings.property));
+    const timestamp = messageProperty(red, 'timestampProperty', settings.timestampProperty);
+    this.timestamp = timing === 'timestamp' ? timestamp : undefined;
+    this.topicOf = topicReader(red, settings.stateKey);
+    this.bank = new Bank(settings.rules, {
+      label: `msg.${property.path}`,
+      stamps: {
+        label: `msg.${timestamp.path}`,
+        unit: settings.timestampUnit,
+        cure: 'Or set Timing to the arrival time.',
+      },
+      skip: this.timestamp && nameIn(property.path, timestamp.path),
+      rateLabel: 'msg.sampleRate',
+      isSteady: timing === 'fixed',
+      isLive: true,
+      maxKeys: settings.maxTopics,
+      keysLabel: 'topics',
+      warn: (text) => node.warn(text),
+      onForget: (topic) => this.repeats?.stop(topic),
+    });
+    const places = { property, timestamp: this.timestamp };
+    const onSend = (topic: string, output: unknown): void => this.show(topic, output);
+    this.repeats = interval ? new Repeats(interval, this.bank, places, surroundings, onSend) : undefined;
     this.persistence = new Persistence(node, this.bank, settings, surroundings.inherited);
-    this.rateWatch = new RateWatch(warn, settings.maxTopics);
-    this.title = shortTitle(settings.filter);
-    status.idle(this.title);
+    status.idle(shortTitle(settings.rules.filter));
   }
 
   input(message: Message, send: Send): void | Promise<void> {
@@ -66,147 +70,61 @@ class FilterNode implements Behaviour {
 
   async close(): Promise<unknown> {
     const state = await this.persistence.close();
-    this.repeats.stopAll();
+    this.repeats?.stop();
     return state;
   }
 
   private handle(message: Message, send: Send, arrivalMs: number): void {
-    const name = topicOf(message, this.stateKey);
-    const value = this.property.get(message);
+    const { bank, property, timestamp } = this;
+    const topic = this.topicOf(message);
+    const value = property.get(message);
     this.persistence.isDirty = true;
-    if (this.obey(message, name) && isEmpty(value)) return this.surroundings.status.working(() => this.title);
+    if (this.obey(message, topic || undefined) && isEmpty(value))
+      return this.surroundings.status.working(() => shortTitle(bank.shared.filter));
 
-    const output =
-      typeof value === 'number' && Number.isFinite(value)
-        ? this.filterNumber(this.bank.find(name) ?? this.bank.add(name), value, message, arrivalMs)
-        : this.filterReading(name, value, message, arrivalMs);
-    this.property.set(message, output);
-    this.surroundings.status.working(this.describe);
+    const output = bank.next(topic, value, timestamp ? timestamp.get(message) : arrivalMs, message.sampleRate);
+    if (output !== value) property.set(message, output);
+    this.repeats?.follow(topic, message, arrivalMs);
+    if (bank.rejected.length > 0) {
+      message.rejected = bank.rejected;
+      this.rejections += bank.rejected.length;
+    }
+    this.show(topic, output);
     send(message);
   }
 
-  /** Carries out msg.filter and msg.reset, and says whether there was either. */
-  private obey(message: Message, name: string): boolean {
+  /** Carries out msg.filter and msg.reset, for one topic or for all, and says whether there was either. */
+  private obey(message: Message, topic: string | undefined): boolean {
     const retunes = message.filter !== undefined;
     if (retunes) {
-      const spec = parseSpec('msg.filter', message.filter);
-      this.bank.retune(name, spec);
-      if (name === '') this.title = shortTitle(spec);
+      this.bank.retune(readFilter('msg.filter', message.filter), topic);
       // It was meant for this filter, and would retune the next one too.
       delete message.filter;
     }
     if (!wantsReset(message)) return retunes;
-    for (const topic of this.bank.select(name)) {
-      topic.reset();
-      this.repeats.stop(topic);
-    }
+    this.bank.reset(topic);
+    this.repeats?.stop(topic);
     return true;
   }
 
-  private sampleRate(message: Message, need: string): number {
-    if (this.settings.sampleRate !== undefined) return this.settings.sampleRate;
-    if (message.sampleRate !== undefined) return checkNumber('msg.sampleRate', numeric(message.sampleRate), POSITIVE);
-    throw new TustinError(
-      'MISSING_KEY',
-      'sampleRate',
-      `${need} needs a sample rate. Set a fixed one in the node, or send msg.sampleRate.`,
-    );
-  }
-
-  private filterRun(topic: Topic, run: Run, message: Message): unknown {
-    const filter = topic.fixed('', run.sampleRate ?? this.sampleRate(message, 'An array of samples'), run.channels);
-    this.repeats.stop(topic);
-    if (run.isFirst) filter.reset();
-    const output = filter.process(run.samples);
-    if (this.settings.round !== undefined) output.forEach((value, at) => (output[at] = this.round(value)));
-    this.latest = count(output.length / run.channels, 'frame');
-    return run.rebuild(output);
-  }
-
-  /** Most messages are a plain number, which needs none of the arrays that other shapes do. */
-  private filterNumber(topic: Topic, value: number, message: Message, arrivalMs: number): number {
-    const clock = this.clockOf(message, arrivalMs);
-    const output = this.step(topic, '', value, clock);
-    this.afterStep(topic, message, clock, arrivalMs);
-    return (this.latest = output);
-  }
-
-  private filterReading(name: string, value: unknown, message: Message, arrivalMs: number): unknown {
-    const known = this.bank.find(name);
-    const reading = readReading(value, this.reading, known);
-    const topic = known ?? this.bank.add(name);
-    if ('samples' in reading) return this.filterRun(topic, reading, message);
-
-    const { names, values } = reading;
-    // Before any channel moves on.
-    const gap = this.settings.gaps === 'error' ? values.findIndex((one) => !Number.isFinite(one)) : -1;
-    if (gap >= 0) throw gapError('input', values[gap], [this.reading.label, names[gap]].filter(Boolean).join('.'));
-    const clock = this.clockOf(message, arrivalMs);
-    this.latest = values.map((one, at) => this.step(topic, names[at], one, clock));
-    this.afterStep(topic, message, clock, arrivalMs);
-    return reading.rebuild(this.latest);
-  }
-
-  /** The sample rate where timing is fixed, and otherwise the reading's time in milliseconds. */
-  private clockOf(message: Message, arrivalMs: number): number {
-    const { timing } = this.settings;
-    if (timing === 'fixed') return this.sampleRate(message, 'A fixed rate');
-    return timing === 'arrival' ? arrivalMs : this.timeOf(message);
-  }
-
-  private step(topic: Topic, name: string, value: number, clock: number): number {
-    const isFixed = this.settings.timing === 'fixed';
-    return this.round(isFixed ? topic.fixed(name, clock, 1).next(value) : topic.timed(name).next(value, clock));
-  }
-
-  private afterStep(topic: Topic, message: Message, clock: number, arrivalMs: number): void {
-    if (this.settings.timing === 'fixed') this.rateWatch.note(topic, clock);
-    else if (this.settings.interval) this.repeatWhileQuiet(topic, message, clock - arrivalMs);
-  }
-
-  private timeOf(message: Message): number {
-    const timeMs = readTimestamp(`msg.${this.timestamp.path}`, this.timestamp.get(message));
-    if (timeMs > 1.5e9 && timeMs < 2.5e9 && !this.hasWarnedOfSeconds) {
-      this.hasWarnedOfSeconds = true;
-      this.surroundings.node.warn(
-        `msg.${this.timestamp.path} looks like seconds since 1970, but counts as milliseconds. Multiply it by 1000.`,
-      );
-    }
-    return timeMs;
-  }
-
-  /** Sends copies of a message with the filter's later values, until the next reading comes. */
-  private repeatWhileQuiet(topic: Topic, message: Message, clockOffsetMs: number): void {
-    const { red, node, status } = this.surroundings;
-    const model = red.util.cloneMessage(message);
-    for (const key of ['_msgid', 'reset', 'parts']) delete model[key];
-    this.repeats.start(topic, () => {
-      const [copy, timeMs] = [red.util.cloneMessage(model), Date.now() + clockOffsetMs];
-      const frame = readReading(this.property.get(copy), this.reading, topic) as Frame;
-      this.latest = frame.names.map((name) => this.round(topic.timed(name).valueAt(timeMs)));
-      this.property.set(copy, frame.rebuild(this.latest));
-      if (this.settings.timing === 'timestamp')
-        this.timestamp.set(copy, timestampLike(this.timestamp.get(copy), timeMs));
-      status.working(this.describe);
-      node.send(copy);
-    });
-  }
-
-  private round(value: number): number {
-    const { round } = this.settings;
-    return round === undefined ? value : Number(value.toFixed(round)) + 0;
+  private show(topic: string, output: unknown): void {
+    this.latestTopic = topic;
+    this.latestOutput = output;
+    this.surroundings.status.working(this.describe);
   }
 
   private readonly describe = (): string => {
-    const { latest } = this;
-    return `${this.title}: ${
-      typeof latest === 'string'
-        ? latest
-        : [latest]
-            .flat()
-            .slice(0, 4)
-            .map((value) => rounded(value, 4))
-            .join(', ')
-    }`;
+    const { bank, rejections } = this;
+    const title = shortTitle(bank.shared.filter) + (rejections > 0 ? `, ${rejections} rejected` : '');
+    return `${title}: ${this.summary(this.latestOutput)}`;
   };
+
+  private summary(output: unknown): string {
+    if (typeof output === 'number') return rounded(output, 4);
+    if (this.bank.kind === 'none' || output === null) return 'no reading';
+    if (isBlock(output)) return count(output.samples.length / output.channels, 'frame');
+    if (this.bank.kind === 'run') return count((output as unknown[]).length, 'frame');
+    const values = this.bank.outputs(this.latestTopic).slice(0, 4);
+    return values.map((value) => (value === null ? 'no reading' : rounded(value, 4))).join(', ');
+  }
 }

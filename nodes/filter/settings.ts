@@ -1,29 +1,20 @@
 // The saved settings of tustin-filter. The editor checks them with this same code.
 import { invalid } from '../../src/base/error.js';
-import { type NumberRule, POSITIVE, wholeNumber } from '../../src/base/fields.js';
-import { runnableSections } from '../../src/cascade/filter.js';
-import { type Gaps, readGaps, readStart, type Start } from '../../src/cascade/options.js';
-import type { Between } from '../../src/cascade/timed/timed-filter.js';
-import { continuousSections } from '../../src/design/continuous.js';
-import { design } from '../../src/design/design.js';
-import { checkSpec } from '../../src/design/read-spec.js';
+import { isRecord, type NumberRule, wholeNumber } from '../../src/base/fields.js';
+import { LIMITS } from '../../src/base/limits.js';
+import { numeric } from '../../src/base/text.js';
 import type { Spec } from '../../src/design/spec.js';
+import { readRecipe, RECIPE_KEYS, type Rules } from '../../src/sensors/recipe.js';
+import { STAMP_UNITS, type StampUnit } from '../../src/sensors/stamps.js';
 import { configFields, DEFAULT_TOPICS, readStateKey } from '../common/config.js';
 import type { Config } from '../common/node-red.js';
 
 export interface Settings {
-  filter: Spec;
+  rules: Rules;
   timing: 'fixed' | 'timestamp' | 'arrival';
-  sampleRate: number | undefined;
-  start: Start;
-  gaps: Gaps;
-  between: Between;
   property: string;
-  arrays: 'samples' | 'channels';
-  fields: string[] | undefined;
-  /** Decimal places. */
-  round: number | undefined;
   timestampProperty: string;
+  timestampUnit: StampUnit;
   /** Seconds between outputs while a sensor is quiet. */
   interval: number | undefined;
   stateKey: string | undefined;
@@ -33,72 +24,94 @@ export interface Settings {
   saveInterval: number;
 }
 
-/** Smooths over about half a minute with next to no overshoot, whenever readings come. */
-export const DEFAULT_FILTER: Spec = { type: 'lowpass', family: 'bessel', order: 2, cutoff: 0.01 };
-
-/** A flow that gives a sample rate and no timing means that rate. */
-export const impliedTiming = ({ sampleRate }: Config): Settings['timing'] => (sampleRate ? 'fixed' : 'arrival');
+/** What a saved flow means by leaving a key out, where a newly dropped node has something else. */
+export const implied = ({ sampleRate }: Config): Config & Pick<Settings, 'timing'> => ({
+  timing: sampleRate ? 'fixed' : 'arrival',
+  filter: { type: 'lowpass', family: 'bessel', order: 2, cutoff: 0.01 },
+  missing: 'error',
+});
 
 const SECONDS: NumberRule = {
   allowed: 'from 0.01 to 2000000 seconds',
   accepts: (value) => value >= 0.01 && value <= 2e6,
 };
 
-/** A spec, or the JSON text of one. */
-export function parseSpec(key: string, value: unknown): Spec {
+/** Gives the value of an environment variable. */
+type Environment = (name: string) => string | number | undefined;
+
+/** No valid setting lies deeper. */
+const DEEPEST = 6;
+
+/** JSON, or its text, in which numbers may be text. Node-RED itself fills in `${NAME}` only where that stands alone. */
+export function readJson(key: string, given: unknown, environment?: Environment): unknown {
+  const filled = (text: string): string =>
+    text.replace(/\$\{([^}]+)\}/g, (whole, name: string) => String(environment?.(name) ?? whole));
+  const read = (value: unknown, ownKey: string, depth: number): unknown => {
+    if (typeof value === 'string') return ownKey === 'expression' ? filled(value) : numeric(filled(value));
+    if (depth > DEEPEST) return value;
+    if (Array.isArray(value)) return value.map((item) => read(item, ownKey, depth + 1));
+    if (!isRecord(value)) return value;
+    return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, read(item, name, depth + 1)]));
+  };
+  const text = typeof given === 'string' ? filled(given) : '';
   try {
-    return (typeof value === 'string' ? JSON.parse(value) : value) as Spec;
+    return read(/^\s*([[{]|true\s*$|false\s*$)/.test(text) ? JSON.parse(text) : given, key, 0);
   } catch {
-    throw invalid(key, value, 'a filter spec, or its JSON');
+    throw invalid(key, given, 'valid JSON');
   }
 }
 
-/** Refuses a spec that cannot run with this timing, as far as can be told before a message comes. */
-export function checkRunnable(spec: Spec, { timing, sampleRate }: Pick<Settings, 'timing' | 'sampleRate'>): void {
-  if (timing !== 'fixed') continuousSections(spec);
-  else if (sampleRate === undefined) checkSpec(spec);
-  else runnableSections(design(spec, { sampleRate }));
+export function readFilter(key: string, given: unknown, environment?: Environment): Spec {
+  const filter = readJson(key, given, environment);
+  if (typeof filter === 'object') return filter as Spec;
+  throw invalid(key, given, 'a filter spec, or its JSON');
 }
 
-export function readSettings(config: Config): Settings {
-  const fields = configFields(config, ['sampleRate', 'round', 'interval', 'maxTopics', 'saveInterval']);
-  const timing = fields.choice('timing', ['fixed', 'timestamp', 'arrival'], impliedTiming(config));
-  const isFixed = timing === 'fixed';
-  const interval = isFixed ? undefined : fields.optionalNumber('interval', SECONDS);
-  const names = fields.has('fields') ? String(fields.value('fields', 'names')).split(',') : [];
-  const chosen = [...new Set(names.map((name) => name.trim()))].filter(Boolean);
-  const settings: Settings = {
-    filter: parseSpec('filter', fields.value('filter', 'a spec', DEFAULT_FILTER)),
+export function readSettings(config: Config, environment?: Environment): Settings {
+  const fields = configFields(config, ['interval', 'maxTopics', 'saveInterval']);
+  const fallback = implied(config);
+  const timing = fields.choice('timing', ['fixed', 'timestamp', 'arrival'], fallback.timing);
+  const interval = timing === 'fixed' ? undefined : fields.optionalNumber('interval', SECONDS);
+  const recipe: Config = { missing: fallback.missing };
+  for (const key of RECIPE_KEYS.filter((one) => fields.has(one)))
+    recipe[key] = key === 'fields' ? config.fields : readJson(key, config[key], environment);
+  if (typeof recipe.fields === 'number') recipe.fields = String(recipe.fields);
+  recipe.filter = readFilter('filter', fields.value('filter', 'a spec', fallback.filter), environment);
+  if (timing !== 'fixed') delete recipe.sampleRate;
+  // What was sent while the sensor was quiet assumed that its value held, so the filter must assume so too.
+  if (interval) recipe.between = 'hold';
+  return {
     timing,
-    sampleRate: isFixed ? fields.optionalNumber('sampleRate', POSITIVE) : undefined,
-    start: readStart(fields, 'steady'),
-    gaps: readGaps(fields),
-    // What was sent while the sensor was quiet assumed that its value held, so the filter must assume so too.
-    between: interval ? 'hold' : fields.choice('between', ['linear', 'hold'], 'linear'),
     property: fields.text('property', 'payload'),
-    arrays: fields.choice('arrays', ['samples', 'channels'], 'samples'),
-    fields: chosen.length > 0 ? chosen : undefined,
-    round: fields.optionalNumber('round', wholeNumber(0, 15)),
     timestampProperty: fields.text('timestampProperty', 'timestamp'),
+    timestampUnit: timing === 'timestamp' ? fields.choice('timestampUnit', STAMP_UNITS, 'ms') : 'ms',
     interval,
     stateKey: readStateKey(config, fields),
-    maxTopics: fields.number('maxTopics', wholeNumber(1, 1_000_000), DEFAULT_TOPICS),
+    maxTopics: fields.number('maxTopics', wholeNumber(1, LIMITS.keys), DEFAULT_TOPICS),
     store: fields.has('store') ? fields.text('store') : undefined,
     saveInterval: fields.number('saveInterval', SECONDS, 10),
+    rules: readRecipe(recipe),
   };
-  checkRunnable(settings.filter, settings);
-  return settings;
 }
 
 /** "lowpass 5 Hz", for a label or a status. It takes invalid specs too. */
 export function shortTitle(spec: unknown): string {
   const titleOf = (one: unknown): string => {
-    const { type = 'filter', cutoff, passband, frequency, curve, unit = 'Hz' } = Object(one) as Record<string, string>;
+    const {
+      type = 'filter',
+      cutoff,
+      passband,
+      frequency,
+      curve,
+      time,
+      unit = 'Hz',
+    } = Object(one) as Record<string, string>;
     const edges = [cutoff ?? passband ?? frequency ?? []].flat().map((edge) => Number(Number(edge).toPrecision(3)));
     if (curve) return `${curve}-weighting`;
+    if (time) return `${type} ${time}${typeof numeric(time) === 'number' ? 's' : ''}`;
     if (type === 'analog') return 'H(s)';
     return edges.length > 0 && edges.every(Number.isFinite) ? `${type} ${edges.join('–')} ${unit}` : String(type);
   };
   const [first, ...rest] = [spec].flat();
-  return titleOf(first) + (rest.length > 0 ? ` + ${rest.length}` : '');
+  return first === undefined ? 'guards' : titleOf(first) + (rest.length > 0 ? ` + ${rest.length}` : '');
 }

@@ -1,15 +1,14 @@
 import { TustinError } from '../../src/base/error.js';
 import { checkNumber, POSITIVE } from '../../src/base/fields.js';
-import { count } from '../../src/base/text.js';
+import { RecentMap } from '../../src/base/recent-map.js';
+import { count, numeric } from '../../src/base/text.js';
 import { readBlock } from '../../src/cascade/samples.js';
 import { type Block, joinBlocks } from '../../src/formats/block.js';
 import { BlockDecoder, encodeFrames } from '../../src/formats/block-decoder.js';
-import { numeric } from '../common/config.js';
+import { Reader } from '../../src/sensors/reading.js';
 import { defineNode } from '../common/define-node.js';
 import type { Message } from '../common/node-red.js';
 import { isEmpty, messageProperty, wantsReset } from '../common/property.js';
-import { readReading } from '../common/readings.js';
-import { RecentMap } from '../common/recent-map.js';
 import { readSettings } from './settings.js';
 
 const MOST_CONNECTIONS = 1000;
@@ -24,6 +23,7 @@ export default defineNode('tustin-pcm', (config, { red, node, status }) => {
   const property = messageProperty(red, 'property', settings.property);
   const label = `msg.${property.path}`;
   const decoders = new RecentMap<BlockDecoder>(MOST_CONNECTIONS);
+  const reader = new Reader({ label, arrays: 'samples', missing: 'error' });
   status.idle(settings.encoding);
 
   let hasWarned = false;
@@ -54,12 +54,12 @@ export default defineNode('tustin-pcm', (config, { red, node, status }) => {
   }
 
   function encode(value: unknown): Buffer {
-    const reading = readReading(value, { label, arrays: 'samples' });
+    const reading = reader.read(value);
     const isBare = 'samples' in reading && reading.sampleRate === undefined;
     const [samples, channels] =
       'samples' in reading
         ? [reading.samples, isBare ? (settings.channels ?? 1) : reading.channels]
-        : [reading.values, reading.values.length];
+        : [reading.fields.map((field) => field.value), reading.fields.length];
     const { bytes, clipped } = encodeFrames(readBlock(samples, channels), channels, settings);
     if (clipped > 0) warn(`${count(clipped, 'sample')} clipped.`);
     return bytes;

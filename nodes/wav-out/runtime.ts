@@ -1,12 +1,12 @@
 import { basename } from 'node:path';
 import { invalid, TustinError } from '../../src/base/error.js';
 import { isRecord } from '../../src/base/fields.js';
+import { RecentMap } from '../../src/base/recent-map.js';
 import { count } from '../../src/base/text.js';
-import { checkBlock, isBlock } from '../../src/formats/block.js';
+import { checkBlock, isBlock } from '../../src/cascade/block.js';
 import { defineNode } from '../common/define-node.js';
 import { backlogs, freeName, type Parts, Queue, resolveFile } from '../common/files.js';
 import type { Message, Send } from '../common/node-red.js';
-import { RecentMap } from '../common/recent-map.js';
 import { Recording } from './recording.js';
 import { readSettings } from './settings.js';
 

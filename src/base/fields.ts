@@ -58,7 +58,7 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 }
 
 /** "Did you mean …?" for the nearest known word, or nothing if none is near. */
-function suggestion(word: string, known: readonly string[]): string {
+export function suggestion(word: string, known: readonly string[]): string {
   const typed = word.slice(0, 40).toLowerCase();
   const distance = (candidate: string): number =>
     typed.length > 2 && candidate.toLowerCase().startsWith(typed) ? 1 : leven(typed, candidate.toLowerCase());

@@ -25,6 +25,13 @@ export const LIMITS = Object.freeze({
   columns: 16_384,
   /** Frames in a block that is read from a file. */
   blockFrames: 2 ** 22,
+  /** Sensors in one `createSensors`, and the characters of a key. */
+  keys: 1_000_000,
+  keyLength: 1024,
+  /** Filtered fields of one sensor; the levels of a payload that are searched, and the values that are looked at. */
+  fields: 1024,
+  payloadDepth: 32,
+  payloadValues: 100_000,
   expressionLength: 2000,
   expressionNesting: 32,
 });

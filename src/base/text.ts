@@ -29,3 +29,17 @@ export function timeUnitFor(seconds: number): [name: string, seconds: number] {
   if (seconds >= 1 || seconds === 0) return ['s', 1];
   return seconds >= 1e-3 ? ['ms', 1e-3] : ['µs', 1e-6];
 }
+
+const DECIMAL = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
+
+/** A number for text that is one; anything else as it is. Unlike Number(), it makes no 0 of "" or null. */
+export const numeric = (value: unknown): unknown =>
+  typeof value === 'string' && value.length < 400 && DECIMAL.test(value.trim()) ? Number(value) : value;
+
+/** "sampleTime_ms" as "sample time ms". */
+export const wordsOf = (name: string): string =>
+  name
+    .replace(/(?<=[a-z])(?=[A-Z])/g, ' ')
+    .toLowerCase()
+    .replace(/[^\p{L}\d#]+/gu, ' ')
+    .trim();

@@ -78,15 +78,15 @@ function shortestFade({ sampleRate }: Design): number {
 /** Up to this length, looking for gaps first is cheaper than keeping a copy of the state to go back to. */
 const SHORT_BLOCK = 4096;
 
-class RunningFilter implements Filter {
+export class RunningFilter implements Filter {
   readonly channels: number;
   readonly backend: BackendName;
   private sos: Section[];
-  private handover: Handover<Cascade>;
+  handover: Handover<Cascade>;
 
   constructor(
     public design: Design,
-    private readonly settings: Settings,
+    readonly settings: Settings,
   ) {
     this.channels = settings.channels;
     this.backend = settings.backend.name;

@@ -128,6 +128,12 @@ export class Handover<V extends Voice<V>> {
     voice.offsetIntegrator(voice.latestOutputs().map((own, channel) => heard[channel] - own));
   }
 
+  /** Moves the sum of every voice that has one, so that the output of a single channel moves by this much. */
+  offsetIntegrators(offset: number): void {
+    this.current.offsetIntegrator([offset]);
+    for (const { voice } of this.arrivals) voice.offsetIntegrator([offset]);
+  }
+
   clone(): Handover<V> {
     const arrivals = this.arrivals.map((arrival) => ({ ...arrival, voice: arrival.voice.clone() }));
     return new Handover(this.current.clone(), arrivals, this.pending);

@@ -14,6 +14,9 @@ export type Start = 'zero' | 'steady';
  */
 export type Gaps = 'mark' | 'fill' | 'error';
 
+/** The signal between two readings is a straight line, or stays put, as for a sensor that reports on change. */
+export type Between = 'linear' | 'hold';
+
 export interface FilterOptions {
   /** How many channels are interleaved in a block. Default 1. */
   channels?: number;

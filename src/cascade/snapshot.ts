@@ -20,11 +20,16 @@ export function refusal(reason: string): TustinError {
   return new TustinError('BAD_SNAPSHOT', 'snapshot', `The snapshot ${reason}. The filter is unchanged.`);
 }
 
-/** 32-bit FNV-1a of the JSON. Keys are sorted, since some stores reorder them. */
-function checksumOf(content: unknown): string {
+/** JSON with sorted keys, since some stores reorder them. */
+export function canonicalJson(content: unknown): string {
   const sortKeys = (_: string, value: unknown): unknown =>
     isRecord(value) ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
-  const text = JSON.stringify(content, sortKeys);
+  return JSON.stringify(content, sortKeys);
+}
+
+/** 32-bit FNV-1a. */
+function checksumOf(content: unknown): string {
+  const text = canonicalJson(content);
   let hash = 0x811c9dc5;
   for (let at = 0; at < text.length; at++) hash = Math.imul(hash ^ text.charCodeAt(at), 0x01000193);
   return (hash >>> 0).toString(16).padStart(8, '0');

@@ -1,7 +1,7 @@
 import { defer, filter, map, type OperatorFunction } from 'rxjs';
+import { isBlock, sameShape } from '../cascade/block.js';
 import { createDecimator } from '../cascade/decimator.js';
 import type { FilterOptions } from '../cascade/options.js';
-import { isBlock, sameShape } from '../formats/block.js';
 import { type Filtered, type Shape, shapeOf, type Signal } from './shapes.js';
 
 /**

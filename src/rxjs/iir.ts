@@ -1,10 +1,10 @@
 import type { Observable, OperatorFunction } from 'rxjs';
 import { Fields, POSITIVE } from '../base/fields.js';
-import { createFilter, type Filter } from '../cascade/filter.js';
+import { isBlock } from '../cascade/block.js';
+import { designerOf, FollowingFilter } from '../cascade/following.js';
 import { FILTER_OPTIONS, type FilterOptions, readSettings } from '../cascade/options.js';
-import { type Design, designAt } from '../design/design.js';
+import type { Design } from '../design/design.js';
 import type { Spec } from '../design/spec.js';
-import { isBlock, sameShape } from '../formats/block.js';
 import { detached, type Filtered, type Shape, shapeOf, type Signal } from './shapes.js';
 import { type Tunable, tunable } from './tunable.js';
 
@@ -24,15 +24,12 @@ export function iir<Value extends Signal>(
   spec: Spec | Design | Observable<Spec | Design>,
   options: IirOptions = {},
 ): OperatorFunction<Value, Filtered<Value>> {
-  return tunable(spec, () => new FollowingFilter<Value>(options), detached);
+  return tunable(spec, () => new SignalFilter<Value>(options), detached);
 }
 
-/** A filter that starts afresh whenever the sample rate or the channel count changes. */
-class FollowingFilter<Value extends Signal> implements Tunable<Spec | Design, Value, Filtered<Value>> {
+class SignalFilter<Value extends Signal> implements Tunable<Spec | Design, Value, Filtered<Value>> {
   private readonly bareShape: Shape;
-  private shape: Shape;
-  private spec!: Spec | Design;
-  private filter: Filter | undefined;
+  private following: FollowingFilter | undefined;
 
   constructor(private readonly options: IirOptions) {
     const fields = new Fields(options, 'the options of iir', [...FILTER_OPTIONS, 'sampleRate']);
@@ -40,28 +37,22 @@ class FollowingFilter<Value extends Signal> implements Tunable<Spec | Design, Va
       channels: readSettings(fields).channels,
       sampleRate: fields.optionalNumber('sampleRate', POSITIVE),
     };
-    this.shape = this.bareShape;
   }
 
   tune(spec: Spec | Design): void {
-    this.spec = spec;
-    if (this.filter) this.filter.retune(designAt(spec, this.shape.sampleRate));
+    if (this.following) return this.following.retune(designerOf(spec));
+    this.following = new FollowingFilter(designerOf(spec), this.options);
+    const { sampleRate, channels } = this.bareShape;
     // A bad spec shows at once if the rate is known, without waiting for a sample.
-    else if (this.shape.sampleRate !== undefined) this.restart(this.shape);
+    if (sampleRate !== undefined) this.following.at(sampleRate, channels);
   }
 
   apply(value: Signal): Filtered<Value> {
-    const shape = shapeOf(value, this.bareShape);
-    const filter = this.filter && sameShape(shape, this.shape) ? this.filter : this.restart(shape);
+    const { sampleRate, channels } = shapeOf(value, this.bareShape);
+    const filter = this.following!.at(sampleRate, channels);
     if (typeof value === 'number') return filter.next(value) as Filtered<Value>;
     return (
       isBlock(value) ? { ...value, samples: filter.process(value.samples) } : filter.process(value)
     ) as Filtered<Value>;
-  }
-
-  private restart({ channels, sampleRate }: Shape): Filter {
-    const { start, gaps, backend } = this.options;
-    this.shape = { channels, sampleRate };
-    return (this.filter = createFilter(designAt(this.spec, sampleRate), { channels, start, gaps, backend }));
   }
 }

@@ -1,6 +1,7 @@
 import { invalid } from '../base/error.js';
+import { checkBlock, isBlock, type SignalShape } from '../cascade/block.js';
 import { isFloatArray, type Samples } from '../cascade/samples.js';
-import { type Block, checkBlock, isBlock, type SignalShape } from '../formats/block.js';
+import type { Block } from '../formats/block.js';
 
 /** What the operators take: one sample, interleaved samples, or a block that brings its own rate and channels. */
 export type Signal = number | Samples | Block<Samples>;

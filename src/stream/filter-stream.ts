@@ -1,9 +1,10 @@
 import type { EventEmitter } from 'node:events';
 import { Transform, type TransformCallback } from 'node:stream';
 import { Fields, POSITIVE } from '../base/fields.js';
-import { createFilter, type Filter } from '../cascade/filter.js';
+import type { Filter } from '../cascade/filter.js';
+import { designerOf, FollowingFilter } from '../cascade/following.js';
 import { CHANNELS, FILTER_OPTIONS, type FilterOptions, readSettings } from '../cascade/options.js';
-import { type Design, designAt } from '../design/design.js';
+import type { Design } from '../design/design.js';
 import type { Spec } from '../design/spec.js';
 import { type Encoding, ENCODING_NAMES, ENCODINGS } from '../formats/encodings.js';
 import { PcmDecoder, PcmEncoder } from '../formats/pcm.js';
@@ -44,18 +45,17 @@ interface Running {
 
 class PcmFilterStream extends Transform implements FilterStream {
   private readonly fields: Fields;
+  private readonly following: FollowingFilter;
   private inputFormat: FormatEvent | undefined;
   private running: Running | undefined;
   private readonly destinations = new Set<EventEmitter>();
 
-  constructor(
-    private spec: Spec | Design,
-    private readonly options: FilterStreamOptions,
-  ) {
+  constructor(spec: Spec | Design, options: FilterStreamOptions) {
     super();
     const keys = [...FILTER_OPTIONS, 'encoding', 'sampleRate', 'outputEncoding', 'dither'];
     this.fields = new Fields(options, 'the options of createFilterStream', keys);
     readSettings(this.fields);
+    this.following = new FollowingFilter(designerOf(spec), options);
     // With all that it needs, a bad spec throws here and not at the first bytes.
     if (options.encoding !== undefined && options.sampleRate !== undefined) this.prepare();
 
@@ -77,8 +77,7 @@ class PcmFilterStream extends Transform implements FilterStream {
   }
 
   retune(spec: Spec | Design): void {
-    this.running?.filter.retune(designAt(spec, this.running.format.sampleRate));
-    this.spec = spec;
+    this.following.retune(designerOf(spec));
   }
 
   override pipe<Destination extends NodeJS.WritableStream>(
@@ -101,10 +100,9 @@ class PcmFilterStream extends Transform implements FilterStream {
     );
     const channels = fields.number('channels', CHANNELS, inputFormat?.channels ?? 1);
     const sampleRate = fields.number('sampleRate', POSITIVE, inputFormat?.sampleRate);
-    const { start, gaps, backend } = this.options;
     return {
       decoder: new PcmDecoder(ENCODINGS[encoding], channels),
-      filter: createFilter(designAt(this.spec, sampleRate), { channels, start, gaps, backend }),
+      filter: this.following.at(sampleRate, channels),
       encoder: new PcmEncoder(ENCODINGS[outputEncoding], { dither: fields.flag('dither', false) }),
       format: toFormatEvent(outputEncoding, { channels, sampleRate }),
     };

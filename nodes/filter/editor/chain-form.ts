@@ -35,12 +35,9 @@ export class ChainForm {
   }
 
   add(): void {
-    this.drafts.push(
-      inForm(
-        { ...this.drafts.at(-1), type: 'notch', q: undefined },
-        formsOf({ ...this.drafts.at(-1), type: 'notch' })[0],
-      ),
-    );
+    const last = this.drafts.at(-1);
+    const draft = { ...last, type: last && !last.time ? 'notch' : 'smooth', q: undefined };
+    this.drafts.push(inForm(draft, formsOf(draft)[0]));
     this.restructure();
   }
 
@@ -83,7 +80,7 @@ export class ChainForm {
       this.drafts.splice(index, 1);
       this.restructure();
     };
-    const rows = [row(index === 0 ? 'Filter' : 'Then', type, ...(this.drafts.length > 1 ? [remove] : []))];
+    const rows = [row(index === 0 ? 'Filter' : 'Then', type, remove)];
     if (forms.length > 1) {
       const choices = forms.map(({ label }, at): Choice => [String(at), label]);
       rows.push(

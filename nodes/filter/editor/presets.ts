@@ -1,9 +1,10 @@
 import type { Spec } from '../../../src/design/spec.js';
-import { DEFAULT_FILTER } from '../settings.js';
+import type { Recipe } from '../../../src/sensors/recipe.js';
 
 export interface Preset {
   label: string;
   filter: Spec;
+  guards?: Pick<Recipe, 'spikes' | 'wrap' | 'counter'>;
   /** Present if it is for a steady stream of samples: the rate to suggest if none is set. */
   sampleRate?: number;
 }
@@ -16,18 +17,16 @@ const ecg = (mains: number): Spec => [
 ];
 
 export const PRESETS: Preset[] = [
-  { label: 'Smooth a noisy sensor', filter: DEFAULT_FILTER },
-  {
-    label: 'Smooth lightly, and react within seconds',
-    filter: { type: 'lowpass', family: 'bessel', order: 2, cutoff: 0.2 },
-  },
-  {
-    label: 'Smooth heavily, over ten minutes or so',
-    filter: { type: 'lowpass', family: 'bessel', order: 2, cutoff: 0.0005 },
-  },
+  { label: 'Smooth a noisy sensor', filter: { type: 'smooth', time: '30s' } },
+  { label: 'Smooth lightly, and react within seconds', filter: { type: 'smooth', time: '2s' } },
+  { label: 'Smooth heavily, over ten minutes', filter: { type: 'smooth', time: '10min' } },
+  { label: 'Remove spikes, from a signal that moves smoothly', filter: [], guards: { spikes: true } },
+  { label: 'Wind direction, in degrees', filter: { type: 'smooth', time: '2min' }, guards: { wrap: 360 } },
   { label: 'Remove drift', filter: { type: 'highpass', order: 1, cutoff: 0.001 } },
-  { label: 'Rate of change, per second', filter: { type: 'pid', kd: 1, rolloff: 0.05 } },
-  { label: 'Running total over time (integral)', filter: { type: 'pid', ki: 1 } },
+  { label: 'Rate of change, per minute', filter: { type: 'slope', per: 'min', time: '1min' } },
+  { label: "A counter's rate, per hour", filter: { type: 'slope', per: 'h', time: '5min' }, guards: { counter: true } },
+  { label: 'Running total over time (integral)', filter: { type: 'total' } },
+  { label: 'Watts to kWh', filter: { type: 'total', per: 'h', scale: 0.001 } },
   { label: 'Remove mains hum, 50 Hz', filter: hum(50), sampleRate: 1000 },
   { label: 'Remove mains hum, 60 Hz', filter: hum(60), sampleRate: 1000 },
   {

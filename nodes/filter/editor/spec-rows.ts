@@ -1,7 +1,7 @@
 // Which rows the editor shows for a spec, and how their text becomes values.
+import { numeric } from '../../../src/base/text.js';
 import { FAMILIES } from '../../../src/design/families/index.js';
 import type { FamilyName } from '../../../src/design/spec.js';
-import { numeric } from '../../common/config.js';
 import type { Choice } from '../../common/editor.js';
 
 /** A spec as it is being edited, which may be invalid. */
@@ -19,6 +19,9 @@ export interface Row {
 }
 
 export const TYPES: Choice[] = [
+  ['smooth', 'Smooth: average over some time'],
+  ['slope', 'Slope: the rate of change'],
+  ['total', 'Total: add up over time'],
   ['lowpass', 'Lowpass: keep what is slow'],
   ['highpass', 'Highpass: keep what is fast'],
   ['bandpass', 'Bandpass: keep a band'],
@@ -45,8 +48,19 @@ export const ROWS: Record<string, Row> = {
       ['elliptic', 'Elliptic: steepest'],
     ],
   },
+  time: { label: 'Time', hint: 'such as 30s, 10min or 2h: longer is smoother, and lags more' },
+  per: {
+    label: 'Per',
+    choices: [
+      ['s', 'second'],
+      ['min', 'minute'],
+      ['h', 'hour'],
+      ['d', 'day'],
+    ],
+  },
+  scale: { label: 'Times', placeholder: '1', hint: 'multiplies the result: 0.001 makes kWh of Wh' },
   cutoff: { label: 'Cutoff', isFrequency: true },
-  order: { label: 'Order', placeholder: '4', hint: 'higher is steeper, and slower' },
+  order: { label: 'Order', placeholder: 'default', hint: 'higher is steeper, and slower' },
   passband: { label: 'Passband', isFrequency: true },
   stopband: { label: 'Stopband', isFrequency: true },
   ripple: { label: 'Ripple', hint: 'dB: the most loss in the passband' },
@@ -96,7 +110,10 @@ export interface Form {
 }
 
 const firstNumber = (...values: unknown[]): number =>
-  values.flat().find((value): value is number => typeof value === 'number' && value > 0) ?? 1;
+  values
+    .flat()
+    .map(numeric)
+    .find((value): value is number => typeof value === 'number' && value > 0) ?? 1;
 const times = (frequency: number, ...factors: number[]): number | number[] => {
   const edges = factors.map((factor) => Number((frequency * factor).toPrecision(3)));
   return edges.length === 1 ? edges[0] : edges;
@@ -134,7 +151,14 @@ function bandForms({ type, family = 'butterworth' }: Draft, frequency: number): 
 export function formsOf(draft: Draft): Form[] {
   const frequency = firstNumber(draft.cutoff, draft.passband, draft.frequency);
   const only = (keys: string[], starters: Draft): Form[] => [{ label: '', keys, starters }];
+  const time = draft.time ?? '30s';
   switch (draft.type) {
+    case 'smooth':
+      return only(['time', 'order'], { time });
+    case 'slope':
+      return only(['per', 'time', 'order', 'scale'], { time });
+    case 'total':
+      return only(['per', 'scale'], {});
     case 'lowpass':
     case 'highpass':
     case 'bandpass':
@@ -198,7 +222,7 @@ function parseNumber(text: string): unknown {
 export function parseField({ format }: Row, text: string): unknown {
   if (text.trim() === '') return undefined;
   if (format === 'text') return text;
-  if (/[[{]/.test(text)) {
+  if (/\[|(?<!\$)\{/.test(text)) {
     try {
       const list = JSON.parse(`[${text}]`) as unknown[];
       return format === 'list' ? list : list[0];

@@ -3,15 +3,11 @@ import { checkNumber, Fields, type NumberRule } from '../../base/fields.js';
 import { continuousSections } from '../../design/continuous.js';
 import type { Section } from '../../design/section.js';
 import type { Spec } from '../../design/spec.js';
-import { Handover } from '../handover.js';
-import { gapError, type Gaps, readGaps, readStart, type Start } from '../options.js';
+import { type Between, gapError, type Gaps, readGaps, readStart, type Start } from '../options.js';
 import type { Snapshot } from '../snapshot.js';
-import { AnalogVoice } from './analog-voice.js';
+import { AnalogRun } from './analog-run.js';
 import { propagatorFor } from './propagator.js';
-import { loadTimedFilter, saveTimedFilter, type TimedState } from './timed-snapshot.js';
-
-/** The signal between two readings is a straight line, or stays put, as for a sensor that reports on change. */
-export type Between = 'linear' | 'hold';
+import { restoreTimedFilter, saveTimedFilter } from './timed-snapshot.js';
 
 export interface TimedFilterOptions {
   /** Default `linear`. */
@@ -49,8 +45,7 @@ export interface TimedFilter {
 export function createTimedFilter(spec: Spec, options: TimedFilterOptions = {}): TimedFilter {
   const fields = new Fields(options, 'the options of createTimedFilter', ['between', 'start', 'gaps']);
   const between = fields.choice('between', ['linear', 'hold'], 'linear');
-  // The propagator's own copy of the sections is one that all filters of this design share.
-  return new RunningTimedFilter(propagatorFor(continuousSections(spec)).sos, {
+  return new RunningTimedFilter(continuousSections(spec), {
     between,
     start: readStart(fields, 'steady'),
     gaps: readGaps(fields),
@@ -58,37 +53,17 @@ export function createTimedFilter(spec: Spec, options: TimedFilterOptions = {}):
 }
 
 const TIME: NumberRule = { allowed: 'a finite time in milliseconds, as from Date.now()', accepts: () => true };
-const SHORTEST_FADE_MS = 20;
-
-const atRest = (sos: readonly Section[]): TimedState => ({
-  handover: new Handover(new AnalogVoice(sos)),
-  timeMs: NaN,
-});
-
-const outputOf = (handover: Handover<AnalogVoice>): number =>
-  handover.isChanging ? handover.mixedOutputs()[0] : handover.current.output;
-
-/** Lets time pass in every voice while the input goes in a straight line to `value`. */
-function glide(handover: Handover<AnalogVoice>, value: number, elapsedMs: number): void {
-  for (let left = elapsedMs; left > 0;) {
-    const span = handover.isChanging ? Math.min(left, handover.timeToNextChange()) : left;
-    const { input } = handover.current;
-    const reached = span === left ? value : input + (value - input) * (span / left);
-    handover.current.glideTo(reached, span);
-    for (const { voice } of handover.arrivals) voice.glideTo(reached, span);
-    handover.advance(span);
-    left -= span;
-  }
-}
 
 class RunningTimedFilter implements TimedFilter {
-  private state: TimedState;
+  private readonly run: AnalogRun;
+  /** Of the latest reading. With null before the first, every reading would leave a number on the heap. */
+  private timeMs = NaN;
 
   constructor(
-    private sos: readonly Section[],
+    sos: readonly Section[],
     private readonly options: Required<TimedFilterOptions>,
   ) {
-    this.state = atRest(sos);
+    this.run = new AnalogRun(propagatorFor(sos), options.start);
   }
 
   next(value: number, timeMs: number): number {
@@ -98,50 +73,35 @@ class RunningTimedFilter implements TimedFilter {
 
     const { gaps, start } = this.options;
     if (gaps === 'error') throw gapError('value', value, `${timeMs} ms`);
-    if (Number.isNaN(this.state.timeMs) && start === 'steady') return NaN;
-    const filled = this.take(this.state.handover.current.input, timeMs);
+    if (!this.run.hasStarted && start === 'steady') return NaN;
+    const filled = this.take(this.run.input, timeMs);
     return gaps === 'fill' ? filled : NaN;
   }
 
   private take(value: number, timeMs: number): number {
-    const { handover, timeMs: previousMs } = this.state;
-    if (!Number.isNaN(previousMs)) {
-      glide(handover, this.options.between === 'hold' ? handover.current.input : value, timeMs - previousMs);
-    } else if (this.options.start === 'steady') handover.current.addSteady(0, value);
-    handover.current.input = value;
-    for (const { voice } of handover.arrivals) voice.input = value;
-    this.state.timeMs = timeMs;
-
-    const output = outputOf(handover);
-    if (Number.isFinite(output)) return output;
-    // A huge reading has overflowed float64. Start afresh, or the output would be NaN for ever.
-    this.reset();
-    return NaN;
+    const elapsedMs = timeMs - this.timeMs;
+    this.timeMs = timeMs;
+    return this.run.next(value, elapsedMs, this.options.between);
   }
 
   valueAt(timeMs: number): number {
     checkNumber('timeMs', timeMs, TIME);
-    if (Number.isNaN(this.state.timeMs)) return NaN;
-    const copy = this.state.handover.clone();
-    glide(copy, copy.current.input, timeMs - this.state.timeMs);
-    return outputOf(copy);
+    return this.run.hasStarted ? this.run.clone().hold(timeMs - this.timeMs) : NaN;
   }
 
   retune(spec: Spec): void {
-    this.sos = continuousSections(spec);
-    if (Number.isNaN(this.state.timeMs)) this.reset();
-    else this.state.handover.request({ sos: this.sos, shortestFade: SHORTEST_FADE_MS });
+    this.run.retune(propagatorFor(continuousSections(spec)));
   }
 
   snapshot(): Snapshot {
-    return saveTimedFilter(this.state);
+    return saveTimedFilter(this.run, this.timeMs);
   }
 
   restore(snapshot: Snapshot): void {
-    this.state = loadTimedFilter(snapshot, this.sos);
+    this.timeMs = restoreTimedFilter(this.run, snapshot);
   }
 
   reset(): void {
-    this.state = atRest(this.sos);
+    this.run.reset();
   }
 }

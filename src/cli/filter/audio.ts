@@ -1,11 +1,10 @@
 import { TustinError } from '../../base/error.js';
 import { count } from '../../base/text.js';
 import { antiAlias, createDecimator, FramePicker } from '../../cascade/decimator.js';
-import { createFilter, runnableSections } from '../../cascade/filter.js';
+import { runnableSections } from '../../cascade/filter.js';
+import { designerOf, FollowingFilter } from '../../cascade/following.js';
 import { settingsFor } from '../../cascade/options.js';
 import { checkSettles, piecesOf } from '../../cascade/zero-phase.js';
-import { design } from '../../design/design.js';
-import { toDb } from '../../math/numbers.js';
 import { type Encoding, ENCODINGS } from '../../formats/encodings.js';
 import { PcmDecoder, PcmEncoder } from '../../formats/pcm.js';
 import { SampleWriter } from '../../formats/sample-writer.js';
@@ -16,6 +15,7 @@ import type { WavFormat } from '../../formats/wav/format-chunk.js';
 import { carryOver, type Metadata } from '../../formats/wav/metadata.js';
 import { decodeAll, readWav, type SignalReader } from '../../formats/wav/reader.js';
 import { WavWriter } from '../../formats/wav/writer.js';
+import { toDb } from '../../math/numbers.js';
 import { type Details, type Job, PIPE } from './job.js';
 import { openOutput, scratchPath, startPicture } from './output.js';
 import { withZeroPhase } from './zero-phase.js';
@@ -82,10 +82,9 @@ type Processor = (
 /** Designs at the file's own rate, so that a filter that does not fit it fails before anything is written. */
 function createProcessor({ sampleRate, channels }: Format, job: Job, warnings: string[]): Processor {
   const { start, gaps, decimate = 1, zeroPhase } = job.flags;
-  const designed = design(job.spec, { sampleRate });
-  warnings.push(...designed.warnings.map(({ message }) => message));
+  const filter = new FollowingFilter(designerOf(job.spec), { start, gaps }).at(sampleRate, channels);
+  warnings.push(...filter.design.warnings.map(({ message }) => message));
   if (!zeroPhase) {
-    const filter = createFilter(designed, { channels, start, gaps });
     const decimator = decimate > 1 ? createDecimator(decimate, { channels, start }) : undefined;
     return async (input, put) => {
       for await (const samples of input) {
@@ -95,7 +94,7 @@ function createProcessor({ sampleRate, channels }: Format, job: Job, warnings: s
     };
   }
   // The anti-alias filter runs both ways too, or it would bring the delay back.
-  const sos = [...runnableSections(designed), ...(decimate > 1 ? antiAlias(decimate).sos : [])];
+  const sos = [...runnableSections(filter.design), ...(decimate > 1 ? antiAlias(decimate).sos : [])];
   checkSettles(sos);
   const picker = new FramePicker(decimate, channels);
   return (input, put, sink) =>

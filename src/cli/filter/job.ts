@@ -1,7 +1,6 @@
 // One file's work, as plain data that can go to a worker thread and back.
 import type { TimeUnit } from '../../base/duration.js';
-import type { Gaps, Start } from '../../cascade/options.js';
-import type { Between } from '../../cascade/timed/timed-filter.js';
+import type { Between, Gaps, Start } from '../../cascade/options.js';
 import type { Spec } from '../../design/spec.js';
 import type { DateOrder } from '../../formats/csv/dates.js';
 import type { Encoding } from '../../formats/encodings.js';

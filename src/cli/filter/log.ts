@@ -1,10 +1,10 @@
 import { open, rm } from 'node:fs/promises';
 import { TustinError } from '../../base/error.js';
-import { createFilter, runnableSections } from '../../cascade/filter.js';
+import { runnableSections } from '../../cascade/filter.js';
+import { designerOf, FollowingFilter } from '../../cascade/following.js';
 import { settingsFor } from '../../cascade/options.js';
 import { createTimedFilter } from '../../cascade/timed/timed-filter.js';
 import { checkSettles } from '../../cascade/zero-phase.js';
-import { design } from '../../design/design.js';
 import { type Batch, Log } from '../../formats/csv/log.js';
 import { badLog } from '../../formats/csv/log-error.js';
 import type { ByteSink } from '../../formats/sink.js';
@@ -36,13 +36,12 @@ function createProcessor(log: Log, sampleRate: number | undefined, job: Job, war
       );
   }
 
-  const designed = design(job.spec, { sampleRate });
-  warnings.push(...designed.warnings.map(({ message }) => message));
+  const filter = new FollowingFilter(designerOf(job.spec), { start, gaps }).at(sampleRate, channels);
+  warnings.push(...filter.design.warnings.map(({ message }) => message));
   if (!zeroPhase) {
-    const filter = createFilter(designed, { channels, start, gaps });
     return (use) => use(({ samples }) => filter.process(samples));
   }
-  const sos = runnableSections(designed);
+  const sos = runnableSections(filter.design);
   checkSettles(sos);
   async function* input(): AsyncGenerator<Float64Array> {
     for await (const batch of log.batches()) {

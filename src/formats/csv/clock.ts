@@ -1,9 +1,9 @@
 // The time of each row of a log, and what the times say about its sample rate.
 import { TIME_UNITS, type TimeUnit, timeUnitIn } from '../../base/duration.js';
 import { quote } from '../../base/error.js';
-import { rounded } from '../../base/text.js';
+import { rounded, wordsOf } from '../../base/text.js';
 import { type DecimalMark, fitsMark, isNumber, parseNumber } from './cells.js';
-import { findColumns, isTimeColumn, labelOf, wordsOf } from './columns.js';
+import { findColumns, isTimeColumn, labelOf } from './columns.js';
 import { DATE_ORDERS, type DateOrder, dayStart, parseStamp, type Stamp } from './dates.js';
 import type { Layout } from './layout.js';
 import { badLog } from './log-error.js';

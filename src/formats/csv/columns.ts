@@ -1,20 +1,12 @@
 // Which columns of a log are what.
 import { quote } from '../../base/error.js';
-import { list } from '../../base/text.js';
+import { list, wordsOf } from '../../base/text.js';
 import { type DecimalMark, fitsMark, isGap, isNumber, parseNumber } from './cells.js';
 import { parseStamp } from './dates.js';
 import type { Layout } from './layout.js';
 import { badLog } from './log-error.js';
 
 export const labelOf = ({ names }: Layout, column: number): string => names[column] || `column ${column + 1}`;
-
-/** "sampleTime_ms" as "sample time ms". */
-export const wordsOf = (name: string): string =>
-  name
-    .replace(/(?<=[a-z])(?=[A-Z])/g, ' ')
-    .toLowerCase()
-    .replace(/[^\p{L}\d#]+/gu, ' ')
-    .trim();
 
 /** The columns that a name, a number from 1 or a range such as 2-9 stands for. A name may be there more than once. */
 export function findColumns({ names }: Layout, wanted: string, flag: string): number[] {

@@ -1,7 +1,8 @@
 // WAV files as sequences of blocks, for RxJS and Node-RED.
 import { invalid } from '../../base/error.js';
+import { sameShape } from '../../cascade/block.js';
 import { readBlock, type Samples } from '../../cascade/samples.js';
-import { type Block, sameShape } from '../block.js';
+import type { Block } from '../block.js';
 import type { ByteSink } from '../sink.js';
 import { type WavEncoding, wavEncodingFor } from './encodings.js';
 import type { WavReader } from './reader.js';

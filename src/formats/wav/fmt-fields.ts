@@ -1,4 +1,4 @@
-import type { SignalShape } from '../block.js';
+import type { SignalShape } from '../../cascade/block.js';
 import { viewOf } from '../pcm.js';
 import { badWav } from './riff.js';
 

@@ -1,5 +1,5 @@
 import { TustinError } from '../../base/error.js';
-import type { SignalShape } from '../block.js';
+import type { SignalShape } from '../../cascade/block.js';
 import { ENCODINGS, floatFormat, integerFormat, type SampleFormat } from '../encodings.js';
 import { type Decoder, PcmDecoder, viewOf } from '../pcm.js';
 import { imaAdpcmDecoder, msAdpcmDecoder } from './adpcm.js';

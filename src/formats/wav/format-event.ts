@@ -1,7 +1,7 @@
 // The `format` event of the `wav` package, which is how Node's audio streams tell each other what they carry.
 import { TustinError } from '../../base/error.js';
 import { isRecord } from '../../base/fields.js';
-import type { SignalShape } from '../block.js';
+import type { SignalShape } from '../../cascade/block.js';
 import { type Encoding, ENCODINGS } from '../encodings.js';
 import { TAGS } from './fmt-fields.js';
 

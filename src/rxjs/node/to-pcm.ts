@@ -12,8 +12,8 @@ import {
   throwError,
 } from 'rxjs';
 import { Fields } from '../../base/fields.js';
+import { isBlock } from '../../cascade/block.js';
 import { readBlock } from '../../cascade/samples.js';
-import { isBlock } from '../../formats/block.js';
 import { type Encoding, ENCODING_NAMES, ENCODINGS } from '../../formats/encodings.js';
 import { type EncoderOptions, PcmEncoder } from '../../formats/pcm.js';
 import { ignoreErrors, streamSink } from '../../formats/sink.js';

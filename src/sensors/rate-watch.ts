@@ -1,5 +1,4 @@
-import { rounded } from '../../src/base/text.js';
-import type { Topic } from './topic.js';
+import { rounded } from '../base/text.js';
 
 /** How far the real rate may be from the stated one. */
 const FACTOR = 3;
@@ -12,24 +11,24 @@ const LONGEST_BURST_MS = 30_000;
 /** Warns once if single readings come at a very different rate than the filter is designed for. */
 export class RateWatch {
   private hasWarned = false;
-  /** One topic is watched at a time, so that the others cost nothing. */
-  private window: { topic: Topic; startMs: number; latestMs: number; gaps: number; longGaps: number } | undefined;
+  /** One sensor is watched at a time, so that the others cost nothing. */
+  private window: { sensor: object; startMs: number; latestMs: number; gaps: number; longGaps: number } | undefined;
   private strangers = 0;
 
   constructor(
     private readonly warn: (text: string) => void,
-    private readonly mostTopics: number,
+    private readonly mostSensors: number,
   ) {}
 
-  note(topic: Topic, sampleRate: number): void {
+  note(sensor: object, sampleRate: number): void {
     if (this.hasWarned) return;
     const { window } = this;
-    // A topic that has fallen silent gives way to another.
-    if (window && window.topic !== topic && ++this.strangers < 4 * this.mostTopics) return;
+    // A sensor that has fallen silent gives way to another.
+    if (window && window.sensor !== sensor && ++this.strangers < 4 * this.mostSensors) return;
     this.strangers = 0;
     const nowMs = Date.now();
-    if (window?.topic !== topic) {
-      this.window = { topic, startMs: nowMs, latestMs: nowMs, gaps: 0, longGaps: 0 };
+    if (window?.sensor !== sensor) {
+      this.window = { sensor, startMs: nowMs, latestMs: nowMs, gaps: 0, longGaps: 0 };
       return;
     }
 

@@ -1,0 +1,67 @@
+// What the node keeps in its context. Topics are values and never keys, so any text will do for one.
+import { setImmediate } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
+import { count } from '../../src/base/text.js';
+import type { Spec } from '../../src/design/spec.js';
+import type { Bank } from '../../src/sensors/bank.js';
+import type { FieldSnapshot } from '../../src/sensors/snapshot.js';
+import { messageOf } from '../common/define-node.js';
+import type { Settings } from './settings.js';
+
+/** Other messages get their turn after each page. */
+const PAGE_TOPICS = 250;
+
+export interface StoredState {
+  version: number;
+  /** The settings under which this state makes sense. */
+  madeWith: unknown;
+  /** As last retuned for all topics. */
+  filter: Spec;
+  /** Version 2: snapshots as text, since the file store gives each number of a list a line of its own. */
+  pages?: string[];
+  /** Version 1. */
+  topics?: [name: string, state: { filter?: Spec; lanes: FieldSnapshot[] }][];
+}
+
+function madeWith({ rules, timing, property, stateKey, timestampUnit }: Settings): unknown {
+  const { filter, sampleRate, wrap, counter } = rules;
+  // These count only where they are set, so that version 1 still matches.
+  const later = {
+    wrap,
+    counter: counter || undefined,
+    timestampUnit: timestampUnit === 'ms' ? undefined : timestampUnit,
+  };
+  return JSON.parse(JSON.stringify({ filter, timing, sampleRate, property, stateKey, ...later }));
+}
+
+export async function storeState(bank: Bank, settings: Settings): Promise<StoredState> {
+  const [topics, { filter }] = [bank.keys(), bank.shared];
+  const pages: string[] = [];
+  for (let at = 0; at < topics.length; at += PAGE_TOPICS) {
+    if (at > 0) await setImmediate();
+    pages.push(JSON.stringify(bank.snapshot(topics.slice(at, at + PAGE_TOPICS))));
+  }
+  return { version: 2, madeWith: madeWith(settings), filter, pages };
+}
+
+/** Takes up stored state, unless the node has been edited since. What is damaged starts afresh, with a warning. */
+export function loadState(stored: StoredState, bank: Bank, settings: Settings, warn: (text: string) => void): void {
+  const parts = stored.version === 1 ? stored.topics : stored.version === 2 && stored.pages;
+  if (!Array.isArray(parts))
+    return warn('The stored state is damaged or comes from a later release, so the filter starts afresh.');
+  if (!isDeepStrictEqual(stored.madeWith, madeWith(settings))) return;
+  bank.retune(stored.filter);
+  const faults: string[] = [];
+  for (const part of parts) {
+    try {
+      if (typeof part === 'string') bank.restore(JSON.parse(part));
+      else bank.adopt(part[0], part[1].filter, part[1].lanes);
+    } catch (error) {
+      faults.push(messageOf(error));
+    }
+  }
+  if (faults.length > 0)
+    warn(
+      `${count(faults.length, 'part')} of the stored state cannot be used, so some topics start afresh: ${faults[0]}`,
+    );
+}

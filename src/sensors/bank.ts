@@ -1,0 +1,223 @@
+import { quote, TustinError } from '../base/error.js';
+import { checkNumber, POSITIVE } from '../base/fields.js';
+import { LIMITS } from '../base/limits.js';
+import { type Entry, RecentMap } from '../base/recent-map.js';
+import { duration, numeric } from '../base/text.js';
+import type { Snapshot } from '../cascade/snapshot.js';
+import type { Spec } from '../design/spec.js';
+import { checkFieldCount } from './field-search.js';
+import { RateWatch } from './rate-watch.js';
+import { type Frame, Reader, type Run } from './reading.js';
+import type { Rules } from './recipe.js';
+import type { Rejection } from './rejection.js';
+import { Sensor, takesBlocks } from './sensor.js';
+import { type FieldSnapshot, loadSensors, saveSensors, sensorOfFilters, type Tunings } from './snapshot.js';
+import { type StampOptions, Stamps } from './stamps.js';
+import { type Setup, Tuning } from './tuning.js';
+
+/** What an outer layer tells of its readings, and what it calls things. */
+export interface Source {
+  /** How a reading is called in messages, such as "msg.payload". */
+  readonly label: string;
+  readonly stamps: StampOptions;
+  /** The field of a reading that holds its stamp. */
+  readonly skip?: string;
+  /** Present if a reading may bring its own sample rate: what that is called. */
+  readonly rateLabel?: string;
+  /** Whether readings come at a fixed rate, if the recipe has none. */
+  readonly isSteady?: boolean;
+  /** Whether readings are taken as they arrive, so that a wrong sample rate can be seen. */
+  readonly isLive?: boolean;
+  readonly maxKeys: number;
+  /** What keys are called, in the plural. */
+  readonly keysLabel: string;
+  readonly warn: (text: string) => void;
+  readonly onForget?: (key: string) => void;
+}
+
+/** Readings in a row that must come too seldom before it is said. One outage is no habit. */
+const SELDOM_AFTER = 3;
+
+/** A recipe, running for any number of keys. A reading is checked here, so that one which is refused changes nothing. */
+export class Bank implements Tunings {
+  readonly first: Tuning;
+  shared: Tuning;
+  readonly stamps: Stamps;
+  /** Of the latest reading. */
+  rejected: Rejection[] = [];
+  /** What it was: one moment with numbers in it, a run of samples, or no reading. */
+  kind: 'moment' | 'run' | 'none' = 'none';
+  private readonly isTimed: boolean;
+  private readonly sensors: RecentMap<Sensor>;
+  private readonly reader: Reader;
+  private readonly rateWatch: RateWatch | undefined;
+  private readonly warned = new Set<string>();
+
+  constructor(
+    private readonly rules: Rules,
+    private readonly source: Source,
+  ) {
+    const { label, skip, maxKeys, keysLabel, warn } = source;
+    this.isTimed = rules.sampleRate === undefined && !source.isSteady;
+    this.first = this.shared = this.tuningFor(rules.filter);
+    this.stamps = new Stamps(source.stamps, warn);
+    this.reader = new Reader({ ...rules, label, skip }, warn);
+    this.rateWatch = source.isLive ? new RateWatch(warn, maxKeys) : undefined;
+    this.sensors = new RecentMap(maxKeys, (_, key) => {
+      const problem = `There are more than ${maxKeys} ${keysLabel}`;
+      this.warnOnce('keys', `${problem}, so those unused the longest start afresh, such as ${quote(key)}.`);
+      source.onForget?.(key);
+    });
+  }
+
+  tuningFor(filter: Spec): Tuning {
+    return new Tuning(filter, this.rules, this.isTimed);
+  }
+
+  /** Takes a reading of any shape, and returns the output in that shape. The stamp and the rate are read if needed. */
+  next(key: string, value: unknown, stamp?: unknown, rate?: unknown): unknown {
+    if (this.rejected.length > 0) this.rejected = [];
+    const entry = this.sensors.peek(key);
+    // Most readings are a plain number, which needs no taking apart.
+    const reading =
+      typeof value === 'number' && Number.isFinite(value)
+        ? value
+        : this.reader.read(value, entry?.value, this.isTimed ? this.stamps.parse(stamp) : NaN);
+    this.kind = 'moment';
+    if (typeof reading !== 'number') {
+      if ('samples' in reading) return this.nextRun(key, entry, reading, rate);
+      if (reading.fields.length === 0) {
+        this.kind = 'none';
+        entry?.value.nextNothing(reading.missing, this.stamps.parse(stamp));
+        return value;
+      }
+      this.checkRoom(entry?.value, reading);
+    }
+
+    const timeMs = this.isTimed ? this.stamps.read(stamp) : NaN;
+    const setup = this.setupFor(key, entry?.value, this.isTimed ? undefined : this.rateOf(rate, false));
+    const sensor = this.open(key, entry);
+    const output =
+      typeof reading === 'number'
+        ? sensor.nextNumber(reading, timeMs, setup, this.rejected)
+        : sensor.nextFrame(reading, timeMs, setup, this.rejected);
+    if (setup.sampleRate) this.rateWatch?.note(sensor, setup.sampleRate);
+    else if (sensor.seldomRun === SELDOM_AFTER) this.warnOfSeldom(key, setup);
+    return output;
+  }
+
+  /** The outputs if the last readings hold until then, laid over `payload` if there is one. It changes nothing. */
+  valueAt(key: string, timeMs: number, payload?: unknown): unknown {
+    return this.sensors.peek(key)?.value.valueAt(timeMs, payload) ?? null;
+  }
+
+  /** The present output of each of a key's fields. */
+  outputs(key: string): (number | null)[] {
+    return this.select(key).flatMap((sensor) => sensor.lanes().map((lane) => lane.present()));
+  }
+
+  /** From the one heard from longest ago to the latest. */
+  keys(): string[] {
+    return this.sensors.keys();
+  }
+
+  /** Changes the filter of one key, or of all. If any of them cannot run it, none changes. */
+  retune(filter: Spec, key?: string): void {
+    const tuning = this.tuningFor(filter);
+    const sensors = this.select(key);
+    for (const sensor of sensors) for (const { setup } of sensor.lanes()) tuning.at(setup.sampleRate);
+    for (const sensor of sensors) sensor.retune(tuning);
+    if (key === undefined) this.shared = tuning;
+    else if (sensors.length === 0) this.sensors.add(key, new Sensor(key, tuning));
+  }
+
+  /** Forgets the readings of one key, or of all. Their filters stay. */
+  reset(key?: string): void {
+    for (const { key: own, tuning } of this.select(key)) {
+      if (tuning === this.shared) this.sensors.delete(own);
+      else this.sensors.add(own, new Sensor(own, tuning));
+    }
+  }
+
+  /** Of some keys, or of all. */
+  snapshot(keys?: readonly string[]): Snapshot {
+    return saveSensors(
+      (keys ?? this.keys()).flatMap((key) => this.select(key)),
+      !keys,
+      this,
+    );
+  }
+
+  /** A snapshot of all keys replaces all, and one of some keys replaces those. With `key`, only that is taken from it. */
+  restore(snapshot: unknown, key?: string): void {
+    const { whole, shared, sensors } = loadSensors(snapshot, this);
+    if (key !== undefined) this.sensors.delete(key);
+    else if (whole) {
+      this.sensors.clear();
+      this.shared = shared;
+    }
+    for (const sensor of sensors) if (key === undefined || sensor.key === key) this.sensors.add(sensor.key, sensor);
+  }
+
+  /** Lets a key go on from the snapshots of a filter for each of its fields. */
+  adopt(key: string, filter: Spec | undefined, fields: readonly FieldSnapshot[]): void {
+    this.sensors.add(key, sensorOfFilters(key, filter ? this.tuningFor(filter) : this.shared, fields));
+  }
+
+  private select(key: string | undefined): Sensor[] {
+    if (key === undefined) return Array.from(this.sensors, ([, sensor]) => sensor);
+    const entry = this.sensors.peek(key);
+    return entry ? [entry.value] : [];
+  }
+
+  private open(key: string, entry: Entry<Sensor> | undefined): Sensor {
+    return entry ? this.sensors.use(entry) : this.sensors.add(key, new Sensor(key, this.shared));
+  }
+
+  private nextRun(key: string, entry: Entry<Sensor> | undefined, run: Run, rate: unknown): unknown {
+    const setup = this.setupFor(key, entry?.value, run.sampleRate ?? this.rateOf(rate, true));
+    if (!takesBlocks(setup.tuning)) checkFieldCount(this.source.label, run.channels);
+    this.kind = 'run';
+    return this.open(key, entry).nextRun(run, setup, this.rejected);
+  }
+
+  private checkRoom(sensor: Sensor | undefined, { fields }: Frame): void {
+    if (!sensor || sensor.fieldCount + fields.length <= LIMITS.fields) return;
+    checkFieldCount(this.source.label, sensor.fieldCount + fields.filter(({ name }) => !sensor.has(name)).length);
+  }
+
+  private setupFor(key: string, sensor: Sensor | undefined, sampleRate: number | undefined): Setup {
+    const tuning = sensor ? sensor.tuning : this.shared;
+    try {
+      return tuning.at(sampleRate);
+    } catch (error) {
+      // A retune that came before the rate was known may turn out not to fit it. That is one error, not one for ever.
+      if (tuning !== this.first && !sensor?.lanes().length) this.sensors.add(key, new Sensor(key, this.first));
+      throw error;
+    }
+  }
+
+  private rateOf(given: unknown, isForArray: boolean): number {
+    const { label, rateLabel } = this.source;
+    if (this.rules.sampleRate !== undefined) return this.rules.sampleRate;
+    if (rateLabel && given !== undefined) return checkNumber(rateLabel, numeric(given), POSITIVE);
+    const cure = rateLabel ? `set a fixed one, or send ${rateLabel}` : 'give sampleRate';
+    const message = isForArray
+      ? `${label} is an array. If its numbers are separate readings, such as registers, set arrays: channels. ` +
+        `Only if they are samples of one signal, one after another, do they need a sample rate: ${cure}.`
+      : `A fixed rate needs a sample rate: ${cure}.`;
+    throw new TustinError('MISSING_KEY', isForArray ? 'arrays' : 'sampleRate', message);
+  }
+
+  private warnOfSeldom(key: string, { memoryMs }: Setup): void {
+    const problem = `Readings${key && ` of ${quote(key)}`} come so seldom that the filter does next to nothing`;
+    const cure = 'Smooth over several times the time between readings.';
+    this.warnOnce('seldom', `${problem}: it remembers only about ${duration(memoryMs / 1000)}. ${cure}`);
+  }
+
+  private warnOnce(kind: string, text: string): void {
+    if (this.warned.has(kind)) return;
+    this.warned.add(kind);
+    this.source.warn(text);
+  }
+}

@@ -1,0 +1,202 @@
+import { AnalogRun } from '../cascade/timed/analog-run.js';
+import { type Fault, Guards } from './guards.js';
+import type { Path } from './paths.js';
+import { hasGuards, type Interval } from './recipe.js';
+import { type AngleRunner, createRunner, partsOf, type PlainRunner, SteadyRunner } from './runners.js';
+import type { Setup } from './tuning.js';
+
+/** After this many rejections in a row, a sensor is dead. */
+const DEAD_AFTER = 10;
+
+const clamp = (value: number, low: number, high: number): number => Math.max(low, Math.min(high, value));
+
+function intoTurn(angle: number, { low, high }: Interval): number {
+  if (angle >= low && angle < high) return angle;
+  const inside = angle - (high - low) * Math.floor((angle - low) / (high - low));
+  return inside >= high || inside < low ? low : inside;
+}
+
+/** The way of one field of one sensor: guards, filter, limit. Times are the sensor's own, which never run backward. */
+export class Lane {
+  runner: PlainRunner | AngleRunner;
+  readonly guards: Guards | undefined;
+  /** How far the filter has come. At a fixed rate the lane counts its own time. */
+  timeMs = 0;
+  /** Of the last good reading. */
+  goodMs = NaN;
+  /** When the sensor went missing or died, if it has since. */
+  stopMs = Infinity;
+  rejections = 0;
+  /** Why the latest reading was rejected, if it was. */
+  fault: Fault | undefined;
+
+  constructor(
+    public path: Path,
+    public setup: Setup,
+    channels = 1,
+  ) {
+    const { rules } = setup.tuning;
+    this.runner = createRunner(setup, channels);
+    this.guards = hasGuards(rules) ? new Guards(rules) : undefined;
+  }
+
+  get isDead(): boolean {
+    return this.rejections >= DEAD_AFTER || (this.rejections > 0 && Number.isNaN(this.goodMs));
+  }
+
+  /** Takes a reading, and returns the output: null if the sensor is dead. */
+  next(value: number, clockMs: number): number | null {
+    const { guards, setup } = this;
+    const nowMs = this.timeOf(clockMs);
+    this.fault = undefined;
+    if (!Number.isFinite(value)) return this.bridgeGap(nowMs);
+
+    const hasTimedOut = nowMs > this.goodMs + this.timeoutMs;
+    this.fault = guards?.check(value, hasTimedOut);
+    if (this.fault) return this.reject(nowMs);
+    const trusted = guards && setup.tuning.isContinuous ? guards.continuous : value;
+    const output = this.filter(trusted, nowMs, hasTimedOut || !!guards?.isFirstGood);
+    this.timeMs = this.goodMs = nowMs;
+    this.stopMs = Infinity;
+    this.rejections = 0;
+    return this.shown(output);
+  }
+
+  /** The sensor has no reading, so a total stops until the next. */
+  stop(clockMs: number): void {
+    const nowMs = this.timeOf(clockMs);
+    if (this.setup.integrates && nowMs < this.stopMs) this.stopMs = nowMs;
+    if (this.setup.sampleRate) this.timeMs = nowMs;
+  }
+
+  /** The output as it stands. */
+  present(): number | null {
+    return this.isDead || !this.runner.hasStarted ? null : this.shown(this.runner.output);
+  }
+
+  /** The output at a later time if the last reading holds. It changes nothing. */
+  valueAt(nowMs: number): number | null {
+    const { runner } = this;
+    if (this.isDead || !runner.hasStarted || runner instanceof SteadyRunner || this.setup.sampleRate)
+      return this.present();
+    return this.shown(runner.clone().hold(this.endOfHold(nowMs) - this.timeMs));
+  }
+
+  /** Changes the filter with no jump, unless the new one takes its input in another form. */
+  retune(setup: Setup): void {
+    const [before, after] = [this.setup.tuning, setup.tuning];
+    this.setup = setup;
+    if (before.isCircular !== after.isCircular || before.isContinuous !== after.isContinuous)
+      this.runner = createRunner(setup, 1);
+    for (const part of partsOf(this.runner)) {
+      if (part instanceof AnalogRun) part.retune(setup.propagator!);
+      else part.retune(after.designer);
+    }
+  }
+
+  /** Goes on at this sample rate and with these channels: afresh, if they are not what they were. */
+  follow(setup: Setup, channels: number): void {
+    this.setup = setup;
+    for (const part of partsOf(this.runner)) if (part instanceof SteadyRunner) part.at(setup.sampleRate, channels);
+  }
+
+  private timeOf(clockMs: number): number {
+    const { sampleRate } = this.setup;
+    return sampleRate ? this.timeMs + 1000 / sampleRate : clockMs;
+  }
+
+  /** At a fixed rate, a reading holds at least until the next is due. */
+  private get timeoutMs(): number {
+    const { sampleRate, tuning } = this.setup;
+    return sampleRate ? Math.max(tuning.rules.timeoutMs, 1500 / sampleRate) : tuning.rules.timeoutMs;
+  }
+
+  /** An integrator counts the last reading only for as long as that holds. */
+  private endOfHold(nowMs: number): number {
+    if (!this.setup.integrates || Number.isNaN(this.goodMs)) return nowMs;
+    return Math.min(nowMs, this.stopMs, this.goodMs + this.timeoutMs);
+  }
+
+  private filter(value: number, nowMs: number, isAfresh: boolean): number {
+    const { runner } = this;
+    const { integrates, feedthrough, tuning } = this.setup;
+    if (!integrates) {
+      if (isAfresh) runner.reset();
+      return runner.next(value, nowMs - this.timeMs, tuning.between);
+    }
+
+    const { hasStarted } = runner;
+    const [sumBefore, endMs] = [this.sum(), this.endOfHold(nowMs)];
+    let output = runner.next(value, endMs - this.timeMs, endMs < nowMs ? 'hold' : tuning.between);
+    if (!hasStarted && tuning.hasTotal) output = this.moveSum(-output);
+    else if (isAfresh) {
+      runner.reset();
+      const fresh = runner.next(value, 0, 'hold');
+      output = feedthrough === 0 ? this.moveSum(output - fresh) : fresh;
+    }
+    return this.unwind(output, sumBefore);
+  }
+
+  /** Goes on with the last good reading. */
+  private hold(nowMs: number): number {
+    const sumBefore = this.setup.integrates ? this.sum() : NaN;
+    const output = this.runner.hold(this.endOfHold(nowMs) - this.timeMs);
+    this.timeMs = nowMs;
+    return this.setup.integrates ? this.unwind(output, sumBefore) : output;
+  }
+
+  private reject(nowMs: number): number | null {
+    this.rejections++;
+    if (this.isDead) {
+      this.stop(nowMs);
+      return null;
+    }
+    // A counter goes on rising meanwhile. To hold it would put a dip and a peak into its rate.
+    const waits = this.fault === 'counter' && !this.setup.sampleRate;
+    return waits || !this.runner.hasStarted ? this.present() : this.shown(this.hold(nowMs));
+  }
+
+  private bridgeGap(nowMs: number): number {
+    const { start, gaps } = this.setup.tuning.rules;
+    if (this.isDead || (!this.runner.hasStarted && start === 'steady')) return NaN;
+    const output = this.hold(nowMs);
+    return gaps === 'fill' ? this.shown(output) : NaN;
+  }
+
+  /** The output without its proportional part. It is only needed against a limit. Angles are never integrated. */
+  private sum(): number {
+    const { feedthrough, tuning } = this.setup;
+    const runner = this.runner as PlainRunner;
+    return tuning.rules.limit && runner.hasStarted ? runner.output - feedthrough * runner.input : NaN;
+  }
+
+  private moveSum(amount: number): number {
+    const runner = this.runner as PlainRunner;
+    if (Number.isNaN(amount)) return NaN;
+    runner.handover.offsetIntegrators(amount);
+    return runner.output;
+  }
+
+  /** Takes back what an integrator has gathered past the limit. A proportional part may lie past it: that unwinds itself. */
+  private unwind(output: number, sumBefore: number): number {
+    const { limit } = this.setup.tuning.rules;
+    if (!limit || !(output < limit.low || output > limit.high)) return output;
+    const excess = output - clamp(output, limit.low, limit.high);
+    const gathered = this.setup.feedthrough === 0 ? excess : this.sum() - sumBefore || 0;
+    this.moveSum(-clamp(gathered, Math.min(0, excess), Math.max(0, excess)));
+    return output;
+  }
+
+  private shown(output: number): number {
+    const { tuning } = this.setup;
+    const { wrap, round, limit } = tuning.rules;
+    const turn = tuning.isContinuous ? undefined : wrap;
+    let value = turn ? intoTurn(output, turn) : output;
+    if (round !== undefined) value = roundTo(value, round);
+    // 359.96 rounds to 360.
+    if (turn && value >= turn.high) value = turn.low;
+    return (limit ? clamp(value, limit.low, limit.high) : value) + 0;
+  }
+}
+
+export const roundTo = (value: number, decimals: number): number => Number(value.toFixed(decimals)) + 0;

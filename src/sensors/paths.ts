@@ -1,0 +1,102 @@
+// Places inside a payload: how users name them, and how values are put there.
+import { isRecord } from '../base/fields.js';
+import { isFloatArray } from '../cascade/samples.js';
+
+/** An element of a list that says what it is, as in `{ "name": "flow", "value": 3 }`. It may move about in its list. */
+export type Tag = readonly [key: string, value: string | number];
+
+export type Step = string | number | Tag;
+
+/** The way to a value. It is empty for a payload that is a lone number. */
+export type Path = readonly Step[];
+
+/** Stands for every key or element. */
+export const ANY = null;
+
+/** One entry of `fields`. */
+export interface Selector {
+  readonly text: string;
+  /** Keys may have dots and brackets in them, so there are several ways to read the text. The first that fits counts. */
+  readonly readings: readonly (readonly (string | typeof ANY)[])[];
+}
+
+const PIECE = /\[(?:(\d+|\*)|"([^"]*)"|'([^']*)')\]|((?:(?!\[(?:\d+\]|\*\]|["']))[^.])+)/g;
+
+export function parseSelector(text: string): Selector {
+  const steps = Array.from(text.matchAll(PIECE), ([, index, double, single, plain]) =>
+    (index ?? plain) === '*' ? ANY : (index ?? double ?? single ?? plain),
+  );
+  const readings = [[text], text.split('.'), steps].filter(({ length }) => length > 0);
+  return { text, readings: [...new Map(readings.map((one) => [JSON.stringify(one), one])).values()] };
+}
+
+const textOf = (step: Step): string => String(typeof step === 'object' ? step[1] : step);
+
+/** "Meter.Watts.0". It tells the fields of one sensor apart. */
+export const nameOf = (path: Path): string =>
+  path.length === 1 ? textOf(path[0]) : path.map((step) => textOf(step).replace(/[\\.]/g, '\\$&')).join('.');
+
+/** The name, inside a payload, of a place that is given from further out; or `undefined` if it lies elsewhere. */
+export function nameIn(payload: string, place: string): string | undefined {
+  const [outer, inner] = [payload, place].map((text) => (parseSelector(text).readings.at(-1) ?? []).map(String));
+  return isWithin(inner, outer) ? nameOf(inner.slice(outer.length)) : undefined;
+}
+
+export const isWithin = (path: Path, outer: Path): boolean =>
+  outer.every((step, at) => at < path.length && textOf(step) === textOf(path[at]));
+
+/** Sparkplug's and SenML's keys for it. */
+const TAG_KEYS = ['alias', 'name', 'n'];
+
+function tagsOf(list: readonly unknown[]): Tag[] | undefined {
+  if (!list.every(isRecord)) return undefined;
+  const isTag = (key: string, value: unknown): boolean => typeof value === (key === 'alias' ? 'number' : 'string');
+  const key = TAG_KEYS.find((one) => list.every((item) => isTag(one, item[one])));
+  const tags = key === undefined ? undefined : list.map((item): Tag => [key, item[key] as Tag[1]]);
+  return new Set(tags?.map(textOf)).size === list.length ? tags : undefined;
+}
+
+export const isContainer = (value: unknown): value is object => Array.isArray(value) || isRecord(value);
+
+export function childrenOf(container: object): [Step, unknown][] {
+  if (!Array.isArray(container)) return Object.entries(container);
+  const tags = tagsOf(container);
+  return Array.from(container, (item, at) => [tags?.[at] ?? at, item]);
+}
+
+/** Only what the container itself holds, so that `constructor` or `length` is just text. */
+export const ownValue = (container: object, key: string | number): unknown =>
+  Object.prototype.propertyIsEnumerable.call(container, key) ? (container as Record<string, unknown>)[key] : undefined;
+
+function indexOfTag(list: unknown[], [key, value]: Tag): number {
+  const at = list.findIndex((item) => isRecord(item) && item[key] === value);
+  return at < 0 ? list.push({ [key]: value }) - 1 : at;
+}
+
+/** A payload with other values at some paths, which are made if need be. Whatever changes is copied first. */
+export function withValues(payload: unknown, places: readonly { path: Path }[], values: readonly unknown[]): unknown {
+  if (isFloatArray(payload)) {
+    const numbers = withValues([...payload], places, values) as (number | null)[];
+    return payload.map((_, at) => numbers[at] ?? NaN);
+  }
+  const copies = new Set<unknown>();
+  const copyOf = (original: unknown, step: Step): object => {
+    const fitsList = Array.isArray(original) ? typeof step !== 'string' || /^\d+$/.test(step) : undefined;
+    const isList = fitsList ?? (typeof step === 'object' || (typeof step === 'number' && !isRecord(original)));
+    if (copies.has(original) && isList === Array.isArray(original)) return original as object;
+    const copy = isList ? (fitsList ? [...(original as unknown[])] : []) : { ...(isRecord(original) ? original : {}) };
+    copies.add(copy);
+    return copy;
+  };
+  const put = (original: unknown, path: Path, depth: number, value: unknown): unknown => {
+    if (depth === path.length) return value;
+    const step = path[depth];
+    const copy = copyOf(original, step);
+    const key = typeof step === 'object' ? indexOfTag(copy as unknown[], step) : step;
+    const inner = put(ownValue(copy, key), path, depth + 1, value);
+    if (key !== '__proto__') (copy as Record<string, unknown>)[key] = inner;
+    else Object.defineProperty(copy, key, { value: inner, enumerable: true, writable: true, configurable: true });
+    return copy;
+  };
+  return places.reduce((result, { path }, at) => put(result, path, 0, values[at]), payload);
+}

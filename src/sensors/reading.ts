@@ -1,0 +1,163 @@
+// The shapes in which readings arrive, and go out again.
+import { invalid, TustinError } from '../base/error.js';
+import { numeric } from '../base/text.js';
+import { checkBlock, isBlock, type SampleBlock } from '../cascade/block.js';
+import { gapError, type Gaps } from '../cascade/options.js';
+import { isFloatArray, readBlock, type Samples } from '../cascade/samples.js';
+import {
+  checkFieldCount,
+  type Field,
+  FieldSearch,
+  type Known,
+  labelOf,
+  numberNames,
+  type SearchOptions,
+} from './field-search.js';
+import { FieldWatch, someOf } from './field-watch.js';
+import { isContainer, type Path, type Selector, withValues } from './paths.js';
+import { isDateObject } from './stamps.js';
+import { isMissing } from './vocabulary.js';
+
+/** Consecutive samples. */
+export interface Run {
+  samples: Samples;
+  channels: number;
+  sampleRate?: number;
+  /** Whether a new signal starts here, as at the top of a file. */
+  isFirst?: boolean;
+  /** The places in a bare array that hold no reading. They are NaN in `samples`. */
+  missing?: ReadonlySet<number>;
+  rebuild(samples: Samples, sampleRate?: number): unknown;
+}
+
+/** One moment of some fields. A lone number has the name "". */
+export interface Frame {
+  fields: readonly Field[];
+  missing: readonly Path[];
+  /** @param values One for each field. */
+  rebuild(values: readonly (number | null)[]): unknown;
+}
+
+export interface ReaderOptions extends SearchOptions {
+  readonly arrays: 'samples' | 'channels';
+  /** Default: the measurements. */
+  readonly fields?: readonly Selector[];
+  readonly gaps?: Gaps;
+}
+
+/** A block from a file also says how many frames came before it. */
+export type PlacedBlock = SampleBlock & { position?: number };
+
+/** By its class's own test, since this code also runs where there is no Buffer. */
+const isBuffer = (value: unknown): value is Uint8Array => ArrayBuffer.isView(value) && 'isBuffer' in value.constructor;
+
+const LONGEST_TEXT = 400;
+
+/** Takes readings apart. What it refuses has changed nothing. */
+export class Reader {
+  private readonly watch: FieldWatch | undefined;
+
+  constructor(
+    private readonly options: ReaderOptions,
+    warn?: (text: string) => void,
+  ) {
+    this.watch = warn && new FieldWatch(options, options.fields ?? [], warn);
+  }
+
+  read(value: unknown, known?: Known, timeMs?: number): Run | Frame {
+    const { fields, arrays } = this.options;
+    const search = new FieldSearch(this.options, known, timeMs);
+    if (isBuffer(value)) search.take([], this.textIn(value));
+    else if (typeof value !== 'object' || value === null || isDateObject(value)) search.take([], value);
+    else if (isBlock(value) && !fields) return this.blockRun(value);
+    else if (!ArrayBuffer.isView(value) && (!Array.isArray(value) || value.some(isContainer)))
+      this.searchObject(search, value);
+    else if (arrays === 'samples') return this.arrayRun(value as ArrayLike<unknown>);
+    else return this.channelFrame(search, value as ArrayLike<unknown>);
+    return this.frameOf(search, (values) => withValues(value, search.fields, values));
+  }
+
+  private textIn(bytes: Uint8Array): string {
+    const { label } = this.options;
+    const text = bytes.length < LONGEST_TEXT ? new TextDecoder().decode(bytes) : undefined;
+    if (text !== undefined && (typeof numeric(text) === 'number' || isMissing(text))) return text;
+    const cure = 'Parse JSON first, and decode samples first, as with a tustin-pcm node.';
+    throw new TustinError('INVALID_VALUE', label, `${label} is a Buffer that holds no number as text. ${cure}`);
+  }
+
+  private searchObject(search: FieldSearch, payload: object): void {
+    const { label, fields, skip, missing } = this.options;
+    const found = fields?.filter((selector) => search.takeSelected(payload, selector));
+    if (found) this.watch?.noteFound(payload, found);
+    else if (search.takeMeasurements(payload)) this.watch?.noteTopLevel(payload, search.fields);
+    if (search.fields.length > 0) return;
+
+    const names = numberNames(payload, skip, true);
+    if (!fields && names.length > 0) this.watch?.noteText(names);
+    if (missing === 'skip') return;
+    const problem = fields
+      ? `none of the fields ${fields.map(({ text }) => text).join(', ')}${names.length > 0 ? `, but ${someOf(names)}` : ''}`
+      : 'no field that holds a number. For numbers sent as text, name the fields';
+    throw new TustinError('INVALID_VALUE', label, `${label} has ${problem}.`);
+  }
+
+  private channelFrame(search: FieldSearch, list: ArrayLike<unknown>): Frame {
+    checkFieldCount(this.options.label, list.length);
+    for (let at = 0; at < list.length; at++) search.take([at], list[at]);
+    const model = Array.isArray(list) || isFloatArray(list) ? list : Float64Array.from(list, Number);
+    return this.frameOf(search, (values) => withValues(model, search.fields, values));
+  }
+
+  private frameOf({ fields, missing }: FieldSearch, rebuild: Frame['rebuild']): Frame {
+    const gap = this.options.gaps === 'error' && fields.find(({ value }) => !Number.isFinite(value));
+    if (gap) throw gapError('input', gap.value, labelOf(this.options.label, gap.name));
+    return { fields, missing, rebuild };
+  }
+
+  private blockRun(given: PlacedBlock): Run {
+    // A block has a place in time for every sample, so one that is missing is a gap.
+    const block = checkBlock({ ...given, samples: this.toSamples(`${this.options.label}.samples`, given.samples) });
+    const { samples, channels, sampleRate, position } = block;
+    readBlock(samples, channels);
+    this.refuseGaps(samples, channels);
+    const rebuild: Run['rebuild'] = (output, rate = sampleRate) => {
+      const place = position === undefined ? {} : { position: Math.ceil((position * rate) / sampleRate - 1e-6) + 0 };
+      return { ...block, samples: output, sampleRate: rate, ...place };
+    };
+    return { samples, channels, sampleRate, isFirst: position === 0, rebuild };
+  }
+
+  private arrayRun(list: ArrayLike<unknown>): Run {
+    const missing = new Set<number>();
+    const samples = this.toSamples(this.options.label, list, missing);
+    this.refuseGaps(samples, 1, missing);
+    if (missing.size === 0) return { samples, channels: 1, rebuild: (output) => output };
+    const rebuild: Run['rebuild'] = (output) => Array.from(output, (one, at) => (missing.has(at) ? list[at] : one));
+    return { samples, channels: 1, missing, rebuild };
+  }
+
+  private toSamples(label: string, list: ArrayLike<unknown>, missing?: Set<number>): Samples {
+    if (isFloatArray(list)) return list;
+    if (isBuffer(list))
+      throw new TustinError(
+        'INVALID_VALUE',
+        label,
+        `${label} is a Buffer. Decode it first, as with a tustin-pcm node.`,
+      );
+    const numbers = Array.from(list, (item, at) => {
+      const number = numeric(item);
+      if (typeof number === 'number') return number;
+      if (this.options.missing === 'error' || !isMissing(item)) throw invalid(`${label}[${at}]`, item, 'a number');
+      missing?.add(at);
+      return NaN;
+    });
+    // A filtered integer is no integer.
+    return Array.isArray(list) ? numbers : Float64Array.from(numbers);
+  }
+
+  private refuseGaps(samples: Samples, channels: number, missing?: ReadonlySet<number>): void {
+    if (this.options.gaps !== 'error') return;
+    const at = samples.findIndex((sample: number, index: number) => !Number.isFinite(sample) && !missing?.has(index));
+    if (at >= 0) throw gapError('input', samples[at], `frame ${Math.floor(at / channels)}, channel ${at % channels}`);
+  }
+}

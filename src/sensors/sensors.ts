@@ -1,0 +1,91 @@
+import { invalid } from '../base/error.js';
+import { Fields, wholeNumber } from '../base/fields.js';
+import { LIMITS } from '../base/limits.js';
+import type { Snapshot } from '../cascade/snapshot.js';
+import type { Spec } from '../design/spec.js';
+import { Bank } from './bank.js';
+import { readKey } from './keys.js';
+import { readRecipe, type Recipe } from './recipe.js';
+import type { Rejection } from './rejection.js';
+
+export interface SensorsOptions {
+  /** Hears of each reading that a guard rejects, or that is late. */
+  onReject?: (rejection: Rejection) => void;
+  /** Hears once of each likely mistake, such as a named field that never comes. Default: `console.warn`. */
+  onWarning?: (message: string) => void;
+  /** Past this many keys, the one unused the longest is forgotten, with a warning. Default and limit: a million. */
+  maxKeys?: number;
+}
+
+/** What comes out for a reading: the same shape. A number may come in as text, and a dead sensor gives null. */
+export type SensorOutput<Value> = Value extends number
+  ? number | null
+  : Value extends string
+    ? number | string | null
+    : Value;
+
+/** A recipe that is running, with a state for each key. A call that throws has changed nothing. */
+export interface Sensors {
+  /** Takes a number, an object, an array or a block. The time is needed unless there is a sample rate. */
+  next<Value>(key: string, value: Value, timeMs?: number): SensorOutput<Value>;
+  /**
+   * The output at a later time if the last reading holds until then: a number, or an object with every filtered field.
+   * It is null before any good reading. It changes nothing.
+   */
+  valueAt(key: string, timeMs: number): unknown;
+  /** Changes the filter of one key, or of all, with no jump. */
+  retune(filter: Spec, key?: string): void;
+  /** Forgets the readings of one key, or of all. */
+  reset(key?: string): void;
+  /** Of one key, or of all. */
+  snapshot(key?: string): Snapshot;
+  /** Resumes bit for bit. A snapshot of one key leaves the others as they are, and so does giving a `key` here. */
+  restore(snapshot: Snapshot, key?: string): void;
+  /** From the one heard from longest ago to the latest. */
+  keys(): string[];
+}
+
+/** The engine behind the library's and RxJS's faces, and the listener for what it rejects. */
+export function openBank(recipe: Recipe, options: SensorsOptions, stampLabel: string): [Bank, () => void] {
+  const fields = new Fields(options, 'the options', ['onReject', 'onWarning', 'maxKeys']);
+  const { onReject, onWarning = (message) => console.warn(`tustin: ${message}`) } = options;
+  for (const [key, listener] of Object.entries({ onReject, onWarning }))
+    if (listener !== undefined && typeof listener !== 'function') throw invalid(key, listener, 'a function');
+  const bank = new Bank(readRecipe(recipe), {
+    label: 'value',
+    stamps: { label: stampLabel, cure: 'Or give the recipe a sampleRate.' },
+    maxKeys: fields.number('maxKeys', wholeNumber(1, LIMITS.keys), LIMITS.keys),
+    keysLabel: 'keys',
+    warn: onWarning,
+  });
+  const report = (): void => {
+    if (onReject) for (const rejection of bank.rejected) onReject(rejection);
+  };
+  return [bank, report];
+}
+
+/**
+ * Runs a recipe for any number of sensors: for each key a clock, the guards, the filter and the limit.
+ *
+ * @example
+ * const sensors = createSensors({ filter: { type: 'smooth', time: '10min' }, spikes: true, range: [-40, 80] });
+ * sensors.next('attic', 21.5, Date.now());
+ * @throws {TustinError} if the recipe is impossible.
+ */
+export function createSensors(recipe: Recipe, options: SensorsOptions = {}): Sensors {
+  const [bank, report] = openBank(recipe, options, 'timeMs');
+  const oneOrAll = (key: unknown): string | undefined => (key === undefined ? undefined : readKey('key', key));
+  return {
+    next<Value>(key: string, value: Value, timeMs?: number) {
+      const output = bank.next(readKey('key', key), value, timeMs);
+      report();
+      return output as SensorOutput<Value>;
+    },
+    valueAt: (key, timeMs) => bank.valueAt(readKey('key', key), bank.stamps.read(timeMs)),
+    retune: (filter, key) => bank.retune(filter, oneOrAll(key)),
+    reset: (key) => bank.reset(oneOrAll(key)),
+    snapshot: (key) => bank.snapshot(key === undefined ? undefined : [readKey('key', key)]),
+    restore: (snapshot, key) => bank.restore(snapshot, oneOrAll(key)),
+    keys: () => bank.keys(),
+  };
+}

@@ -1,0 +1,215 @@
+// The stored form of sensors. It is made of lists, and names each filter once, since there may be many thousands.
+import { TustinError } from '../base/error.js';
+import type { Cascade } from '../cascade/cascade.js';
+import { loadCascade } from '../cascade/filter-snapshot.js';
+import type { Handover, Voice } from '../cascade/handover.js';
+import {
+  canonicalJson,
+  loadHandover,
+  refusal,
+  seal,
+  type Snapshot,
+  type StoredHandover,
+  storeHandover,
+  storeNumbers,
+  storeSections,
+  unseal,
+} from '../cascade/snapshot.js';
+import { AnalogRun } from '../cascade/timed/analog-run.js';
+import { loadAnalogVoice, restoreTimedFilter } from '../cascade/timed/timed-snapshot.js';
+import { plainCopy } from '../design/design.js';
+import type { Section } from '../design/section.js';
+import type { Spec } from '../design/spec.js';
+import { Clock, type StoredClock } from './clock.js';
+import type { StoredGuards } from './guards.js';
+import type { Lane } from './lane.js';
+import type { Path } from './paths.js';
+import type { Rules } from './recipe.js';
+import { partsOf, type PlainRunner } from './runners.js';
+import { Sensor } from './sensor.js';
+import type { Tuning } from './tuning.js';
+
+const FORMAT = 'tustin-sensors';
+
+/** `design` is an index into `designs`. The last two are for a fixed rate. */
+type StoredVoice = [design: number, state: number[], position?: number, waiting?: number[]];
+
+/** Null before the first timed reading, and an object in the middle of a retune. */
+type StoredRunner = null | StoredVoice | StoredHandover<StoredVoice>;
+
+type StoredLane = [
+  path: Path,
+  shape: [sampleRate: number, channels: number] | null,
+  times: [timeMs: number, goodMs: number | null, stopMs: number | null, rejections: number],
+  guards: StoredGuards | null,
+  ...runners: StoredRunner[],
+];
+
+/** `filter` is an index into `filters`. */
+type StoredSensor = [key: string, filter: number, clock: StoredClock, ...lanes: StoredLane[]];
+
+interface StoredSensors {
+  /** The keys of the recipe that the state depends on. The others may change between a snapshot and its restore. */
+  madeWith: Record<string, unknown>;
+  /** Whether it holds every key. */
+  whole: boolean;
+  /** The first is the one that new keys get. */
+  filters: Spec[];
+  designs: number[][][];
+  sensors: StoredSensor[];
+}
+
+/** Gives equal things one index. */
+class Table<Item> {
+  readonly items: Item[] = [];
+  private readonly indexes = new Map<unknown, number>();
+
+  indexOf(item: Item): number {
+    if (!this.indexes.has(item)) {
+      const text = JSON.stringify(item);
+      if (!this.indexes.has(text)) this.indexes.set(text, this.items.push(item) - 1);
+      this.indexes.set(item, this.indexes.get(text)!);
+    }
+    return this.indexes.get(item)!;
+  }
+}
+
+function madeWith({ sampleRate, wrap, counter }: Rules, filter: Spec): StoredSensors['madeWith'] {
+  const turn = wrap ? storeNumbers([wrap.low, wrap.high]) : null;
+  return { filter: plainCopy(filter), sampleRate: sampleRate ?? null, wrap: turn, counter };
+}
+
+function storeRunner(runner: PlainRunner, designs: Table<readonly Section[]>): StoredRunner {
+  const compact = <V extends Voice<V>>(handover: Handover<V>, store: (voice: V) => StoredVoice): StoredRunner =>
+    handover.isChanging ? storeHandover(handover, store) : store(handover.current);
+  if (runner instanceof AnalogRun) {
+    if (!runner.hasStarted) return null;
+    return compact(runner.handover, ({ sos, state }) => [designs.indexOf(sos), storeNumbers(state)]);
+  }
+  return compact<Cascade>(runner.handover, ({ sos, history, position, waiting = [] }) => [
+    designs.indexOf(sos),
+    storeNumbers(history),
+    position,
+    [...waiting],
+  ]);
+}
+
+function loadRunner(runner: PlainRunner, stored: StoredRunner, designs: number[][][]): void {
+  if (!stored) return;
+  const voices = Array.isArray(stored) ? { current: stored, arrivals: [], pending: null } : stored;
+  if (runner instanceof AnalogRun) {
+    runner.handover = loadHandover(voices, ([design, state]) => loadAnalogVoice({ sos: designs[design], state }));
+    runner.hasStarted = true;
+    return;
+  }
+  runner.filter.handover = loadHandover(voices, ([design, state, position, waiting]) =>
+    loadCascade({ sos: designs[design], state, waiting: waiting! }, position!, runner.filter.settings),
+  );
+}
+
+function storeLane(lane: Lane, designs: Table<readonly Section[]>): StoredLane {
+  const parts = partsOf(lane.runner);
+  const orNull = (timeMs: number): number | null => (Number.isFinite(timeMs) ? timeMs + 0 : null);
+  return [
+    lane.path.map((step) => (typeof step === 'object' ? [...step] : step)),
+    parts[0] instanceof AnalogRun ? null : [lane.setup.sampleRate!, parts[0].filter.channels],
+    [lane.timeMs + 0, orNull(lane.goodMs), orNull(lane.stopMs), lane.rejections],
+    lane.guards?.store() ?? null,
+    ...parts.map((part) => storeRunner(part, designs)),
+  ];
+}
+
+function loadLane(sensor: Sensor, [path, shape, times, guards, ...runners]: StoredLane, designs: number[][][]): void {
+  const lane = sensor.addLane(path, sensor.tuning.at(shape?.[0]), shape?.[1] ?? 1);
+  [lane.timeMs, lane.goodMs, lane.stopMs, lane.rejections] = [
+    times[0],
+    times[1] ?? NaN,
+    times[2] ?? Infinity,
+    times[3],
+  ];
+  if (guards) lane.guards?.load(guards);
+  partsOf(lane.runner).forEach((part, at) => loadRunner(part, runners[at], designs));
+}
+
+/** The recipe's own filter, and the one that a retune of all keys has left in force. */
+export interface Tunings {
+  readonly first: Tuning;
+  readonly shared: Tuning;
+  /** Checks a filter, and makes it ready. */
+  tuningFor(filter: Spec): Tuning;
+}
+
+export function saveSensors(sensors: readonly Sensor[], whole: boolean, { first, shared }: Tunings): Snapshot {
+  const [filters, designs] = [new Table<Spec>(), new Table<readonly Section[]>()];
+  filters.indexOf(shared.filter);
+  const stored = sensors.map((sensor): StoredSensor => [
+    sensor.key,
+    filters.indexOf(sensor.tuning.filter),
+    sensor.clock.store(),
+    ...sensor.lanes().map((lane) => storeLane(lane, designs)),
+  ]);
+  return seal(FORMAT, {
+    madeWith: madeWith(first.rules, first.filter),
+    whole,
+    filters: plainCopy(filters.items) as Spec[],
+    designs: designs.items.map(storeSections),
+    sensors: stored,
+  } satisfies StoredSensors);
+}
+
+export interface Loaded {
+  whole: boolean;
+  shared: Tuning;
+  sensors: Sensor[];
+}
+
+export function loadSensors(snapshot: unknown, tunings: Tunings): Loaded {
+  const stored = unseal<StoredSensors>(FORMAT, snapshot);
+  const { first, shared } = tunings;
+  const isSame = (a: unknown, b: unknown): boolean => canonicalJson(a) === canonicalJson(b);
+  // The recipe may have the filter that the sensors began with, or one that they were retuned to.
+  const wasRetunedTo = stored.filters.some((filter) => isSame(filter, first.filter));
+  const ours = madeWith(first.rules, wasRetunedTo ? (stored.madeWith.filter as Spec) : first.filter);
+  const differs = Object.keys(ours).find((key) => !isSame(ours[key], stored.madeWith[key]));
+  if (differs) throw refusal(`comes from a recipe with another ${differs}`);
+
+  try {
+    const loaded = stored.filters.map((filter) => (isSame(filter, shared.filter) ? shared : tunings.tuningFor(filter)));
+    const designs = stored.designs.map(storeSections);
+    const sensors = stored.sensors.map(([key, filter, clock, ...lanes]) => {
+      const sensor = new Sensor(key, loaded[filter]);
+      sensor.clock = Clock.load(clock);
+      for (const lane of lanes) loadLane(sensor, lane, designs);
+      return sensor;
+    });
+    return { whole: stored.whole, shared: loaded[0], sensors };
+  } catch (error) {
+    if (error instanceof TustinError && error.code === 'BAD_SNAPSHOT') throw error;
+    throw refusal(`does not fit this recipe (${(error as Error).message})`);
+  }
+}
+
+/** The snapshot of one filter, timed or at a fixed rate, and the field that it was for. */
+export interface FieldSnapshot {
+  name: string;
+  sampleRate?: number;
+  channels?: number;
+  snapshot: Snapshot;
+}
+
+/** A sensor that goes on from the snapshots of separate filters. */
+export function sensorOfFilters(key: string, tuning: Tuning, fields: readonly FieldSnapshot[]): Sensor {
+  const sensor = new Sensor(key, tuning);
+  const times = fields.map(({ name, sampleRate, channels = 1, snapshot }) => {
+    const path = name === '' ? [] : tuning.rules.fields ? name.split('.') : [name];
+    const lane = sensor.addLane(path, tuning.at(sampleRate), channels);
+    const [runner] = partsOf(lane.runner);
+    if (runner instanceof AnalogRun) lane.timeMs = restoreTimedFilter(runner, snapshot) || 0;
+    else runner.filter.restore(snapshot);
+    if (runner.hasStarted) lane.goodMs = lane.timeMs;
+    return sampleRate === undefined ? lane.goodMs : NaN;
+  });
+  const known = times.filter(Number.isFinite);
+  if (known.length > 0) sensor.clock.advance(Math.max(...known), false);
+  return sensor;
+}

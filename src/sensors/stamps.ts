@@ -1,0 +1,79 @@
+import { invalid } from '../base/error.js';
+import { numeric } from '../base/text.js';
+
+export const STAMP_UNITS = ['s', 'ms', 'us', 'ns'] as const;
+export type StampUnit = (typeof STAMP_UNITS)[number];
+
+const PER_SECOND = { s: 1, ms: 1e3, us: 1e6, ns: 1e9 };
+const WORDS = { s: 'seconds', ms: 'milliseconds', us: 'microseconds', ns: 'nanoseconds' };
+
+/** Date.parse alone would guess at "01/02/2024". */
+const ISO_TIME = /^\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[-+]\d\d:?\d\d)?)?$/i;
+
+/** By tag, since a Date from another realm, such as a Node-RED Function node, fails `instanceof`. */
+export const isDateObject = (value: unknown): value is Date =>
+  Object.prototype.toString.call(value) === '[object Date]';
+
+/** Between 2017 and 2049. */
+const isAboutNow = (seconds: number): boolean => seconds > 1.5e9 && seconds < 2.5e9;
+
+export interface StampOptions {
+  /** How a stamp is called in messages, such as "msg.timestamp". */
+  readonly label: string;
+  /** Of a stamp that is a number. Absent where the user has no way to choose another than milliseconds. */
+  readonly unit?: StampUnit;
+  /** What else to do if there is no stamp. */
+  readonly cure?: string;
+}
+
+/** Reads the times of readings: numbers in one unit, Dates or ISO text. */
+export class Stamps {
+  private readonly unit: StampUnit;
+  private readonly perSecond: number;
+  private hasWarned = false;
+
+  constructor(
+    private readonly options: StampOptions,
+    private readonly warn: (text: string) => void,
+  ) {
+    this.unit = options.unit ?? 'ms';
+    this.perSecond = PER_SECOND[this.unit];
+  }
+
+  /** In milliseconds, or NaN if it is no time. */
+  parse(stamp: unknown): number {
+    const time = typeof stamp === 'number' ? stamp : typeof stamp === 'bigint' ? Number(stamp) : numeric(stamp);
+    if (typeof time === 'number') return this.perSecond === 1 ? time * 1000 : time / (this.perSecond / 1000);
+    if (isDateObject(time)) return time.getTime();
+    if (typeof time !== 'string' || !ISO_TIME.test(time)) return NaN;
+    // A Date drops what is finer than a millisecond.
+    return Date.parse(time) + Number(`0.${/\.\d{3}(\d+)/.exec(time)?.[1] ?? 0}`);
+  }
+
+  /** In milliseconds. */
+  read(stamp: unknown): number {
+    const timeMs = this.parse(stamp);
+    if (!isAboutNow(timeMs / 1000)) this.doubt(stamp, timeMs);
+    return timeMs;
+  }
+
+  /** A time in the form that `model` has. */
+  write(timeMs: number, model: unknown): unknown {
+    if (isDateObject(model)) return new Date(timeMs);
+    return typeof numeric(model) === 'string' ? new Date(timeMs).toISOString() : timeMs * (this.perSecond / 1000);
+  }
+
+  /** The unit is never guessed: a board's milliseconds since boot look like seconds since 1970 after 18 days. */
+  private doubt(stamp: unknown, timeMs: number): void {
+    const { label, unit, cure } = this.options;
+    if (!Number.isFinite(timeMs))
+      throw invalid(label, stamp, `a time in ${WORDS[this.unit]}, a Date or ISO text`, cure);
+    const given = (timeMs / 1000) * this.perSecond;
+    if (this.hasWarned || given < 1e9) return;
+    const likely = STAMP_UNITS.find((other) => isAboutNow(given / PER_SECOND[other]));
+    if (!likely || Number.isNaN(Number(stamp)) || isDateObject(stamp)) return;
+    this.hasWarned = true;
+    const advice = unit ? `If so, set timestampUnit to "${likely}".` : 'If so, convert it.';
+    this.warn(`${label} looks like ${WORDS[likely]} since 1970, but counts as ${WORDS[this.unit]}. ${advice}`);
+  }
+}
