@@ -33,7 +33,7 @@ export class Lane {
   constructor(
     public path: Path,
     public setup: Setup,
-    channels = 1,
+    public channels: number,
   ) {
     const { rules } = setup.tuning;
     this.runner = createRunner(setup, channels);
@@ -51,11 +51,15 @@ export class Lane {
     this.fault = undefined;
     if (!Number.isFinite(value)) return this.bridgeGap(nowMs);
 
-    const hasTimedOut = nowMs > this.goodMs + this.timeoutMs;
+    const hasTimedOut = nowMs > this.goodMs + setup.timeoutMs;
     this.fault = guards?.check(value, hasTimedOut);
     if (this.fault) return this.reject(nowMs);
     const trusted = guards && setup.tuning.isContinuous ? guards.continuous : value;
-    const output = this.filter(trusted, nowMs, hasTimedOut || !!guards?.isFirstGood);
+    const isAfresh = hasTimedOut || !!guards?.isFirstGood;
+    if (isAfresh && !setup.integrates) this.runner.reset();
+    const output = setup.integrates
+      ? this.integrate(trusted, nowMs, isAfresh)
+      : this.runner.next(trusted, nowMs - this.timeMs, setup.tuning.between);
     this.timeMs = this.goodMs = nowMs;
     this.stopMs = Infinity;
     this.rejections = 0;
@@ -87,7 +91,7 @@ export class Lane {
     const [before, after] = [this.setup.tuning, setup.tuning];
     this.setup = setup;
     if (before.isCircular !== after.isCircular || before.isContinuous !== after.isContinuous)
-      this.runner = createRunner(setup, 1);
+      this.runner = createRunner(setup, this.channels);
     for (const part of partsOf(this.runner)) {
       if (part instanceof AnalogRun) part.retune(setup.propagator!);
       else part.retune(after.designer);
@@ -96,35 +100,25 @@ export class Lane {
 
   /** Goes on at this sample rate and with these channels: afresh, if they are not what they were. */
   follow(setup: Setup, channels: number): void {
-    this.setup = setup;
+    [this.setup, this.channels] = [setup, channels];
     for (const part of partsOf(this.runner)) if (part instanceof SteadyRunner) part.at(setup.sampleRate, channels);
   }
 
   private timeOf(clockMs: number): number {
-    const { sampleRate } = this.setup;
-    return sampleRate ? this.timeMs + 1000 / sampleRate : clockMs;
-  }
-
-  /** At a fixed rate, a reading holds at least until the next is due. */
-  private get timeoutMs(): number {
-    const { sampleRate, tuning } = this.setup;
-    return sampleRate ? Math.max(tuning.rules.timeoutMs, 1500 / sampleRate) : tuning.rules.timeoutMs;
+    const { stepMs } = this.setup;
+    return stepMs > 0 ? this.timeMs + stepMs : clockMs;
   }
 
   /** An integrator counts the last reading only for as long as that holds. */
   private endOfHold(nowMs: number): number {
     if (!this.setup.integrates || Number.isNaN(this.goodMs)) return nowMs;
-    return Math.min(nowMs, this.stopMs, this.goodMs + this.timeoutMs);
+    return Math.min(nowMs, this.stopMs, this.goodMs + this.setup.timeoutMs);
   }
 
-  private filter(value: number, nowMs: number, isAfresh: boolean): number {
+  /** A total starts at zero, counts a reading only while it holds, and keeps its sum when the rest starts afresh. */
+  private integrate(value: number, nowMs: number, isAfresh: boolean): number {
     const { runner } = this;
-    const { integrates, feedthrough, tuning } = this.setup;
-    if (!integrates) {
-      if (isAfresh) runner.reset();
-      return runner.next(value, nowMs - this.timeMs, tuning.between);
-    }
-
+    const { feedthrough, tuning } = this.setup;
     const { hasStarted } = runner;
     const [sumBefore, endMs] = [this.sum(), this.endOfHold(nowMs)];
     let output = runner.next(value, endMs - this.timeMs, endMs < nowMs ? 'hold' : tuning.between);

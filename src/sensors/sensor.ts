@@ -112,9 +112,10 @@ export class Sensor {
 
   private laneFor(name: string, path: Path, setup: Setup, channels: number): Lane {
     const lane = this.find(name);
+    if (lane?.setup === setup && lane.channels === channels && lane.path === path) return lane;
     if (!lane || !lane.setup.sampleRate !== !setup.sampleRate) return this.addLane(path, setup, channels);
-    if (setup.sampleRate) lane.follow(setup, channels);
-    if (lane.path !== path) lane.path = path;
+    if (lane.setup !== setup || lane.channels !== channels) lane.follow(setup, channels);
+    lane.path = path;
     return lane;
   }
 

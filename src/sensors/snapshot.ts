@@ -108,14 +108,13 @@ function loadRunner(runner: PlainRunner, stored: StoredRunner, designs: number[]
 }
 
 function storeLane(lane: Lane, designs: Table<readonly Section[]>): StoredLane {
-  const parts = partsOf(lane.runner);
   const orNull = (timeMs: number): number | null => (Number.isFinite(timeMs) ? timeMs + 0 : null);
   return [
     lane.path.map((step) => (typeof step === 'object' ? [...step] : step)),
-    parts[0] instanceof AnalogRun ? null : [lane.setup.sampleRate!, parts[0].filter.channels],
+    lane.setup.sampleRate ? [lane.setup.sampleRate, lane.channels] : null,
     [lane.timeMs + 0, orNull(lane.goodMs), orNull(lane.stopMs), lane.rejections],
     lane.guards?.store() ?? null,
-    ...parts.map((part) => storeRunner(part, designs)),
+    ...partsOf(lane.runner).map((part) => storeRunner(part, designs)),
   ];
 }
 

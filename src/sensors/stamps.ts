@@ -15,7 +15,7 @@ export const isDateObject = (value: unknown): value is Date =>
   Object.prototype.toString.call(value) === '[object Date]';
 
 /** Between 2017 and 2049. */
-const isAboutNow = (seconds: number): boolean => seconds > 1.5e9 && seconds < 2.5e9;
+const isAboutNow = (timeMs: number): boolean => timeMs > 1.5e12 && timeMs < 2.5e12;
 
 export interface StampOptions {
   /** How a stamp is called in messages, such as "msg.timestamp". */
@@ -52,8 +52,9 @@ export class Stamps {
 
   /** In milliseconds. */
   read(stamp: unknown): number {
+    if (typeof stamp === 'number' && this.unit === 'ms' && isAboutNow(stamp)) return stamp;
     const timeMs = this.parse(stamp);
-    if (!isAboutNow(timeMs / 1000)) this.doubt(stamp, timeMs);
+    if (!isAboutNow(timeMs)) this.doubt(stamp, timeMs);
     return timeMs;
   }
 
@@ -70,7 +71,7 @@ export class Stamps {
       throw invalid(label, stamp, `a time in ${WORDS[this.unit]}, a Date or ISO text`, cure);
     const given = (timeMs / 1000) * this.perSecond;
     if (this.hasWarned || given < 1e9) return;
-    const likely = STAMP_UNITS.find((other) => isAboutNow(given / PER_SECOND[other]));
+    const likely = STAMP_UNITS.find((other) => isAboutNow((1000 * given) / PER_SECOND[other]));
     if (!likely || Number.isNaN(Number(stamp)) || isDateObject(stamp)) return;
     this.hasWarned = true;
     const advice = unit ? `If so, set timestampUnit to "${likely}".` : 'If so, convert it.';

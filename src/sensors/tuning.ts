@@ -32,6 +32,9 @@ export interface Setup {
   /** Absent for timed readings, which have a `propagator`. */
   readonly sampleRate: number | undefined;
   readonly propagator: Propagator | undefined;
+  /** From one reading to the next at a fixed rate, and otherwise 0. */
+  readonly stepMs: number;
+  readonly timeoutMs: number;
   readonly integrates: boolean;
   /** The share of a step that shows at once: a controller's proportional part. */
   readonly feedthrough: number;
@@ -99,12 +102,16 @@ export class Tuning {
     const feedthrough = product(ends.map(([, , direct]) => direct));
     if (this.isCircular && !(Math.abs(atDc - 1) < 1e-3)) throw this.wrapError(atDc);
 
+    const stepMs = sampleRate ? 1000 / sampleRate : 0;
     const lags = propagator?.sos.flatMap(analogPolesOf).map(({ re }) => -1000 / re) ?? [];
     const smooths = lags.length > 0 && atDc !== 0 && Number.isFinite(atDc) && this.between === 'linear';
     return {
       tuning: this,
       sampleRate,
       propagator,
+      stepMs,
+      // At a fixed rate, a reading holds at least until the next is due.
+      timeoutMs: Math.max(this.rules.timeoutMs, 1.5 * stepMs),
       integrates: ends.some(([, below]) => below === 0),
       feedthrough: Number.isFinite(feedthrough) ? feedthrough : 0,
       memoryMs: smooths ? sum(lags.map(Math.abs)) : Infinity,

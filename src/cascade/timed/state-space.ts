@@ -47,10 +47,8 @@ function blockOutput(block: Block, state: Float64Array, at: number, input: numbe
 export function outputOf(blocks: readonly Block[], state: Float64Array, input: number): number {
   let signal = input;
   let at = 0;
-  for (const block of blocks) {
-    signal = blockOutput(block, state, at, signal);
-    at += block.order;
-  }
+  for (let index = 0; index < blocks.length; at += blocks[index++].order)
+    signal = blockOutput(blocks[index], state, at, signal);
   return signal;
 }
 
