@@ -17,19 +17,39 @@ async function listen(onConnection) {
   return server.address().port;
 }
 
-test.each(['SIGINT', 'SIGKILL'])('MQTT sensor keeps its state when Node-RED ends by %s', async (signal) => {
+/** A broker, and a way to publish some texts on it and get the next answer. */
+async function mqttBroker() {
   const broker = await Aedes.createBroker();
   onTestFinished(() => void broker.close());
   const port = await listen(broker.handle);
   const smoothed = [];
-  broker.on('publish', ({ topic, payload }) => topic.startsWith('smooth/') && smoothed.push([topic, Number(payload)]));
+  broker.on('publish', ({ topic, payload }) => topic.startsWith('smooth/') && smoothed.push([topic, `${payload}`]));
   async function publish(topic, ...values) {
     const before = smoothed.length;
     for (const value of values) broker.publish({ topic, payload: Buffer.from(value), qos: 0 }, () => {});
     await expect.poll(() => smoothed.length).toBe(before + 1);
     return smoothed.at(-1);
   }
+  return { broker, port, publish };
+}
 
+test('MQTT sensor takes nested payloads, with a spike and an outage', async () => {
+  const { broker, port, publish } = await mqttBroker();
+  const flows = example('MQTT sensor', { 'mqtt-broker': { port } });
+  const [{ log }] = await Promise.all([nodeRed({ userDir: sandbox().folder, flows }), once(broker, 'subscribe')]);
+  const probe = (Celsius) => JSON.stringify({ Time: '2026-01-01T12:00:00', Probe: { Id: '0316A2', Celsius } });
+
+  const answers = [];
+  for (const text of [probe(21), probe(21), probe(-127), probe(null), 'Offline', probe(21), probe(21.5)])
+    answers.push((await publish('sensors/attic', text))[1]);
+  expect(answers.slice(0, -1)).toEqual([probe(21), probe(21), probe(21), probe(null), 'Offline', probe(21)]);
+  expect(JSON.parse(answers.at(-1)).Probe.Celsius).toBeCloseTo(21, 1);
+  await expect.poll(log).toContain('-127 in Probe.Celsius is a spike.');
+  expect(log()).not.toMatch(/\[(error|warn)\] \[tustin|bad readings/);
+});
+
+test.each(['SIGINT', 'SIGKILL'])('MQTT sensor keeps its state when Node-RED ends by %s', async (signal) => {
+  const { broker, port, publish } = await mqttBroker();
   const box = sandbox();
   const flows = example('MQTT sensor', {
     'mqtt-broker': { port },
@@ -48,16 +68,16 @@ test.each(['SIGINT', 'SIGKILL'])('MQTT sensor keeps its state when Node-RED ends
     )[0];
 
   const first = await start();
-  expect(await publish('sensors/a', 'unavailable', '20')).toEqual(['smooth/sensors/a', 20]);
-  await expect.poll(first.log).toContain('must be a number, not "unavailable"');
+  expect(await publish('sensors/a', 'broken', '100')).toEqual(['smooth/sensors/a', '100']);
+  await expect.poll(first.log).toContain('must be a number, not "broken"');
   if (signal === 'SIGKILL')
     await expect.poll(() => box.list().some((name) => /^context.*\.json$/.test(name))).toBe(true);
   await first.stop(signal);
 
   await start();
-  // A filter that remembers 20 has hardly moved toward 120. A fresh one starts there.
-  expect((await publish('sensors/a', '120'))[1]).toBeLessThan(60);
-  expect(await publish('sensors/b', '120')).toEqual(['smooth/sensors/b', 120]);
+  // A filter that remembers 100 has hardly moved toward 104. A fresh one starts there.
+  expect(Number((await publish('sensors/a', '104'))[1])).toBeLessThan(101.6);
+  expect(await publish('sensors/b', '104')).toEqual(['smooth/sensors/b', '104']);
 });
 
 test('TCP stream removes the hum from bytes that split anywhere', async () => {

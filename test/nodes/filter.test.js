@@ -1,12 +1,9 @@
-import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { runInNewContext } from 'node:vm';
 import { describe, expect, test } from 'vitest';
-import { deploy, payloads } from '../support/nodes.js';
-import { channelOf, expectClose, scipy, viaJson } from '../support/signals.js';
+import { deploy, payloads, SUM } from '../support/nodes.js';
+import { channelOf, expectClose, scipy } from '../support/signals.js';
 
-/** A running sum, which makes the state plain to see. */
-const SUM = { type: 'filter', filter: { type: 'digital', b: [1], a: [1, -1] }, timing: 'fixed', sampleRate: 100 };
 /** A time constant of one second. */
 const LAG = { type: 'lowpass', order: 1, cutoff: 1, unit: 'rad/s' };
 const DOUBLE = { type: 'digital', b: [2] };
@@ -20,6 +17,7 @@ describe('shapes', () => {
 
   test.each([
     ['numeric text', {}, [' 1.5 ', '2e0'], [1.5, 3.5]],
+    ['a Buffer of text, as MQTT gives it', {}, [Buffer.from('21.5\n')], [21.5]],
     ['a run of samples', {}, [[1, '2'], 3], [[1, 3], 6]],
     ['a Float32Array from a Function node', {}, [runInNewContext('new Float32Array([1, 2])')], [Float32Array.of(1, 3)]],
     ['integers', {}, [Int16Array.of(1, 2)], [Float64Array.of(1, 3)]],
@@ -111,7 +109,7 @@ describe('shapes', () => {
       [1, null],
       { x: 1, y: 'unavailable' },
       { text: 'a' },
-      Buffer.from('1'),
+      Buffer.from([0xff, 0x01]),
       new Date(5),
     ].map((value) => [value]),
   )('%j is an error, and leaves the state alone', async (bad) => {
@@ -256,43 +254,6 @@ describe('topics', () => {
       expect.stringContaining('msg.filter'),
     ]);
   });
-});
-
-describe('stored state', () => {
-  test('an edited filter starts afresh', async () => {
-    const flow = await deploy(SUM);
-    await flow.send({ payload: 5 });
-    await flow.redeploy({ ...SUM, filter: { ...SUM.filter, b: [2] } });
-    expect([await flow.send({ payload: 1 }), flow.warnings()]).toEqual([[2], []]);
-  });
-
-  test('it is saved at intervals, as JSON', async () => {
-    const flow = await deploy({ ...SUM, saveInterval: 0.02 });
-    await flow.send({ payload: 5, topic: 'a' });
-    await expect.poll(() => flow.node().context().get('state')?.topics[0][0]).toBe('a');
-    expect(viaJson(flow.node().context().get('state'))).toEqual(flow.node().context().get('state'));
-  });
-
-  // The fixture holds what version 1 wrote after a reading of 5 on each topic. It must never be regenerated.
-  const stored = () => JSON.parse(readFileSync(new URL('../fixtures/node-state-v1.json', import.meta.url), 'utf8'));
-  async function resumedFrom(state) {
-    const flow = await deploy({ type: 'decimate' });
-    await flow.configureStore();
-    flow.node().context().set('state', state);
-    await flow.redeploy(SUM);
-    return [await flow.send({ topic: 'a', payload: 1 }, { topic: 'b', payload: { x: 1 } }), flow.warnings().length];
-  }
-
-  test('version 1 opens', async () => expect(await resumedFrom(stored())).toEqual([[6, { x: 6 }], 0]));
-
-  test('a damaged topic starts afresh, and the others go on', async () => {
-    const state = stored();
-    state.topics[0][1].lanes[0].snapshot.position++;
-    expect(await resumedFrom(state)).toEqual([[1, { x: 6 }], 1]);
-  });
-
-  test('nonsense in the context is survived', async () =>
-    expect(await resumedFrom('nonsense')).toEqual([[1, { x: 1 }], 1]));
 });
 
 test('the status is throttled, and ends on the last value', async () => {

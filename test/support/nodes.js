@@ -59,4 +59,12 @@ export async function deploy(...configs) {
   };
 }
 
+/** A running sum, which makes the state plain to see. */
+export const SUM = {
+  type: 'filter',
+  filter: { type: 'digital', b: [1], a: [1, -1] },
+  timing: 'fixed',
+  sampleRate: 100,
+};
+
 export const payloads = (...values) => values.map((payload) => ({ payload }));

@@ -27,6 +27,11 @@ async function openEditor(flows, settings) {
       await page.evaluate((nodeId) => globalThis.RED.editor.edit(globalThis.RED.nodes.node(nodeId)), id);
       await page.locator('#node-dialog-ok').click({ trial: true });
     },
+    async openTab(name) {
+      // Node-RED takes two quick clicks on tabs for a double click.
+      await page.click(`#tustin-tabs >> text=${name}`, { delay: 500 });
+      await page.locator(`#tustin-page-${name.toLowerCase()}`).waitFor();
+    },
     async close(button = 'ok') {
       await page.click(`#node-dialog-${button}`);
       await tray.waitFor({ state: 'detached' });
@@ -48,7 +53,7 @@ const placed = (nodes) => [
 ];
 
 test('drop the node, pick a preset, change it, see an error, deploy and reopen', async () => {
-  const { page, faults, shoot, field, plot, close, deploy, tray, log } = await openEditor([TAB]);
+  const { page, faults, shoot, field, plot, close, deploy, tray, log, openTab } = await openEditor([TAB]);
   await page.fill('#red-ui-palette-search input', 'tustin');
   await page.locator('[data-palette-type="tustin-filter"]').hover();
   await page.mouse.down();
@@ -79,6 +84,7 @@ test('drop the node, pick a preset, change it, see an error, deploy and reopen',
   expect(saved).toMatchObject({
     timing: 'fixed',
     sampleRate: '250',
+    missing: 'skip',
     filter: [{ cutoff: 0.5 }, { frequency: 50 }, { type: 'lowpass', order: 4, cutoff: 35 }],
   });
 
@@ -86,13 +92,55 @@ test('drop the node, pick a preset, change it, see an error, deploy and reopen',
   await node.dblclick();
   expect([await field('cutoff', 2).inputValue(), await page.inputValue('#node-input-timing')]).toEqual(['35', 'fixed']);
   for (const tab of ['Messages', 'State']) {
-    // Node-RED takes two quick clicks on tabs for a double click.
-    await page.click(`#tustin-tabs >> text=${tab}`, { delay: 500 });
-    await page.locator(`#tustin-page-${tab.toLowerCase()}`).waitFor();
+    await openTab(tab);
     await shoot(tab.toLowerCase(), tray);
   }
   expect(faults).toEqual([]);
   expect(log()).not.toContain('[error]');
+});
+
+test('the guards are filled in by a preset and by hand, show their faults, and are saved', async () => {
+  const { page, faults, shoot, edit, close, deploy, tray, log, openTab } = await openEditor(
+    placed([{ type: 'tustin-filter' }]),
+  );
+  await edit('n0');
+  await page.selectOption('#tustin-preset', 'Wind direction, in degrees');
+  await shoot('wind', tray);
+  await openTab('Guards');
+  expect(await page.inputValue('#tustin-wrap-0')).toBe('360');
+  await page.selectOption('#tustin-spikes-0', 'on');
+  const typed = { 'spikes-1': '90', 'range-0': '400', 'range-1': '360', 'ignore-0': '85, -127', 'limit-1': '359' };
+  for (const [id, text] of Object.entries(typed)) await page.fill(`#tustin-${id}`, text);
+  await page.fill('#node-input-timeout', '10 min');
+  expect(await page.textContent('.form-row:has(#tustin-range-0) .tustin-fault')).toContain('low below high');
+  await shoot('guards', tray);
+  await page.fill('#tustin-range-0', '0');
+  await close();
+
+  expect((await deploy()).find(({ id }) => id === 'n0')).toMatchObject({
+    filter: { type: 'smooth', time: '2min' },
+    ...{ wrap: 360, spikes: { jump: 90 }, range: [0, 360], ignore: [85, -127], limit: [null, 359], timeout: '10 min' },
+    // It was saved without this key.
+    missing: 'error',
+  });
+  expect([faults, log()]).toEqual([[], expect.not.stringContaining('[error]')]);
+});
+
+test('numbers as text and environment variables are valid, and the variables stay', async () => {
+  const filter = { type: 'lowpass', order: '2', cutoff: '${CUTOFF}' };
+  const [tab, node] = placed([{ type: 'tustin-filter', filter, range: ['0', '${TOP}'] }]);
+  const env = Object.entries({ CUTOFF: '0.5', TOP: '90' }).map(([name, value]) => ({ name, value, type: 'str' }));
+  const { page, faults, shoot, edit, close, tray, field, log } = await openEditor([{ ...tab, env }, node]);
+  await edit('n0');
+  expect([await field('cutoff').inputValue(), await page.locator('.tustin-fault').count()]).toEqual(['${CUTOFF}', 0]);
+  await shoot('environment', tray);
+  await close();
+  expect(
+    await page.evaluate(() =>
+      (({ filter, range, valid }) => ({ filter, range, valid }))(globalThis.RED.nodes.node('n0')),
+    ),
+  ).toEqual({ filter: { ...filter, order: 2 }, range: node.range, valid: true });
+  expect([faults, log()]).toEqual([[], expect.not.stringContaining('[error]')]);
 });
 
 test('every preset, and every type and form, is valid as it first appears', async () => {
@@ -107,7 +155,7 @@ test('every preset, and every type and form, is valid as it first appears', asyn
     await page.selectOption('#tustin-preset', preset);
     await expectValid(preset);
   }
-  await page.selectOption('#tustin-preset', { index: 6 });
+  await page.selectOption('#tustin-preset', 'Remove mains hum, 50 Hz');
   await page.fill('#node-input-sampleRate', '1000');
   for (const type of await valuesOf(field('type'))) {
     await field('type').selectOption(type);

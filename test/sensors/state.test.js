@@ -1,0 +1,111 @@
+import { readFileSync } from 'node:fs';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { createSensors } from 'tustin';
+import { DOUBLE, LAG, START_MS, TOTAL, watched } from '../support/sensors.js';
+import { errorOf, viaJson } from '../support/signals.js';
+
+const smooth = (time) => ({ type: 'smooth', time });
+
+/** Each with a filter to retune to. */
+const RECIPES = [
+  [{ filter: smooth(20), spikes: true, range: [-100, 300], timeout: 100 }, smooth(3)],
+  [
+    { filter: smooth(5), wrap: 360, spikes: true },
+    { type: 'slope', time: 4 },
+  ],
+  [{ filter: { type: 'slope', time: 10 }, counter: true, ignore: [21] }, smooth(2)],
+  [
+    { filter: TOTAL, limit: [0, 5000], spikes: { jump: 50 }, timeout: 30 },
+    { type: 'total', scale: 2 },
+  ],
+  [
+    { filter: { type: 'pid', kp: 1, ki: 0.1 }, limit: [-50, 50], range: [0, 200] },
+    { type: 'pid', ki: 1 },
+  ],
+  [{ filter: [], spikes: true, gaps: 'fill' }, LAG],
+];
+
+test('any snapshot, with guards on, resumes with the same bits and the same rejections', () => {
+  const value = fc.oneof(
+    { weight: 8, arbitrary: fc.integer({ min: 190, max: 230 }).map((tenths) => tenths / 10) },
+    { weight: 2, arbitrary: fc.double({ min: -400, max: 400, noNaN: true }) },
+    { weight: 1, arbitrary: fc.constantFrom(null, 'unavailable', NaN) },
+  );
+  const step = fc.record({
+    key: fc.constantFrom('a', 'b'),
+    value: fc.oneof(value, fc.record({ Probe: fc.record({ x: value, y: value }, { requiredKeys: [] }) })),
+    stepMs: fc.oneof(fc.integer({ min: -3000, max: 9000 }), fc.constantFrom(0, 1000, 1000, -1e6, 1e6, 1e12)),
+    retunes: fc.integer({ min: 0, max: 14 }).map((die) => die === 0),
+    restores: fc.boolean(),
+  });
+  const steps = fc.array(step, { minLength: 20, maxLength: 60 });
+  fc.assert(
+    fc.property(
+      fc.constantFrom(...RECIPES),
+      fc.constantFrom(undefined, 2),
+      steps,
+      ([given, other], sampleRate, list) => {
+        const recipe = { ...given, sampleRate };
+        const unbroken = watched(recipe);
+        let [resumed, timeMs] = [watched(recipe), START_MS];
+        for (const { key, value: reading, stepMs, retunes, restores } of list) {
+          timeMs += stepMs;
+          if (restores) {
+            const snapshot = viaJson(resumed.sensors.snapshot());
+            (resumed = watched(recipe)).sensors.restore(snapshot);
+          }
+          const [wanted, actual] = [unbroken, resumed].map(({ sensors, rejected }) => {
+            if (retunes) sensors.retune(other, key);
+            return [sensors.next(key, reading, timeMs), sensors.valueAt(key, timeMs + 500), rejected.splice(0)];
+          });
+          expect(actual).toEqual(wanted);
+        }
+      },
+    ),
+  );
+});
+
+test('retune, reset, snapshot and restore act on one key, or on all', () => {
+  const sensors = createSensors({ filter: TOTAL, round: 6 });
+  const both = (second) => ['a', 'b'].map((key) => sensors.next(key, 1, START_MS + 1000 * second));
+  both(0);
+  expect(both(10)).toEqual([10, 10]);
+  const ofA = sensors.snapshot('a');
+  sensors.reset('a');
+  expect(both(20)).toEqual([0, 20]);
+  sensors.restore(ofA);
+  expect(both(30)).toEqual([30, 30]);
+  sensors.retune(DOUBLE, 'b');
+  sensors.reset();
+  expect(both(40)).toEqual([0, 2]);
+});
+
+test('a retune that is refused changes nothing', () => {
+  const { sensors, feed } = watched({ filter: LAG });
+  feed(1, 2);
+  const before = sensors.snapshot();
+  errorOf(() => sensors.retune({ type: 'digital', b: [1] }));
+  expect(sensors.snapshot()).toEqual(before);
+});
+
+test.each([
+  ['damaged', {}, (snapshot) => ({ ...snapshot, whole: false })],
+  ['of another filter', { filter: smooth(9) }, (snapshot) => snapshot],
+  ['of another kind of reading', { wrap: 360 }, (snapshot) => snapshot],
+])('a snapshot that is %s is refused, and nothing changes', (_, change, spoil) => {
+  const [from, to] = [watched({ filter: LAG }), watched({ filter: LAG, ...change })];
+  from.feed(1, 2);
+  to.feed(5);
+  const before = to.sensors.snapshot();
+  expect(errorOf(() => to.sensors.restore(spoil(from.sensors.snapshot()))).code).toBe('BAD_SNAPSHOT');
+  expect(to.sensors.snapshot()).toEqual(before);
+});
+
+// Each case has a snapshot, the readings that came after it, and their outputs. The file must never be regenerated.
+const fixture = JSON.parse(readFileSync(new URL('../fixtures/sensors-v1.json', import.meta.url), 'utf8'));
+test.each(fixture)('version 1 opens: $name', ({ recipe, snapshot, readings, outputs }) => {
+  const { sensors } = watched(recipe);
+  sensors.restore(snapshot);
+  expect(viaJson(readings.map((reading) => sensors.next(...reading)))).toEqual(outputs);
+});
