@@ -39,6 +39,24 @@ export async function bestInTurns(rounds, works, options) {
   return best;
 }
 
+/**
+ * The mean seconds of works that take a few milliseconds each. Turns that short meet the same noise, so their ratios
+ * are steady; and a mean, unlike a best, includes the collection of each one's garbage.
+ */
+export async function meanInTurns(works, seconds = 12) {
+  const entries = Object.entries(works).map(([name, work]) => ({ name, work, totalMs: 0 }));
+  let rounds = 0;
+  for (const endMs = performance.now() + 1000 * seconds; performance.now() < endMs; rounds++) {
+    // In a fixed order, a collection that is due every few turns would always hit the same one.
+    for (const entry of entries.toSorted(() => Math.random() - 0.5)) {
+      const startMs = performance.now();
+      await entry.work();
+      entry.totalMs += performance.now() - startMs;
+    }
+  }
+  return Object.fromEntries(entries.map(({ name, totalMs }) => [name, totalMs / 1000 / rounds]));
+}
+
 export const canRun = (program, ...args) => spawnSync(program, args).status === 0;
 
 /** Seeded, uniform in ±0.5. */

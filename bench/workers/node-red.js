@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import RED from 'node-red';
-import { bestInTurns, noise } from '../support.js';
+import { meanInTurns, noise } from '../support.js';
 import { answer, task } from './task.js';
 
 const BATCH = 1000;
@@ -46,7 +46,7 @@ function batchFor(id) {
 }
 const batches = Object.fromEntries(Object.keys(task.nodes).map((id) => [id, batchFor(id)]));
 for (let round = 0; round < 100; round++) for (const batch of Object.values(batches)) await batch();
-const seconds = await bestInTurns(12, batches, { defer: true });
+const seconds = await meanInTurns(batches);
 rmSync(userDir, { recursive: true });
 if (missing !== 0) throw new Error(`${missing} messages did not come through.`);
 answer(Object.fromEntries(Object.entries(seconds).map(([id, each]) => [id, each / BATCH])));

@@ -76,10 +76,10 @@ export interface StoredHandover<Stored> {
 export const storeNumbers = (values: ArrayLike<number>): number[] => Array.from(values, (value) => value + 0);
 export const storeSections = (sos: readonly Section[]): number[][] => sos.map(storeNumbers);
 
-export function loadNumbers(target: Float64Array, stored: readonly number[]): void {
+export function loadNumbers(target: Float64Array | number[], stored: readonly number[]): void {
   if (stored.length !== target.length || !stored.every(Number.isFinite))
     throw refusal('is damaged: its state does not fit');
-  target.set(stored);
+  stored.forEach((value, at) => (target[at] = value));
 }
 
 export function storeHandover<V extends Voice<V>, Stored>(

@@ -2,8 +2,9 @@
 import { invalid, TustinError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { numeric } from '../base/text.js';
-import { ANY, childrenOf, isContainer, nameOf, ownValue, type Path, type Selector } from './paths.js';
-import { isDate, isMissing, isNeverMeasured } from './vocabulary.js';
+import { ANY, isContainer, ownValue, type Path, type Selector, type Step, stepsInto } from './paths.js';
+import { Place } from './place.js';
+import { isDate, isMissing } from './vocabulary.js';
 
 export interface Field {
   readonly name: string;
@@ -46,7 +47,7 @@ export class FieldSearch {
   ) {}
 
   /** Takes a value that has to be a number, or missing. It is never 0 for null, "" or false, as Number() would have it. */
-  take(path: Path, value: unknown, name = nameOf(path)): void {
+  take({ path, name }: Place, value: unknown): void {
     const { label, missing } = this.options;
     if (this.names.has(name)) return;
     checkFieldCount(label, this.names.add(name).size);
@@ -58,35 +59,38 @@ export class FieldSearch {
 
   /** The measurements at the top level; or if there are none, those at any depth. It returns whether it stayed on top. */
   takeMeasurements(payload: object): boolean {
-    const children = this.childrenAt([], payload);
-    for (const [step, value] of children) this.consider([step], value, false);
+    const root = Place.root();
+    const steps = this.stepsAt(root, payload);
+    steps.forEach((step, at) => this.consider(root.child(step), childAt(payload, step, at), false));
     if (this.names.size > 0) return true;
-    for (const [step, value] of children) this.descend([step], value, false);
+    steps.forEach((step, at) => this.descend(root.child(step), childAt(payload, step, at), false));
     return false;
   }
 
   /** It returns whether the payload has this field. */
   takeSelected(payload: object, { readings }: Selector): boolean {
-    return readings.some((steps) => this.follow([], payload, steps));
+    return readings.some((steps) => this.follow(Place.root(), payload, steps));
   }
 
   /** Takes every measurement below a place. */
-  descend(path: Path, value: unknown, takesText: boolean): void {
-    const last = path.at(-1);
-    if (!isContainer(value) || (typeof last === 'string' && isNeverMeasured(last))) return;
-    for (const [step, child] of this.childrenAt(path, value)) {
-      this.consider([...path, step], child, takesText);
-      this.descend([...path, step], child, takesText);
-    }
+  descend(place: Place, value: unknown, takesText: boolean): void {
+    if (!isContainer(value) || place.meaning.isNeverMeasured) return;
+    this.stepsAt(place, value).forEach((step, at) => {
+      const [inner, child] = [place.child(step), childAt(value, step, at)];
+      this.consider(inner, child, takesText);
+      this.descend(inner, child, takesText);
+    });
   }
 
-  private follow(path: Path, value: unknown, steps: Selector['readings'][number]): boolean {
+  private follow(place: Place, value: unknown, steps: Selector['readings'][number]): boolean {
     if (value === undefined) return false;
+    const { path, name } = place;
     if (path.length === steps.length) {
-      if (steps.at(-1) === ANY) this.consider(path, value, true);
       // Among the elements of a list, one may well be a switch or a text.
-      else if (!isContainer(value) && (!steps.includes(ANY) || this.isReading(path, value))) this.take(path, value);
-      this.descend(path, value, true);
+      const isReading = !steps.includes(ANY) || typeof numeric(value) === 'number' || this.known?.has(name);
+      if (steps.at(-1) === ANY) this.consider(place, value, true);
+      else if (isReading && !isContainer(value)) this.take(place, value);
+      this.descend(place, value, true);
       return true;
     }
     if (!isContainer(value)) {
@@ -94,34 +98,32 @@ export class FieldSearch {
       return false;
     }
     const step = steps[path.length];
-    if (step !== ANY) {
-      const key = Array.isArray(value) && /^\d+$/.test(step) ? Number(step) : step;
-      return this.follow([...path, key], ownValue(value, key), steps);
+    if (step === ANY) {
+      const follows = (own: Step, at: number): boolean => this.follow(place.child(own), childAt(value, own, at), steps);
+      return this.stepsAt(place, value).filter(follows).length > 0;
     }
-    return this.childrenAt(path, value).filter(([own, child]) => this.follow([...path, own], child, steps)).length > 0;
-  }
-
-  private isReading(path: Path, value: unknown): boolean {
-    return typeof numeric(value) === 'number' || !!this.known?.has(nameOf(path));
+    const key = Array.isArray(value) && /^\d+$/.test(step) ? Number(step) : step;
+    return this.follow(place.child(key), ownValue(value, key), steps);
   }
 
   /** Takes a value that nobody has named, if it is a measurement. */
-  private consider(path: Path, value: unknown, takesText: boolean): void {
-    const [name, key] = [nameOf(path), path.findLast((step) => typeof step === 'string') ?? ''];
-    const above = path.at(-2);
-    if (name === this.options.skip || isNeverMeasured(key) || (typeof above === 'object' && above[0] === key)) return;
+  private consider(place: Place, value: unknown, takesText: boolean): void {
+    const { name, meaning } = place;
+    if (name === this.options.skip || meaning.isNeverMeasured || place.isTag) return;
     const number = takesText ? numeric(value) : value;
     const isKnown = !!this.known?.has(name);
     // A meter's reading may pass the present time by chance, so only its name can unseat a known field.
-    const isMeasured = typeof number === 'number' ? !isDate(key, number, isKnown ? NaN : this.timeMs) : isKnown;
-    if (isMeasured) this.take(path, value, name);
-    else if (isMissing(value)) this.missing.push(path);
+    const isMeasured = typeof number === 'number' ? !isDate(meaning, number, isKnown ? NaN : this.timeMs) : isKnown;
+    if (isMeasured) this.take(place, value);
+    else if (isMissing(value)) this.missing.push(place.path);
   }
 
-  private childrenAt(path: Path, container: object): ReturnType<typeof childrenOf> {
+  private stepsAt({ path }: Place, container: object): readonly Step[] {
     const { label } = this.options;
-    this.visits += Array.isArray(container) ? container.length : Object.keys(container).length;
-    if (path.length < LIMITS.payloadDepth && this.visits <= LIMITS.payloadValues) return childrenOf(container);
+    const steps =
+      Array.isArray(container) && container.length > LIMITS.payloadValues ? undefined : stepsInto(container);
+    this.visits += steps?.length ?? Infinity;
+    if (steps && path.length < LIMITS.payloadDepth && this.visits <= LIMITS.payloadValues) return steps;
     const limit =
       this.visits > LIMITS.payloadValues ? `${LIMITS.payloadValues} values` : `${LIMITS.payloadDepth} levels`;
     throw new TustinError(
@@ -132,6 +134,9 @@ export class FieldSearch {
   }
 }
 
+const childAt = (container: object, step: Step, index: number): unknown =>
+  (container as Record<string, unknown>)[typeof step === 'string' ? step : index];
+
 function cureFor(value: unknown): string {
   if (isMissing(value)) return 'To pass such a value on as no reading, set missing to "skip".';
   return typeof value === 'string' && /^\s*[{[]/.test(value) ? 'Parse JSON first.' : '';
@@ -141,7 +146,7 @@ function cureFor(value: unknown): string {
 export function numberNames(payload: object, skip: string | undefined, takesText: boolean): string[] {
   const search = new FieldSearch({ label: '', missing: 'skip', skip });
   try {
-    search.descend([], payload, takesText);
+    search.descend(Place.root(), payload, takesText);
   } catch (error) {
     if (!(error instanceof TustinError)) throw error;
   }

@@ -120,7 +120,8 @@ export class Lane {
     const { runner } = this;
     const { feedthrough, tuning } = this.setup;
     const { hasStarted } = runner;
-    const [sumBefore, endMs] = [this.sum(), this.endOfHold(nowMs)];
+    const sumBefore = this.sum();
+    const endMs = this.endOfHold(nowMs);
     let output = runner.next(value, endMs - this.timeMs, endMs < nowMs ? 'hold' : tuning.between);
     if (!hasStarted && tuning.hasTotal) output = this.moveSum(-output);
     else if (isAfresh) {

@@ -58,11 +58,8 @@ function tagsOf(list: readonly unknown[]): Tag[] | undefined {
 
 export const isContainer = (value: unknown): value is object => Array.isArray(value) || isRecord(value);
 
-export function childrenOf(container: object): [Step, unknown][] {
-  if (!Array.isArray(container)) return Object.entries(container);
-  const tags = tagsOf(container);
-  return Array.from(container, (item, at) => [tags?.[at] ?? at, item]);
-}
+export const stepsInto = (container: object): readonly Step[] =>
+  Array.isArray(container) ? (tagsOf(container) ?? Array.from(container, (_, at) => at)) : Object.keys(container);
 
 /** Only what the container itself holds, so that `constructor` or `length` is just text. */
 export const ownValue = (container: object, key: string | number): unknown =>
@@ -73,30 +70,33 @@ function indexOfTag(list: unknown[], [key, value]: Tag): number {
   return at < 0 ? list.push({ [key]: value }) - 1 : at;
 }
 
+/**
+ * `draft` with a value at a path. It is `original`, and then is copied first; or it is a copy of that already.
+ */
+function put(draft: unknown, original: unknown, path: Path, depth: number, value: unknown): unknown {
+  if (depth === path.length) return value;
+  const step = path[depth];
+  const wasList = Array.isArray(draft);
+  const isList =
+    typeof step === 'string' ? wasList && /^\d+$/.test(step) : wasList || typeof step === 'object' || !isRecord(draft);
+  const fits = isList ? wasList : isRecord(draft);
+  let copy = draft as Record<string, unknown>;
+  if (!fits) copy = (isList ? [] : {}) as typeof copy;
+  else if (draft === original) copy = (isList ? (draft as unknown[]).slice() : { ...copy }) as typeof copy;
+
+  const key = typeof step === 'object' ? indexOfTag(copy as unknown as unknown[], step) : step;
+  const before = isContainer(original) ? (original as typeof copy)[key] : undefined;
+  const inner = put(Object.hasOwn(copy, key) ? copy[key] : undefined, before, path, depth + 1, value);
+  if (key !== '__proto__') copy[key] = inner;
+  else Object.defineProperty(copy, key, { value: inner, enumerable: true, writable: true, configurable: true });
+  return copy;
+}
+
 /** A payload with other values at some paths, which are made if need be. Whatever changes is copied first. */
 export function withValues(payload: unknown, places: readonly { path: Path }[], values: readonly unknown[]): unknown {
-  if (isFloatArray(payload)) {
+  if (ArrayBuffer.isView(payload) && isFloatArray(payload)) {
     const numbers = withValues([...payload], places, values) as (number | null)[];
     return payload.map((_, at) => numbers[at] ?? NaN);
   }
-  const copies = new Set<unknown>();
-  const copyOf = (original: unknown, step: Step): object => {
-    const fitsList = Array.isArray(original) ? typeof step !== 'string' || /^\d+$/.test(step) : undefined;
-    const isList = fitsList ?? (typeof step === 'object' || (typeof step === 'number' && !isRecord(original)));
-    if (copies.has(original) && isList === Array.isArray(original)) return original as object;
-    const copy = isList ? (fitsList ? [...(original as unknown[])] : []) : { ...(isRecord(original) ? original : {}) };
-    copies.add(copy);
-    return copy;
-  };
-  const put = (original: unknown, path: Path, depth: number, value: unknown): unknown => {
-    if (depth === path.length) return value;
-    const step = path[depth];
-    const copy = copyOf(original, step);
-    const key = typeof step === 'object' ? indexOfTag(copy as unknown[], step) : step;
-    const inner = put(ownValue(copy, key), path, depth + 1, value);
-    if (key !== '__proto__') (copy as Record<string, unknown>)[key] = inner;
-    else Object.defineProperty(copy, key, { value: inner, enumerable: true, writable: true, configurable: true });
-    return copy;
-  };
-  return places.reduce((result, { path }, at) => put(result, path, 0, values[at]), payload);
+  return places.reduce((draft, { path }, at) => put(draft, payload, path, 0, values[at]), payload);
 }

@@ -15,6 +15,7 @@ import {
 } from './field-search.js';
 import { FieldWatch, someOf } from './field-watch.js';
 import { isContainer, type Path, type Selector, withValues } from './paths.js';
+import { Place } from './place.js';
 import { isDateObject } from './stamps.js';
 import { isMissing } from './vocabulary.js';
 
@@ -67,8 +68,8 @@ export class Reader {
   read(value: unknown, known?: Known, timeMs?: number): Run | Frame {
     const { fields, arrays } = this.options;
     const search = new FieldSearch(this.options, known, timeMs);
-    if (isBuffer(value)) search.take([], this.textIn(value));
-    else if (typeof value !== 'object' || value === null || isDateObject(value)) search.take([], value);
+    if (isBuffer(value)) search.take(Place.root(), this.textIn(value));
+    else if (typeof value !== 'object' || value === null || isDateObject(value)) search.take(Place.root(), value);
     else if (isBlock(value) && !fields) return this.blockRun(value);
     else if (!ArrayBuffer.isView(value) && (!Array.isArray(value) || value.some(isContainer)))
       this.searchObject(search, value);
@@ -103,7 +104,7 @@ export class Reader {
 
   private channelFrame(search: FieldSearch, list: ArrayLike<unknown>): Frame {
     checkFieldCount(this.options.label, list.length);
-    for (let at = 0; at < list.length; at++) search.take([at], list[at]);
+    for (let at = 0; at < list.length; at++) search.take(Place.root().child(at), list[at]);
     const model = Array.isArray(list) || isFloatArray(list) ? list : Float64Array.from(list, Number);
     return this.frameOf(search, (values) => withValues(model, search.fields, values));
   }

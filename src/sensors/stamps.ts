@@ -12,7 +12,7 @@ const ISO_TIME = /^\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[-+]\d\d:?\d\
 
 /** By tag, since a Date from another realm, such as a Node-RED Function node, fails `instanceof`. */
 export const isDateObject = (value: unknown): value is Date =>
-  Object.prototype.toString.call(value) === '[object Date]';
+  typeof (value as Date | null)?.getTime === 'function' && Object.prototype.toString.call(value) === '[object Date]';
 
 /** Between 2017 and 2049. */
 const isAboutNow = (timeMs: number): boolean => timeMs > 1.5e12 && timeMs < 2.5e12;

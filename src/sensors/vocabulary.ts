@@ -17,30 +17,19 @@ const MAY_BE_TIME = /time|date|epoch|unix|utc|\b(t|ts|dt|at|last|since|seen|crea
 const SINCE_1970 = [1e-3, 1, 1e3, 1e6];
 const DAY_MS = 86_400_000;
 
-interface Meaning {
-  isNeverMeasured: boolean;
-  mayBeTime: boolean;
+export interface Meaning {
+  readonly isNeverMeasured: boolean;
+  readonly mayBeTime: boolean;
 }
 
-const MOST_REMEMBERED = 4096;
-const meanings = new Map<string, Meaning>();
-
-/** The same few names come in every message. */
-function meaningOf(key: string): Meaning {
-  let meaning = meanings.get(key);
-  if (meaning) return meaning;
+export function meaningOf(key: string): Meaning {
   const words = wordsOf(key.slice(0, 100));
-  meaning = { isNeverMeasured: NEVER_MEASURED.test(words), mayBeTime: MAY_BE_TIME.test(words) };
-  if (meanings.size === MOST_REMEMBERED) meanings.clear();
-  if (key.length <= 100) meanings.set(key, meaning);
-  return meaning;
+  return { isNeverMeasured: NEVER_MEASURED.test(words), mayBeTime: MAY_BE_TIME.test(words) };
 }
-
-export const isNeverMeasured = (key: string): boolean => meaningOf(key).isNeverMeasured;
 
 /** Whether a number is a date, in any unit since 1970: by its name and size, or by being near the reading's own time. */
-export function isDate(key: string, value: number, timeMs: number): boolean {
+export function isDate({ mayBeTime }: Meaning, value: number, timeMs: number): boolean {
   if (!(value >= 1e9)) return false;
   const times = SINCE_1970.map((perMs) => value / perMs).filter((ms) => ms >= 1e12 && ms < 4.3e12);
-  return times.some((ms) => meaningOf(key).mayBeTime || Math.abs(ms - timeMs) < DAY_MS);
+  return times.some((ms) => mayBeTime || Math.abs(ms - timeMs) < DAY_MS);
 }

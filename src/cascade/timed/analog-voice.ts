@@ -3,7 +3,7 @@ import { complex, type Complex } from '../../math/complex.js';
 import { quadraticRoots } from '../../math/polynomial.js';
 import { sharedSections, type Voice } from '../handover.js';
 import { type Propagator, propagatorFor } from './propagator.js';
-import { isIntegrator, outputOf, stateCount, steadyState } from './state-space.js';
+import { isIntegrator, outputOf, type State, stateCount, steadyState, zeroState } from './state-space.js';
 
 export function analogPolesOf([, , , d2, d1, d0]: Section): Complex[] {
   if (d2 !== 0) return quadraticRoots(d2, d1, d0);
@@ -15,12 +15,12 @@ export class AnalogVoice implements Voice<AnalogVoice> {
   readonly sos: readonly Section[];
   private readonly propagator: Propagator;
   /** The sections' states, then the present input, then its slope, which is 0 between calls. */
-  readonly state: Float64Array;
+  readonly state: State;
 
   constructor(source: readonly Section[] | Propagator) {
     this.propagator = 'blocks' in source ? source : propagatorFor(source);
     this.sos = this.propagator.sos;
-    this.state = new Float64Array(this.propagator.size);
+    this.state = zeroState(this.propagator.size);
   }
 
   get input(): number {
@@ -58,7 +58,7 @@ export class AnalogVoice implements Voice<AnalogVoice> {
   successor(sos: readonly Section[]): AnalogVoice {
     const next = new AnalogVoice(sos);
     const kept = this.propagator.blocks.slice(0, sharedSections(this.sos, sos));
-    next.state.set(this.state.subarray(0, stateCount(kept)));
+    for (let at = 0; at < stateCount(kept); at++) next.state[at] = this.state[at];
     next.input = this.input;
     next.addSteady(kept.length, outputOf(kept, this.state, this.input));
     return next;
@@ -78,7 +78,7 @@ export class AnalogVoice implements Voice<AnalogVoice> {
     const index = blocks.findLastIndex(isIntegrator);
     if (index < 0) return;
     // The first state of an integrating section feeds nothing back, so a change to it stays.
-    const pattern = new Float64Array(this.state.length);
+    const pattern = zeroState(this.state.length);
     pattern[stateCount(blocks.slice(0, index))] = 1;
     this.addSteady(index + 1, blocks[index].c0, pattern);
     const passesDc = blocks.slice(index).every(({ numerator }) => numerator[0] !== 0);
@@ -89,7 +89,7 @@ export class AnalogVoice implements Voice<AnalogVoice> {
 
   clone(): AnalogVoice {
     const copy = new AnalogVoice(this.propagator);
-    copy.state.set(this.state);
+    this.state.forEach((value, at) => (copy.state[at] = value));
     return copy;
   }
 }

@@ -1,6 +1,6 @@
 import type { Section } from '../../design/section.js';
 import { largest, range, sum } from '../../math/numbers.js';
-import { type Block, differentiate, stateCount, toBlock } from './state-space.js';
+import { type Block, differentiate, type State, stateCount, toBlock, zeroState } from './state-space.js';
 
 /** The base step, as a share of the fastest time scale. Within it, a dozen Taylor terms reach full precision. */
 const BASE_STEP = 0.25;
@@ -18,14 +18,14 @@ export class Propagator {
   private readonly baseSeconds: number;
   /** exp(M·base·2^level) − I, by rows. Without the I, a slow mode beside a fast one is not rounded away. */
   private readonly changes: Float64Array[] = [];
-  private readonly term: Float64Array;
-  private readonly rates: Float64Array;
-  private readonly change: Float64Array;
+  private readonly term: State;
+  private readonly rates: State;
+  private readonly change: State;
 
   constructor(readonly sos: readonly Section[]) {
     this.blocks = sos.map(toBlock);
     this.size = stateCount(this.blocks) + 2;
-    [this.term, this.rates, this.change] = range(3).map(() => new Float64Array(this.size));
+    [this.term, this.rates, this.change] = range(3).map(() => zeroState(this.size));
     const columnSums = range(this.size - 2).map((column) => {
       differentiate(this.blocks, this.unitVector(column), this.rates);
       return sum(Array.from(this.rates, Math.abs));
@@ -33,29 +33,33 @@ export class Propagator {
     this.baseSeconds = BASE_STEP / (Math.max(0, largest(columnSums)) || 1);
   }
 
-  advance(state: Float64Array, seconds: number): void {
+  advance(state: State, seconds: number): void {
     let steps = Math.floor(Math.min(seconds / this.baseSeconds, Number.MAX_VALUE));
     this.taylorChange(state, Math.min(Math.max(0, seconds - steps * this.baseSeconds), this.baseSeconds));
     this.addChange(state);
     for (let level = 0; steps > 0; level++, steps = Math.floor(steps / 2)) {
       // Not by %, which is a slow call for numbers that may be past 32 bits.
       if (Number.isInteger(steps / 2)) continue;
-      const matrix = this.changeAt(level);
-      for (let row = 0, at = 0; row < this.size; row++) {
-        let total = 0;
-        for (let column = 0; column < this.size; column++) total += matrix[at++] * state[column];
-        this.change[row] = total;
-      }
-      this.addChange(state);
+      if (this.size === 4) addProductOfFour(this.changeAt(level), state);
+      else this.addProduct(this.changeAt(level), state);
     }
   }
 
-  private addChange(state: Float64Array): void {
+  private addProduct(matrix: Float64Array, state: State): void {
+    for (let row = 0, at = 0; row < this.size; row++) {
+      let total = 0;
+      for (let column = 0; column < this.size; column++) total += matrix[at++] * state[column];
+      this.change[row] = total;
+    }
+    this.addChange(state);
+  }
+
+  private addChange(state: State): void {
     for (let at = 0; at < this.size; at++) state[at] += this.change[at];
   }
 
   /** Sets `change` to (exp(M·seconds) − I)·state, for no more than the base step. */
-  private taylorChange(state: Float64Array, seconds: number): void {
+  private taylorChange(state: State, seconds: number): void {
     const { term, rates, change, size } = this;
     const reach = (BASE_STEP * seconds) / this.baseSeconds;
     if (size === 4 && this.blocks.length === 1) return sectionChange(this.blocks[0], state, seconds, reach, change);
@@ -104,13 +108,13 @@ export class Propagator {
     return result;
   }
 
-  private unitVector(index: number): Float64Array {
-    return new Float64Array(this.size).fill(1, index, index + 1);
+  private unitVector(index: number): State {
+    return zeroState(this.size).fill(1, index, index + 1);
   }
 }
 
 /** The same series, to the bit, for the usual filter of one second-order section. In registers it is three times as fast. */
-function sectionChange(block: Block, state: Float64Array, seconds: number, reach: number, change: Float64Array): void {
+function sectionChange(block: Block, state: State, seconds: number, reach: number, change: State): void {
   const { w, d0, d1 } = block;
   const stiffness = d0 / w;
   let v0 = state[0];
@@ -132,6 +136,15 @@ function sectionChange(block: Block, state: Float64Array, seconds: number, reach
   }
   change[0] = change0;
   change[1] = change1;
+}
+
+/** The same product, to the bit, for two states. The input changes only by its slope, and the slope not at all. */
+function addProductOfFour(matrix: Float64Array, state: State): void {
+  const v0 = state[0];
+  const v1 = state[1];
+  state[0] += matrix[0] * v0 + matrix[1] * v1 + matrix[2] * state[2] + matrix[3] * state[3];
+  state[1] += matrix[4] * v0 + matrix[5] * v1 + matrix[6] * state[2] + matrix[7] * state[3];
+  state[2] += matrix[11] * state[3];
 }
 
 const MOST_SHARED = 16;

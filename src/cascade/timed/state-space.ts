@@ -38,13 +38,19 @@ export const stateCount = (blocks: readonly Block[]): number => sum(blocks.map((
 
 export const isIntegrator = ({ d0 }: Block): boolean => d0 === 0;
 
-function blockOutput(block: Block, state: Float64Array, at: number, input: number): number {
+/** A plain array, which takes a third of a short typed array's memory. There is one for every sensor. */
+export type State = number[];
+
+/** The first fill makes V8 store floats, so that all states are of one kind. */
+export const zeroState = (size: number): State => new Array<number>(size).fill(0.5).fill(0);
+
+function blockOutput(block: Block, state: State, at: number, input: number): number {
   if (block.order === 0) return block.direct * input;
   return block.direct * input + block.c0 * state[at] + (block.order === 2 ? block.c1 * state[at + 1] : 0);
 }
 
 /** The output of blocks in series. */
-export function outputOf(blocks: readonly Block[], state: Float64Array, input: number): number {
+export function outputOf(blocks: readonly Block[], state: State, input: number): number {
   let signal = input;
   let at = 0;
   for (let index = 0; index < blocks.length; at += blocks[index++].order)
@@ -56,7 +62,7 @@ export function outputOf(blocks: readonly Block[], state: Float64Array, input: n
  * Writes the time derivative of an extended state: the blocks' states, then the input, then the input's slope. With
  * those two as states, a straight line of input is part of one homogeneous system x′ = M·x.
  */
-export function differentiate(blocks: readonly Block[], state: Float64Array, rates: Float64Array): void {
+export function differentiate(blocks: readonly Block[], state: State, rates: State): void {
   const inputAt = state.length - 2;
   let signal = state[inputAt];
   let at = 0;

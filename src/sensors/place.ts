@@ -1,0 +1,44 @@
+import { nameOf, type Path, type Step } from './paths.js';
+import { type Meaning, meaningOf } from './vocabulary.js';
+
+/** Past this many characters of names, all are forgotten: some devices make up new keys for ever. */
+const MOST_REMEMBERED = 200_000;
+
+/** A path, with what follows from its words. The same few come in every message, so each is worked out once. */
+export class Place {
+  private static top = new Place([]);
+  private static remembered = 0;
+
+  readonly name: string;
+  /** Of the nearest key, for an element of a list. */
+  readonly meaning: Meaning;
+  /** Whether it holds what its element is called. */
+  readonly isTag: boolean;
+  private children: Map<string | number, Place> | undefined;
+  private tagged: Map<string, Place> | undefined;
+
+  private constructor(readonly path: Path) {
+    const [key, above] = [path.findLast((step) => typeof step === 'string') ?? '', path.at(-2)];
+    this.name = nameOf(path);
+    this.meaning = meaningOf(key);
+    this.isTag = typeof above === 'object' && above[0] === key;
+  }
+
+  /** The payload itself. */
+  static root(): Place {
+    if (Place.remembered > MOST_REMEMBERED) [Place.top, Place.remembered] = [new Place([]), 0];
+    return Place.top;
+  }
+
+  child(step: Step): Place {
+    const isTagged = typeof step === 'object';
+    const known: Map<string | number, Place> = isTagged ? (this.tagged ??= new Map()) : (this.children ??= new Map());
+    const key = isTagged ? `${step[0]} ${step[1]}` : step;
+    let place = known.get(key);
+    if (!place) {
+      known.set(key, (place = new Place([...this.path, step])));
+      Place.remembered += 1 + place.name.length;
+    }
+    return place;
+  }
+}
