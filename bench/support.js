@@ -43,7 +43,7 @@ export async function bestInTurns(rounds, works, options) {
  * The mean seconds of works that take a few milliseconds each. Turns that short meet the same noise, so their ratios
  * are steady; and a mean, unlike a best, includes the collection of each one's garbage.
  */
-export async function meanInTurns(works, seconds = 12) {
+export async function meanInTurns(works, seconds = 6) {
   const entries = Object.entries(works).map(([name, work]) => ({ name, work, totalMs: 0 }));
   let rounds = 0;
   for (const endMs = performance.now() + 1000 * seconds; performance.now() < endMs; rounds++) {
@@ -56,6 +56,8 @@ export async function meanInTurns(works, seconds = 12) {
   }
   return Object.fromEntries(entries.map(({ name, totalMs }) => [name, totalMs / 1000 / rounds]));
 }
+
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 export const canRun = (program, ...args) => spawnSync(program, args).status === 0;
 

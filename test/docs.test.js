@@ -65,6 +65,14 @@ describe('the manual is whole', () => {
     );
   });
 
+  test('every recipe in the table of uses takes readings', () => {
+    const recipes = read('docs/sensors.md').match(/(?<=`)\{ "filter.*\}(?=`)/g);
+    const afterAnHour = (sensors) => [0, 3.6e6].map((timeMs) => sensors.next('a', 90, timeMs))[1];
+    expect(recipes.map((recipe) => afterAnHour(tustin.createSensors(JSON.parse(recipe))))).toEqual(
+      [90, 90, 0, 0, 0.09, 90].map((value) => expect.closeTo(value, 9)),
+    );
+  });
+
   test('every export is in it', () => {
     const text = read('docs/api.md') + read('docs/pipelines.md');
     expect(

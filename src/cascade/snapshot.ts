@@ -6,7 +6,7 @@ import { distance, polar } from '../math/complex.js';
 import { largest } from '../math/numbers.js';
 import { Handover, type Voice } from './handover.js';
 
-/** A filter's state as plain JSON. Store it whole; its inside is described in docs/sensors.md. */
+/** A filter's state as plain JSON. Store it whole; its inside is described in docs/running.md. */
 export interface Snapshot {
   readonly format: string;
   readonly version: number;
