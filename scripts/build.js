@@ -30,6 +30,8 @@ async function bundleCommand() {
     outdir: 'dist/src/bin',
     bundle: true,
     splitting: true,
+    // This inlines constants, which a bundle would otherwise turn into variables.
+    minifySyntax: true,
     format: 'esm',
     platform: 'node',
     packages: 'external',

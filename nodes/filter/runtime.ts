@@ -45,7 +45,7 @@ class FilterNode implements Behaviour {
         unit: settings.timestampUnit,
         cure: 'Or set Timing to the arrival time.',
       },
-      skip: this.timestamp && nameIn(property.path, timestamp.path),
+      skip: this.timestamp && [nameIn(property.path, timestamp.path) ?? []].flat(),
       rateLabel: 'msg.sampleRate',
       isSteady: timing === 'fixed',
       isLive: true,

@@ -23,6 +23,9 @@ export const LIMITS = Object.freeze({
   /** A row of a log, and its columns. */
   rowBytes: 2 ** 20,
   columns: 16_384,
+  /** The text above a log's table, and its sensors times its filtered columns. */
+  headerBytes: 2 ** 22,
+  logSensors: 25_000,
   /** Frames in a block that is read from a file. */
   blockFrames: 2 ** 22,
   /** Sensors in one `createSensors`, and the characters of a key. */

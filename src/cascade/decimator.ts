@@ -2,6 +2,7 @@ import { TustinError } from '../base/error.js';
 import { checkNumber, Fields, wholeNumber } from '../base/fields.js';
 import { LIMITS } from '../base/limits.js';
 import { type Design, design } from '../design/design.js';
+import type { Spec } from '../design/spec.js';
 import { createFilter, type Filter } from './filter.js';
 import { FILTER_OPTIONS, type FilterOptions, readSettings } from './options.js';
 import { asKindOf, type FloatArray, readBlock, type ReadonlySamples, type SameKind } from './samples.js';
@@ -70,16 +71,19 @@ function stageFactors(factor: number): number[] {
 }
 
 /** The filter of a stage that lowers the rate by `factor`, with `later` still to come from the stages after it. */
-export function antiAlias(factor: number, later = 1): Design {
-  // Nothing can alias, but `gaps` still applies.
-  if (factor === 1) return design({ type: 'digital', b: [1] });
+export function antiAliasSpec(factor: number, later = 1, sampleRate?: number): Spec {
   // A stage need only stop what would fold into the final band. Chebyshev II keeps the gain at DC exactly 1.
   const finalNyquist = 1 / (factor * later);
-  const edges = { passband: PASSBAND * finalNyquist, stopband: 2 / factor - finalNyquist, unit: 'nyquist' } as const;
+  const [nyquist, unit] = sampleRate ? [sampleRate / 2, 'Hz' as const] : [1, 'nyquist' as const];
+  const edges = { passband: PASSBAND * finalNyquist * nyquist, stopband: (2 / factor - finalNyquist) * nyquist, unit };
   // The last stage takes the whole allowance for ripple, and the others next to none.
   const losses = { ripple: later === 1 ? 0.9 * RIPPLE_DB : RIPPLE_DB / 100, attenuation: ATTENUATION_DB };
-  return design({ type: 'lowpass', family: 'chebyshev2', exact: 'stopband', ...edges, ...losses });
+  return { type: 'lowpass', family: 'chebyshev2', exact: 'stopband', ...edges, ...losses };
 }
+
+/** With a factor of 1 nothing can alias, but `gaps` still applies. */
+export const antiAlias = (factor: number, later = 1): Design =>
+  design(factor === 1 ? { type: 'digital', b: [1] } : antiAliasSpec(factor, later));
 
 function createStages(factor: number, options: Required<FilterOptions>): Stage[] {
   let later = factor;

@@ -6,6 +6,7 @@ import { TustinError } from '../base/error.js';
 import { addDesignCommand } from './design/command.js';
 import { codeOf, describeFailure, tell, UsageError } from './failure.js';
 import { addFilterCommand } from './filter/command.js';
+import { withPlainSpikes } from './filter/recipe-flags.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../../package.json', import.meta.url), 'utf8')) as {
   version: string;
@@ -29,7 +30,7 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
-program.parseAsync().catch((error: unknown) => {
+program.parseAsync(withPlainSpikes(process.argv)).catch((error: unknown) => {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
   else {
     tell(`error: ${describeFailure(error)}`);

@@ -7,11 +7,16 @@ import { describeFailure, UsageError } from './failure.js';
 
 const MOST_BYTES = 2 ** 22;
 
-/** The filters of --spec, which is JSON or the name of a file of it. */
+const isInline = (argument: string): boolean => /^\s*(\{|\[\s*[{\]])/.test(argument);
+
+/** The value of a flag that takes JSON, or the name of a file of it. */
+export const readJsonArgument = (flag: string, argument: string): unknown =>
+  isInline(argument) ? parse(argument, flag) : parse(readSpecFile(argument), argument);
+
+/** The filters of --spec. */
 export function readSpecArgument(argument: string): unknown[] {
-  const isInline = /^\s*(\{|\[\s*[{\]])/.test(argument);
-  const source = isInline ? '--spec' : argument;
-  const parsed = parse(isInline ? argument : readSpecFile(argument), source);
+  const source = isInline(argument) ? '--spec' : argument;
+  const parsed = readJsonArgument('--spec', argument);
   // What `tustin design --format json` wrote.
   const spec = isRecord(parsed) && 'spec' in parsed && 'sos' in parsed ? parsed.spec : parsed;
   if (Array.isArray(spec) && spec.length === 0) throw new UsageError(`${source}: The chain has no filters.`);
@@ -28,7 +33,8 @@ function readSpecFile(path: string): string {
   } catch (error) {
     throw new UsageError(describeFailure(error, path));
   }
-  if (length > MOST_BYTES) throw new UsageError(`${path}: A spec file may have ${MOST_BYTES / 2 ** 20} MiB at most.`);
+  if (length > MOST_BYTES)
+    throw new UsageError(`${path}: A spec or a recipe may have ${MOST_BYTES / 2 ** 20} MiB at most.`);
   return decodeText(bytes.subarray(0, length));
 }
 

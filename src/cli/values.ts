@@ -16,6 +16,9 @@ export const parseDecibels = (text: string): number => parseNumber(text.replace(
 /** A bare number is seconds. */
 export const parseDuration = (text: string): Duration => (/\d\.?$/.test(text) ? parseNumber(text) : text);
 
+/** A flag that is given again adds to its list. */
+export const parseList = (text: string, earlier: string[] = []): string[] => [...earlier, ...text.split(',')];
+
 export function parseCount(text: string): number {
   if (/^\d+$/.test(text) && Number(text) > 0) return Number(text);
   throw new InvalidArgumentError('Give a whole number from 1 up.');

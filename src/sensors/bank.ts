@@ -21,7 +21,7 @@ export interface Source {
   readonly label: string;
   readonly stamps: StampOptions;
   /** The field of a reading that holds its stamp. */
-  readonly skip?: string;
+  readonly skip?: readonly string[];
   /** Present if a reading may bring its own sample rate: what that is called. */
   readonly rateLabel?: string;
   /** Whether readings come at a fixed rate, if the recipe has none. */

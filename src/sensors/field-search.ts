@@ -16,8 +16,10 @@ export interface SearchOptions {
   /** How the payload is called in errors, such as "msg.payload". */
   readonly label: string;
   readonly missing: 'skip' | 'error';
-  /** The name of a field that is never a measurement: the timestamp. */
-  readonly skip?: string;
+  /** The names of fields that are never measurements, such as the timestamp. */
+  readonly skip?: readonly string[];
+  /** Whether other text where a number belongs is taken as NaN, for a caller that judges it itself. */
+  readonly takesAnyText?: boolean;
 }
 
 /** The names of the fields that have been measurements before. Text in those is a fault, and not just text. */
@@ -54,6 +56,7 @@ export class FieldSearch {
     const number = numeric(value);
     if (typeof number === 'number') this.fields.push({ name, path, value: number });
     else if (missing === 'skip' && isMissing(value)) this.missing.push(path);
+    else if (this.options.takesAnyText) this.fields.push({ name, path, value: NaN });
     else throw invalid(labelOf(label, name), value, 'a number', cureFor(value));
   }
 
@@ -109,7 +112,7 @@ export class FieldSearch {
   /** Takes a value that nobody has named, if it is a measurement. */
   private consider(place: Place, value: unknown, takesText: boolean): void {
     const { name, meaning } = place;
-    if (name === this.options.skip || meaning.isNeverMeasured || place.isTag) return;
+    if (this.options.skip?.includes(name) || meaning.isNeverMeasured || place.isTag) return;
     const number = takesText ? numeric(value) : value;
     const isKnown = !!this.known?.has(name);
     // A meter's reading may pass the present time by chance, so only its name can unseat a known field.
@@ -143,7 +146,7 @@ function cureFor(value: unknown): string {
 }
 
 /** The names of a payload's numbers at any depth, as far as the limits allow. It is for messages, and refuses nothing. */
-export function numberNames(payload: object, skip: string | undefined, takesText: boolean): string[] {
+export function numberNames(payload: object, skip: SearchOptions['skip'], takesText: boolean): string[] {
   const search = new FieldSearch({ label: '', missing: 'skip', skip });
   try {
     search.descend(Place.root(), payload, takesText);

@@ -22,6 +22,8 @@ export interface StampOptions {
   readonly label: string;
   /** Of a stamp that is a number. Absent where the user has no way to choose another than milliseconds. */
   readonly unit?: StampUnit;
+  /** Whether the stamps have been converted to milliseconds, so that their size proves nothing. */
+  readonly isConverted?: boolean;
   /** What else to do if there is no stamp. */
   readonly cure?: string;
 }
@@ -52,7 +54,8 @@ export class Stamps {
 
   /** In milliseconds. */
   read(stamp: unknown): number {
-    if (typeof stamp === 'number' && this.unit === 'ms' && isAboutNow(stamp)) return stamp;
+    if (typeof stamp === 'number' && this.unit === 'ms' && (isAboutNow(stamp) || this.options.isConverted))
+      return stamp;
     const timeMs = this.parse(stamp);
     if (!isAboutNow(timeMs)) this.doubt(stamp, timeMs);
     return timeMs;

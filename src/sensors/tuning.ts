@@ -22,7 +22,8 @@ const RATES_KEPT = 8;
 
 export const runnableSpec = (filter: Spec): Spec => (Array.isArray(filter) && filter.length === 0 ? UNCHANGED : filter);
 
-const has = (spec: Spec, type: string): boolean => [spec].flat().some((one) => isRecord(one) && one.type === type);
+export const hasType = (spec: Spec, type: string): boolean =>
+  [spec].flat().some((one) => isRecord(one) && one.type === type);
 
 const product = (values: readonly number[]): number => values.reduce((total, value) => total * value, 1);
 
@@ -70,9 +71,9 @@ export class Tuning {
     this.filter = plainCopy(filter) as Spec;
     this.spec = runnableSpec(this.filter);
     this.designer = designerOf(this.spec);
-    this.hasTotal = has(this.spec, 'total');
+    this.hasTotal = hasType(this.spec, 'total');
     this.between = rules.between ?? (this.hasTotal ? 'hold' : 'linear');
-    this.isContinuous = rules.counter || (!!wrap && has(this.spec, 'slope'));
+    this.isContinuous = rules.counter || (!!wrap && hasType(this.spec, 'slope'));
     this.isCircular = !!wrap && !this.isContinuous && this.spec !== UNCHANGED;
 
     if (spikes && spikes.jump === undefined && this.between === 'hold') {

@@ -1,19 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { LIMITS } from 'tustin';
-import { Log } from '../../dist/src/formats/csv/log.js';
-import { memorySource } from '../../dist/src/formats/source.js';
 import { sandbox } from '../support/command.js';
+import { doubled, open } from '../support/logs.js';
 import { expectClose, scipy } from '../support/signals.js';
-
-const open = (text, options = {}) => Log.open(memorySource(Buffer.from(text)), options, () => {});
-
-/** The log with its chosen columns doubled. */
-async function doubled(text, options) {
-  const log = await open(text, options);
-  const parts = [log.preamble];
-  for await (const { samples, rewrite } of log.batches()) parts.push(rewrite(samples.map((value) => 2 * value)));
-  return Buffer.concat(parts);
-}
 
 describe('only the numbers change, however the file was saved', () => {
   const plain = (a, b) => `time,x °C,note\n0.1,${a},ok\n0.2,${b},"a, ""b"""\n`;
@@ -157,7 +146,7 @@ test.each(
     [`t,x\n0.1,${'1'.repeat(2 * LIMITS.rowBytes)}`, /limit/],
   ].map(([text, message]) => [message, text]),
 )('is refused: %s', async (message, text) => {
-  await expect(open(text, { timeUnit: 's' })).rejects.toThrow(message);
+  await expect(open(text, { timeUnit: 's' }).then(() => 'read')).rejects.toThrow(message);
 });
 
 describe('through the command', () => {

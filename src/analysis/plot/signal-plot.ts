@@ -11,20 +11,26 @@ const WIDTH = 900;
 
 /** Gathers what a plot shows of one channel, in constant memory: its outline, and its spectrum by Welch's method. */
 export class Trace {
-  readonly envelope = new Envelope(450);
+  private readonly envelope = new Envelope(450);
+  private readonly marks = new Map<string, Envelope>();
   private readonly fft: FFT;
   private readonly window: number[];
   private readonly segment: number[] = [];
   private readonly power: Float64Array;
   private segments = 0;
   private count = 0;
+  private lateRun = 0;
   /** The latest finite value, and its time in samples. */
   private last: Point | undefined;
 
-  /** @param frames About how many there will be, if that is known. */
+  /**
+   * @param frames About how many there will be, if that is known.
+   * @param isBackward Whether they come from the latest to the earliest, each with its time.
+   */
   constructor(
     readonly sampleRate: number,
     frames = Infinity,
+    private readonly isBackward = false,
   ) {
     const size = 2 ** Math.max(3, Math.min(14, Math.floor(Math.log2(frames / 3))));
     this.fft = new FFT(size);
@@ -32,20 +38,48 @@ export class Trace {
     this.power = new Float64Array(size / 2 + 1);
   }
 
-  /** Takes the first channel. With `seconds`, the frames may be unevenly spaced. */
-  add(samples: Float64Array, channels: number, seconds?: readonly number[]): void {
-    for (let frame = 0; frame * channels < samples.length; frame++) {
-      const value = samples[frame * channels];
-      const time = seconds ? seconds[frame] * this.sampleRate : this.count++;
-      this.envelope.add(value, time / this.sampleRate);
-      if (!Number.isFinite(value)) continue;
-      // The spectrum needs an even grid, so gaps and uneven steps are bridged by straight lines.
-      const [lastTime, lastValue] = this.last ?? [time - 1, value];
-      const end = Math.min(time, lastTime + this.window.length);
-      for (let at = Math.floor(lastTime) + 1; at <= end; at++)
-        this.push(lastValue + ((value - lastValue) * (at - lastTime)) / (time - lastTime));
-      this.last = [time, value];
-    }
+  /** Takes the first channel of some evenly spaced frames. */
+  add(samples: Float64Array, channels: number): void {
+    for (let at = 0; at < samples.length; at += channels) this.take(samples[at], this.count++);
+  }
+
+  addAt(value: number, seconds: number): void {
+    this.take(value, seconds * this.sampleRate * (this.isBackward ? -1 : 1));
+  }
+
+  /** @param time In samples. */
+  private take(value: number, time: number): void {
+    // A late reading would draw a line back across the chart.
+    if (this.last && time < this.last[0] && ++this.lateRun < 3) return;
+    this.lateRun = 0;
+    this.envelope.add(value, time / this.sampleRate);
+    if (!Number.isFinite(value)) return;
+    // The spectrum needs an even grid, so gaps and uneven steps are bridged by straight lines.
+    const [lastTime, lastValue] = this.last ?? [time - 1, value];
+    const end = Math.min(time, lastTime + this.window.length);
+    for (let at = Math.floor(lastTime) + 1; at <= end; at++)
+      this.push(lastValue + ((value - lastValue) * (at - lastTime)) / (time - lastTime));
+    this.last = [time, value];
+  }
+
+  /** Singles out a value, under a label for the legend. */
+  mark(label: string, seconds: number, value: number): void {
+    if (!this.marks.has(label)) this.marks.set(label, new Envelope(200));
+    this.marks.get(label)!.add(value, seconds);
+  }
+
+  outline(): Point[] {
+    return this.envelope.points().map(([seconds, value]) => [this.isBackward ? -seconds : seconds, value]);
+  }
+
+  /** With times in a unit of so many seconds. */
+  markLayers(unit: number): Layer[] {
+    return Array.from(this.marks, ([label, envelope], at) => ({
+      kind: at === 0 ? 'crosses' : 'rings',
+      color: 'mask',
+      label,
+      points: envelope.points().map(([seconds, value]) => [seconds / unit, value]),
+    }));
   }
 
   private push(value: number): void {
@@ -76,7 +110,7 @@ export class Trace {
 
 /** A signal and its spectrum, before and after. */
 export function plotSignals(captions: string[], before: Trace, after: Trace): string {
-  const outlines = [before, after].map(({ envelope }) => envelope.points());
+  const outlines = [before, after].map((trace) => trace.outline());
   const duration = largest([0, ...outlines[0].map(([seconds]) => seconds)]) || 1;
   const [unit, seconds] = timeUnitFor(duration);
   const colors = ['second', 'main'] as const;
@@ -88,7 +122,10 @@ export function plotSignals(captions: string[], before: Trace, after: Trace): st
     title,
     x: { label: `Time (${unit})`, from: 0, to: duration / seconds },
     y: { label: 'Value', ...(sharesScale ? together : apart[at]) },
-    layers: [{ kind: 'line', color: colors[at], points: outlines[at].map(([time, value]) => [time / seconds, value]) }],
+    layers: [
+      { kind: 'line', color: colors[at], points: outlines[at].map(([time, value]) => [time / seconds, value]) },
+      ...[before, after][at].markLayers(seconds),
+    ],
   }));
 
   const layers = [before, after].map((trace, at): Layer => ({

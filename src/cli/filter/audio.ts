@@ -16,8 +16,10 @@ import { carryOver, type Metadata } from '../../formats/wav/metadata.js';
 import { decodeAll, readWav, type SignalReader } from '../../formats/wav/reader.js';
 import { WavWriter } from '../../formats/wav/writer.js';
 import { toDb } from '../../math/numbers.js';
+import { runnableSpec } from '../../sensors/tuning.js';
 import { type Details, type Job, PIPE } from './job.js';
 import { openOutput, scratchPath, startPicture } from './output.js';
+import { keysForLogs } from './recipe-flags.js';
 import { withZeroPhase } from './zero-phase.js';
 
 const BLOCK_SAMPLES = 2 ** 17;
@@ -81,8 +83,12 @@ type Processor = (
 
 /** Designs at the file's own rate, so that a filter that does not fit it fails before anything is written. */
 function createProcessor({ sampleRate, channels }: Format, job: Job, warnings: string[]): Processor {
-  const { start, gaps, decimate = 1, zeroPhase } = job.flags;
-  const filter = new FollowingFilter(designerOf(job.spec), { start, gaps }).at(sampleRate, channels);
+  const { decimate = 1, zeroPhase } = job.flags;
+  const { start, gaps } = job.recipe;
+  const filter = new FollowingFilter(designerOf(runnableSpec(job.recipe.filter)), { start, gaps }).at(
+    sampleRate,
+    channels,
+  );
   warnings.push(...filter.design.warnings.map(({ message }) => message));
   if (!zeroPhase) {
     const decimator = decimate > 1 ? createDecimator(decimate, { channels, start }) : undefined;
@@ -115,14 +121,17 @@ function createProcessor({ sampleRate, channels }: Format, job: Job, warnings: s
 const levelDb = (peak: number): number | null => (peak > 0 ? toDb(peak) : null);
 
 export async function filterAudio(source: ByteSource, job: Job, warnings: string[]): Promise<Details> {
-  const { raw, rate, channels: rawChannels = 1, dryRun, zeroPhase } = job.flags;
+  const { raw, channels: rawChannels = 1, dryRun, zeroPhase, by } = job.flags;
+  const { sampleRate: rate, fields } = job.recipe;
+  const forLogs = by ? 'by' : keysForLogs(job.recipe)[0];
+  if (forLogs) throw new Error(`--${forLogs} is for logs, and this is audio.`);
   const audio: Audio = raw
     ? readRaw(source, { encoding: raw, sampleRate: rate!, channels: rawChannels })
     : await readWav(source);
   const { sampleRate, channels } = audio.format;
   if (rate !== undefined && rate !== sampleRate)
     warnings.push(`--rate is for logs and raw samples; this file has its own, ${sampleRate} Hz.`);
-  if (job.flags.columns) warnings.push('--columns is for logs; all channels of this file are filtered.');
+  if (fields) warnings.push('--columns is for logs; all channels of this file are filtered.');
   const format = outputFormat(audio, job);
   const run = createProcessor(audio.format, job, warnings);
   const details = {

@@ -2,23 +2,25 @@ import { statSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { createDecimator } from '../../cascade/decimator.js';
-import { checkSpec } from '../../design/read-spec.js';
 import type { Spec } from '../../design/spec.js';
 import { existsError, partPath, resolveLinks, setUnfinished } from '../../formats/sink.js';
 import { WAV_ENCODINGS } from '../../formats/wav/encodings.js';
+import { readRecipe, type Recipe } from '../../sensors/recipe.js';
+import { Tuning } from '../../sensors/tuning.js';
 import { describeFailure, UsageError } from '../failure.js';
 import { NO_FILTER } from '../filter-flags.js';
 import { type Flags, type Job, type Paths, PIPE, type Result } from './job.js';
 import { isPlainFile, planFiles } from './plan.js';
+import { keysForLogs, recipeOf } from './recipe-flags.js';
 import { Reporter } from './reporter.js';
 import runJob from './run-job.js';
 
-const UNCHANGED: Spec = { type: 'analog', gain: 1 };
-
 /** Refuses what is wrong whatever the files hold. */
-function checkUsage(spec: Spec | undefined, flags: Flags): Spec {
-  const { raw, rate, channels, encoding, decimate, output, json, time } = flags;
-  if (spec === undefined && !encoding && !decimate && !raw) throw new UsageError(NO_FILTER);
+function checkUsage(spec: Spec | undefined, flags: Flags): Recipe {
+  const { raw, channels, encoding, decimate, output, json, time } = flags;
+  const recipe = recipeOf(spec, flags);
+  const rate = recipe.sampleRate;
+  if (!(spec ?? flags.recipe ?? encoding ?? decimate ?? raw ?? keysForLogs(recipe)[0])) throw new UsageError(NO_FILTER);
   if (raw && rate === undefined) throw new UsageError('--raw needs --rate.');
   if (channels && !raw) throw new UsageError('--channels is for --raw. For a log, use --columns.');
   if (time && rate) throw new UsageError('--rate and --time both settle the timing. Give one of them.');
@@ -27,8 +29,8 @@ function checkUsage(spec: Spec | undefined, flags: Flags): Spec {
   }
   if (output === PIPE && json) throw new UsageError('--json and -o - cannot share standard output.');
   if (decimate) createDecimator(decimate);
-  checkSpec(spec ?? UNCHANGED);
-  return spec ?? UNCHANGED;
+  new Tuning(recipe.filter, readRecipe({ ...recipe, sampleRate: undefined }), false);
+  return recipe;
 }
 
 /** The result for a file that needs no work, or that must not have any. */
@@ -60,11 +62,11 @@ async function openLanes(count: number): Promise<{ lanes: Lane[]; close(): Promi
 }
 
 export async function runBatch(args: string[], givenSpec: Spec | undefined, flags: Flags): Promise<void> {
-  const spec = checkUsage(givenSpec, flags);
-  const { files, unmatched } = await planFiles(args, flags);
+  const recipe = checkUsage(givenSpec, flags);
+  const { files, unmatched, leftOut } = await planFiles(args, { flags, recipe });
   const shares = new Float32Array(new SharedArrayBuffer(4 * files.length));
   const sizes = files.map(({ input }) => (isPlainFile(input) ? statSync(input).size : 0));
-  const reporter = new Reporter(flags, files.length + unmatched.length);
+  const reporter = new Reporter(flags, files.length + unmatched.length, leftOut);
 
   for (const input of unmatched) {
     reporter.add({
@@ -90,7 +92,7 @@ export async function runBatch(args: string[], givenSpec: Spec | undefined, flag
       // A worker cannot clean up when the process is interrupted, so this thread does it for all.
       setUnfinished(part, true);
       const result = await lane
-        .run({ ...files[at], spec, flags, part, progress: shares.subarray(at, at + 1) })
+        .run({ ...files[at], recipe, flags, part, progress: shares.subarray(at, at + 1) })
         .catch((error): Result => ({
           input,
           output,

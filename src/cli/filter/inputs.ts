@@ -8,9 +8,6 @@ export interface Input {
   name: string;
 }
 
-const USUAL = /\.(wav|wave|bwf|rf64|csv|tsv)$/i;
-const RAW = /\.(raw|pcm|bin|[suf]\d+(le|be)?)$/i;
-
 export function isFolder(path: string): boolean {
   try {
     return statSync(path).isDirectory();
@@ -37,7 +34,7 @@ export const standsForMany = (argument: string): boolean =>
   argument !== PIPE && (isFolder(argument) || (/[*?[{]/.test(argument) && !exists(argument)));
 
 /** The files that one argument stands for, without hidden ones and without any in an output folder below it. */
-export async function expandInput(argument: string, outputFolder: string, isRaw: boolean): Promise<Input[]> {
+export async function expandInput(argument: string, outputFolder: string): Promise<Input[]> {
   if (!standsForMany(argument)) return [{ path: argument, name: basename(argument) }];
 
   const parts = argument.split(sep === '/' ? '/' : /[/\\]/);
@@ -55,7 +52,7 @@ export async function expandInput(argument: string, outputFolder: string, isRaw:
   });
   const isOutput = (name: string): boolean => isInside(outputFolder, base) && isInside(join(base, name), outputFolder);
   return names
-    .filter((name) => (pattern ? !name.endsWith('.part') : (isRaw ? RAW : USUAL).test(name)) && !isOutput(name))
+    .filter((name) => !name.endsWith('.part') && !isOutput(name))
     .sort()
     .map((name) => ({ path: join(base, name), name }));
 }

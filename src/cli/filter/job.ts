@@ -1,17 +1,16 @@
 // One file's work, as plain data that can go to a worker thread and back.
-import type { TimeUnit } from '../../base/duration.js';
-import type { Between, Gaps, Start } from '../../cascade/options.js';
-import type { Spec } from '../../design/spec.js';
-import type { DateOrder } from '../../formats/csv/dates.js';
 import type { Encoding } from '../../formats/encodings.js';
+import type { LogOptions } from '../../formats/logs/options.js';
+import type { Recipe } from '../../sensors/recipe.js';
 
-export interface Flags {
+/** Those for the keys of a recipe are read through {@link Job.recipe}. */
+export interface Flags extends Omit<LogOptions, 'mark' | 'sampleRate'> {
   output: string;
   force?: boolean;
   skipExisting?: boolean;
   zeroPhase?: boolean;
-  start?: Start;
-  gaps?: Gaps;
+  recipe?: unknown;
+  fields?: string[];
   rate?: number;
   jobs?: number;
   plot?: string;
@@ -23,12 +22,6 @@ export interface Flags {
   decimate?: number;
   raw?: Encoding;
   channels?: number;
-  columns?: string[];
-  time?: string;
-  timeUnit?: TimeUnit;
-  dateOrder?: DateOrder;
-  between?: Between;
-  delimiter?: string;
   decimal?: 'point' | 'comma';
 }
 
@@ -44,12 +37,26 @@ export interface Paths {
 }
 
 export interface Job extends Paths {
-  spec: Spec;
+  recipe: Recipe;
   flags: Flags;
   /** The output's name while it is being written. */
   part: string;
   /** One number from 0 to 1, in shared memory. */
   progress: Float32Array;
+}
+
+export function logOptionsOf({ flags, recipe }: Pick<Job, 'flags' | 'recipe'>): LogOptions {
+  const { sampleRate, fields, arrays, counter } = recipe;
+  const columns = typeof fields === 'string' ? fields.split(',') : fields;
+  const mark = flags.decimal && (flags.decimal === 'point' ? '.' : ',');
+  return {
+    ...flags,
+    sampleRate,
+    arrays,
+    counter,
+    mark,
+    columns: columns?.some((one) => one.trim()) ? columns : undefined,
+  };
 }
 
 /** What is known of a file that could be read. This is also the format of --json. */
@@ -69,7 +76,18 @@ export interface Details {
   /** Logs. */
   columns?: string[];
   timeColumn?: string;
+  /** The line that states the sample rate, if that is used. */
+  rateLine?: number;
+  firstLine?: number;
+  newestFirst?: boolean;
+  /** Columns of numbers that are no measurements, each with what it is. */
+  leftAlone?: readonly string[];
+  sensors?: number;
+  /** Counts of cells. */
   gaps?: number;
+  rejected?: number;
+  late?: number;
+  firstRejection?: string;
 }
 
 export interface Result extends Partial<Details> {

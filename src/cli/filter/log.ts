@@ -1,82 +1,84 @@
 import { open, rm } from 'node:fs/promises';
-import { TustinError } from '../../base/error.js';
-import { runnableSections } from '../../cascade/filter.js';
-import { designerOf, FollowingFilter } from '../../cascade/following.js';
 import { settingsFor } from '../../cascade/options.js';
-import { createTimedFilter } from '../../cascade/timed/timed-filter.js';
-import { checkSettles } from '../../cascade/zero-phase.js';
-import { type Batch, Log } from '../../formats/csv/log.js';
-import { badLog } from '../../formats/csv/log-error.js';
+import { ABSENT, DROPPED, EMPTIED, type Readings } from '../../formats/logs/batch.js';
+import { Log } from '../../formats/logs/log.js';
 import type { ByteSink } from '../../formats/sink.js';
 import { type ByteSource, FileSource } from '../../formats/source.js';
-import type { Details, Job } from './job.js';
-import { openOutput, scratchPath, startPicture } from './output.js';
+import { Spool } from '../../formats/spool.js';
+import { roundTo } from '../../sensors/lane.js';
+import { type Details, type Job, logOptionsOf } from './job.js';
+import { inFileOrder, inTimeOrder } from './log-order.js';
+import { type LogPlan, planLog } from './log-plan.js';
+import { LogRunner } from './log-runner.js';
+import { openOutput, type Picture, scratchPath, startPicture } from './output.js';
 import { withZeroPhase } from './zero-phase.js';
 
-/** Gives the filtered samples of each batch in turn. */
-type BatchFilter = (batch: Batch, seconds: number[] | undefined) => Float64Array;
+/** Gives the results of each batch in turn. */
+type Results = (readings: Readings) => Float64Array;
 
-/** Lends a batch filter to `use`. Zero phase has to read the whole log before it can. */
-type Processor = (use: (filter: BatchFilter) => Promise<void>, sink: ByteSink) => Promise<void>;
-
-function createProcessor(log: Log, sampleRate: number | undefined, job: Job, warnings: string[]): Processor {
-  const { start = 'steady', gaps, between, zeroPhase } = job.flags;
-  const channels = log.columnNames.length;
-  if (sampleRate === undefined) {
-    if (zeroPhase) {
-      const rate = Number(log.timing!.meanRate.toPrecision(4));
-      throw badLog(
-        `--zero-phase needs evenly spaced rows, and these are not. To treat them as even, add --rate ${rate}.`,
+/** Lends the results to `use`. For zero phase, or if the newest row is first, all of the log is read before that. */
+async function withResults(
+  log: Log,
+  { recipe, sos }: LogPlan,
+  runner: LogRunner,
+  job: Job,
+  sink: ByteSink,
+  use: (results: Results) => Promise<void>,
+): Promise<void> {
+  if (!sos && !log.timing.isNewestFirst) return use((readings) => runner.run(readings));
+  const scratch = (): string => scratchPath(job, sink);
+  async function* results(): AsyncGenerator<Float64Array> {
+    for await (const readings of inTimeOrder(log, !recipe.sampleRate, scratch)) yield runner.run(readings);
+  }
+  if (sos) {
+    const { gaps, round } = job.recipe;
+    const settings = settingsFor({ channels: log.columnNames.length, gaps: gaps === 'fill' ? gaps : 'mark' });
+    return withZeroPhase(results(), sos, settings, scratch, (store) => {
+      const next = inFileOrder(log, store);
+      return use((readings) =>
+        round === undefined ? next(readings) : next(readings).map((value) => roundTo(value, round)),
       );
-    }
-    const filters = log.columnNames.map(() => createTimedFilter(job.spec, { start, gaps, between }));
-    return (use) =>
-      use(({ samples }, seconds) =>
-        samples.map((value, at) => filters[at % channels].next(value, 1000 * seconds![Math.floor(at / channels)])),
-      );
+    });
   }
-
-  const filter = new FollowingFilter(designerOf(job.spec), { start, gaps }).at(sampleRate, channels);
-  warnings.push(...filter.design.warnings.map(({ message }) => message));
-  if (!zeroPhase) {
-    return (use) => use(({ samples }) => filter.process(samples));
+  const store = new Spool(scratch());
+  try {
+    for await (const some of results()) store.write(store.length, some);
+    await use(inFileOrder(log, store));
+  } finally {
+    store.close();
   }
-  const sos = runnableSections(filter.design);
-  checkSettles(sos);
-  async function* input(): AsyncGenerator<Float64Array> {
-    for await (const batch of log.batches()) {
-      countGaps(log, batch, job);
-      yield batch.samples;
-    }
-  }
-  return (use, sink) =>
-    withZeroPhase(
-      input(),
-      sos,
-      settingsFor({ channels, gaps }),
-      () => scratchPath(job, sink),
-      (result) => {
-        let position = 0;
-        return use(({ samples }) => {
-          const output = new Float64Array(samples.length);
-          result.read(position, output);
-          position += output.length;
-          return output;
-        });
-      },
-    );
 }
 
-/** With --gaps error, names the line of the first. */
-function countGaps({ columnNames }: Log, { samples, rows }: Batch, { flags }: Job): number {
-  const at = flags.gaps === 'error' ? samples.findIndex((value) => !Number.isFinite(value)) : -1;
-  if (at < 0) return samples.reduce((total, value) => total + (Number.isFinite(value) ? 0 : 1), 0);
-  const { length } = columnNames;
-  throw new TustinError(
-    'GAP',
-    'gaps',
-    `Line ${rows[Math.floor(at / length)].line}: ${columnNames[at % length]} has no value, and --gaps is error.`,
-  );
+/** Marks all but every `factor`th row of each sensor to be dropped. */
+function rowDropper(
+  { sensorNames, columnNames }: Log,
+  factor: number,
+): (readings: Readings, results: Float64Array) => void {
+  const counts = sensorNames.map(() => 0);
+  return ({ sensors }, results) =>
+    sensors.forEach((sensor, row) => {
+      if (counts[sensor]++ % factor !== 0) results[row * columnNames.length] = DROPPED;
+    });
+}
+
+/** Draws the first column of the first sensor. */
+function rowPainter(
+  log: Log,
+  { before, after }: Picture,
+  sampleRate: number | undefined,
+): (readings: Readings, results: Float64Array) => void {
+  const width = log.columnNames.length;
+  let count = 0;
+  return ({ samples, seconds, sensors }, results) =>
+    sensors.forEach((sensor, row) => {
+      const [value, result] = [samples[row * width], results[row * width]];
+      if (sensor !== 0 || value === ABSENT) return;
+      const index = log.timing.isNewestFirst ? log.framesOfFirst - ++count : count++;
+      const time = sampleRate ? index / sampleRate : seconds[row];
+      if (Number.isNaN(time)) return;
+      before.addAt(value, time);
+      if (result !== DROPPED) after.addAt(result === EMPTIED ? NaN : result, time);
+    });
 }
 
 /** A log is read more than once, so one from a pipe is first kept in a file that has no name. */
@@ -88,62 +90,64 @@ async function keepOnDisk(pipe: ByteSource, job: Job): Promise<ByteSource> {
   return new FileSource(handle, (await handle.stat()).size);
 }
 
+function describe(log: Log): Details {
+  const { timing, frames, columnNames: columns, firstLine, leftAlone, sensorNames } = log;
+  const { sampleRate = null, timeColumn, rateLine, isNewestFirst: newestFirst } = timing;
+  const layout = { columns, leftAlone, timeColumn, rateLine, firstLine, newestFirst, sensors: sensorNames.length };
+  return { kind: 'log', sampleRate, channels: columns.length, frames, ...layout };
+}
+
 export async function filterLog(source: ByteSource, job: Job, warnings: string[]): Promise<Details> {
   if (source.size === undefined) {
     const kept = await keepOnDisk(source, job);
     return filterLog(kept, job, warnings).finally(() => kept.close());
   }
-  const { rate, decimal, decimate, dryRun, ...flags } = job.flags;
-  if (decimate) throw badLog('--decimate is for audio, and this is a log.');
-  const mark = decimal && (decimal === 'point' ? '.' : ',');
   const { size } = source;
-  const log = await Log.open(
-    source,
-    { ...flags, mark, sampleRate: rate },
-    (bytes) => (job.progress[0] += bytes / size / 3),
-  );
-  const { timing, frames, columnNames: columns } = log;
+  const { decimate = 1, dryRun } = job.flags;
+  const log = await Log.open(source, logOptionsOf(job), (bytes) => (job.progress[0] += bytes / size / 3));
   warnings.push(...log.warnings);
-  const sampleRate = rate ?? timing!.sampleRate;
-  const run = createProcessor(log, sampleRate, job, warnings);
-  const details = {
-    kind: 'log',
-    sampleRate: sampleRate ?? null,
-    channels: columns.length,
-    frames,
-    columns,
-    timeColumn: timing?.source,
-  } as const;
-  if (dryRun) return details;
+  const plan = planLog(log, job);
+  const runner = new LogRunner(log, plan.recipe, warnings);
+  if (dryRun) return describe(log);
 
-  const shownRate = sampleRate ?? timing!.meanRate;
+  const { sampleRate } = plan.recipe;
+  const shownRate = sampleRate ?? log.timing.meanRate;
   const picture = await startPicture(job, {
-    channel: columns[0],
-    rates: [shownRate, shownRate],
-    frames,
+    channel: `${log.sensorNames[0]} ${log.columnNames[0]}`.trim(),
+    rates: [shownRate, shownRate / decimate],
+    frames: log.framesOfFirst,
     isTimed: !sampleRate,
+    isBackward: log.timing.isNewestFirst,
   });
-  const clock = sampleRate === undefined ? timing!.startClock() : undefined;
+  if (picture)
+    runner.onReject = ({ reason, value }, seconds) =>
+      picture.before.mark(reason === 'late' ? reason : 'rejected', seconds, value);
+  const steps = [
+    ...(decimate > 1 ? [rowDropper(log, decimate)] : []),
+    ...(picture ? [rowPainter(log, picture, sampleRate)] : []),
+  ];
   const sink = await openOutput(job);
-  let gaps = 0;
   try {
-    await run(async (filter) => {
-      await sink.write(log.preamble);
-      for await (const batch of log.batches()) {
-        gaps += countGaps(log, batch, job);
-        const seconds = clock && batch.rows.map(clock);
-        const output = filter(batch, seconds);
-        picture?.before.add(batch.samples, columns.length, seconds);
-        picture?.after.add(output, columns.length, seconds);
-        await sink.write(batch.rewrite(output));
-        job.progress[0] += (2 * batch.rows.length) / frames / 3;
+    await withResults(log, plan, runner, job, sink, async (resultsOf) => {
+      await sink.write(log.byteOrderMark);
+      let writing = Promise.resolve();
+      for await (const batch of log.batches(!sampleRate)) {
+        const { readings } = batch;
+        const results = resultsOf(readings);
+        for (const step of steps) step(readings, results);
+        const text = log.rewrite(batch, results);
+        await writing;
+        // A failure surfaces when it is awaited.
+        (writing = sink.write(text)).catch(() => undefined);
+        job.progress[0] += (2 * readings.lines.length) / log.frames / 3;
       }
-    }, sink);
+      await writing;
+    });
     await picture?.save();
     await sink.commit();
   } catch (error) {
     await sink.abort();
     throw error;
   }
-  return { ...details, gaps };
+  return { ...describe(log), ...runner.counts };
 }

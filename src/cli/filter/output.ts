@@ -29,18 +29,22 @@ interface Subject {
   rates: [before: number, after: number];
   frames: number | undefined;
   isTimed?: boolean;
+  isBackward?: boolean;
 }
 
 export async function startPicture(
-  { plot, input, spec, flags }: Job,
-  { channel, rates, frames, isTimed }: Subject,
+  { plot, input, recipe, flags }: Job,
+  { channel, rates, frames, isTimed, isBackward }: Subject,
 ): Promise<Picture | undefined> {
   if (!plot) return undefined;
   const { plotSignals, Trace } = await import('../../analysis/plot/signal-plot.js');
   const [before, after] = rates.map(
-    (rate) => new Trace(rate, frames === undefined ? undefined : (frames * rate) / rates[0]),
+    (rate) => new Trace(rate, frames === undefined ? undefined : (frames * rate) / rates[0], isBackward),
   );
-  const titles = readSpec(spec, isTimed ? 'continuous' : rates[0], ({ title }) => title);
+  const titles =
+    [recipe.filter].flat().length === 0
+      ? []
+      : readSpec(recipe.filter, isTimed ? 'continuous' : rates[0], ({ title }) => title);
   return {
     before,
     after,

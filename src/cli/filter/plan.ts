@@ -3,7 +3,8 @@ import { realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { UsageError } from '../failure.js';
 import { expandInput, type Input, isFolder, standsForMany } from './inputs.js';
-import { type Flags, type Paths, PIPE } from './job.js';
+import { type Job, type Paths, PIPE } from './job.js';
+import { isRecording } from './recordings.js';
 
 /** The same text for two paths to one file, whether it exists yet or not. */
 function identityOf(path: string): string {
@@ -46,17 +47,20 @@ function checkNothingIsLost(files: readonly Paths[]): void {
   }
 }
 
-/** @returns The files to filter, and the arguments that stand for none. */
+/** @returns The files to filter, the arguments that stand for none, and the other files in the folders. */
 export async function planFiles(
   args: readonly string[],
-  flags: Flags,
-): Promise<{ files: Paths[]; unmatched: string[] }> {
-  const { output, plot } = flags;
+  job: Pick<Job, 'flags' | 'recipe'>,
+): Promise<{ files: Paths[]; unmatched: string[]; leftOut: string[] }> {
+  const { output, plot } = job.flags;
   const isBatch = args.length > 1 || standsForMany(args[0]);
   const toFolder = isBatch || /[/\\]$/.test(output) || (output !== PIPE && isFolder(output));
   if (toFolder && args.includes(PIPE))
     throw new UsageError('Standard input (-) has no name, so it goes alone, with -o naming a file or -.');
-  if (isBatch && (output === PIPE || isPlainFile(output) || (/\.(wav|csv|tsv)$/i.test(output) && !isFolder(output)))) {
+  if (
+    isBatch &&
+    (output === PIPE || isPlainFile(output) || (/\.(wav|csv|tsv|jsonl)$/i.test(output) && !isFolder(output)))
+  ) {
     throw new UsageError(`There may be several inputs, so -o must be a folder, not ${output}.`);
   }
   if (isBatch && plot && /\.svg$/i.test(plot))
@@ -70,8 +74,14 @@ export async function planFiles(
 
   const inputs = new Map<string, Input>();
   const unmatched: string[] = [];
+  const others = new Set<string>();
   for (const argument of args) {
-    const found = await expandInput(argument, output, !!flags.raw);
+    const found: Input[] = [];
+    const takesAll = !isFolder(argument);
+    for (const input of await expandInput(argument, output)) {
+      if (takesAll || (await isRecording(input.path, job))) found.push(input);
+      else others.add(input.path);
+    }
     if (found.length === 0) unmatched.push(argument);
     // A file that two arguments name is filtered once.
     for (const input of found) if (!inputs.has(resolve(input.path))) inputs.set(resolve(input.path), input);
@@ -83,5 +93,5 @@ export async function planFiles(
     makesFolders: toFolder,
   }));
   checkNothingIsLost(files);
-  return { files, unmatched };
+  return { files, unmatched, leftOut: [...others].filter((path) => !inputs.has(resolve(path))) };
 }

@@ -3,6 +3,11 @@ import { sum } from '../../math/numbers.js';
 import { tell } from '../failure.js';
 import { type Flags, PIPE, type Result } from './job.js';
 
+const MOST_LISTED = 40;
+
+const some = (names: readonly string[], most = MOST_LISTED): string =>
+  names.slice(0, most).join(', ') + (names.length > most ? ` and ${names.length - most} more` : '');
+
 const level = (db: number | null | undefined): string => (db === null ? 'silence' : `${db!.toFixed(1)} dBFS`);
 
 function describeAudio({
@@ -20,10 +25,22 @@ function describeAudio({
   return [rate, count(channels!, 'channel'), ...length, encoding, ...peaks].join(', ');
 }
 
-function describeLog({ sampleRate, timeColumn, frames, columns, gaps }: Result): string {
+function describeLog(result: Result): string {
+  const { sampleRate, timeColumn, rateLine, frames, sensors, firstLine, newestFirst, columns, leftAlone } = result;
+  const { gaps, rejected, late, firstRejection } = result;
+  const rows = `${count(frames!, 'row')}${sensors! > 1 ? ` of ${sensors} sensors` : ''}${newestFirst ? ', newest first,' : ''}`;
   const timing = sampleRate === null ? 'unevenly spaced, so timed by' : `at ${rounded(sampleRate!, 7)} Hz, from`;
-  const holes = gaps ? `; ${count(gaps, 'gap')}` : '';
-  return `${count(frames!, 'row')} ${timing} ${timeColumn ? `"${timeColumn}"` : '--rate'}; columns ${columns!.join(', ')}${holes}`;
+  const source = timeColumn ? `"${timeColumn}"` : rateLine ? `line ${rateLine}` : '--rate';
+  const parts = [
+    `${rows} ${timing} ${source}`,
+    `columns ${some(columns!)}`,
+    leftAlone!.length > 0 && `not ${some(leftAlone!)}`,
+    firstLine! > 2 && `data from line ${firstLine}`,
+    gaps && count(gaps, 'gap'),
+    late && `${late} late`,
+    rejected && `${rejected} rejected (first ${firstRejection})`,
+  ];
+  return parts.filter(Boolean).join('; ');
 }
 
 /** Tells what becomes of each file: to people on standard error, and with --json to scripts on standard output. */
@@ -35,6 +52,8 @@ export class Reporter {
   constructor(
     private readonly flags: Flags,
     private readonly total: number,
+    /** Files in the folders that are no recordings. */
+    private readonly leftOut: readonly string[],
   ) {}
 
   add(result: Result): void {
@@ -79,6 +98,7 @@ export class Reporter {
   finish(): number {
     this.stopProgress();
     const { json, quiet, dryRun } = this.flags;
+    const { leftOut } = this;
     const files = this.results.toSorted((a, b) => (a.input < b.input ? -1 : 1));
     const tally = (wanted: Result['status']): number => files.filter(({ status }) => status === wanted).length;
     const totals = {
@@ -89,11 +109,15 @@ export class Reporter {
     };
     const clipping = files.filter(({ clipped }) => clipped).length;
 
-    if (json) process.stdout.write(`${JSON.stringify({ ...totals, files }, null, 2)}\n`);
+    if (json) process.stdout.write(`${JSON.stringify({ ...totals, files, leftOut }, null, 2)}\n`);
     else if (!quiet && this.total > 1) {
       const parts = Object.entries({ ...totals, 'with clipping': clipping }).filter(([, amount]) => amount > 0);
       tell(`${count(this.total, 'file')}: ${parts.map(([name, amount]) => `${amount} ${name}`).join(', ')}.`);
     }
+    if (leftOut.length > 0 && !json && !quiet)
+      tell(
+        `${count(leftOut.length, 'file')} left out, as not plainly a recording: ${some(leftOut, 3)}. To filter one, name it.`,
+      );
     if (dryRun && !json && !quiet) tell('This was a dry run: nothing has been written.');
     return totals.failed > 0 ? 1 : 0;
   }

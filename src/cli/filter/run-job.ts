@@ -9,7 +9,7 @@ import { type Details, type Job, PIPE, type Result } from './job.js';
 async function isAudio(source: ByteSource, { input, flags }: Job): Promise<boolean> {
   if (flags.raw) return true;
   return (
-    startsLikeWav(await source.read(0, 4)) || /\.(wave?|bwf|rf64|flac|mp3|ogg|opus|aiff?|m4a|caf|w64)$/i.test(input)
+    startsLikeWav(await source.read(0, 4)) || /\.(wave?|bwf|rf64|amb|flac|mp3|ogg|opus|aiff?|m4a|caf|w64)$/i.test(input)
   );
 }
 
@@ -21,7 +21,7 @@ async function filterSource(job: Job, warnings: string[]): Promise<Details> {
       throw new Error(`Tustin does not convert between audio and logs, so it cannot write ${job.output}.`);
     }
     if (audio) return await filterAudio(source, job, warnings);
-    // Audio does not wait for the CSV parser to load.
+    // Audio does not wait for the reader of logs to load.
     return await (await import('./log.js')).filterLog(source, job, warnings);
   } finally {
     await source.close();

@@ -5,7 +5,7 @@ export type DateOrder = (typeof DATE_ORDERS)[number];
 
 const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', 'oct', 'nov', 'dec'];
 
-const DAY = String.raw`\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d\d?\.?[- ][a-z]{3,9}\.?[- ,]+\d{2,4}|[a-z]{3,9}\.? \d\d?,? \d{4}|\d{8}(?=[t _]\d)`;
+const DAY = String.raw`\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d{4}-[a-z]{3}-\d\d|\d\d?\.?[- ][a-z]{3,9}\.?[- ,]+\d{2,4}|[a-z]{3,9}\.? \d\d?,? \d{4}|\d{8}(?=[t _]\d)`;
 const CLOCK = String.raw`(\d{1,3}):(\d\d(?:[.,]\d+)?)(?::(\d\d(?:[.,:]\d+)?))?|(?<=\d{8}.)(\d\d)(\d\d)(\d\d(?:\.\d+)?)`;
 
 /** Hours ahead of UTC. Only the changes between summer and winter matter, since only differences of time are used. */
@@ -53,7 +53,8 @@ export interface Stamp {
 
 /** @param isStopwatch Whether a bare "12:30" is minutes and seconds. With a fraction, it always is. */
 export function parseStamp(text: string, isStopwatch = false): Stamp | undefined {
-  const match = text === '' || text.length > 80 ? null : STAMP.exec(text.replace(YEAR_LAST, '$1 $2 $4 $3'));
+  if (text.length < 4 || text.length > 80) return undefined;
+  const match = STAMP.exec(text.replace(/^\[(.*)\]$/, '$1').replace(YEAR_LAST, '$1 $2 $4 $3'));
   if (!match) return undefined;
   const [, day, h1, m1, s1, h2, m2, s2, half, zone, sign, zoneHours, zoneMinutes] = match as (string | undefined)[];
   const fields = [h1 ?? h2, m1 ?? m2, s1 ?? s2].filter((field) => field !== undefined);
@@ -70,13 +71,23 @@ export function parseStamp(text: string, isStopwatch = false): Stamp | undefined
   return { day, clock: 60 * (60 * hour + minutes - offset) + seconds, resolution };
 }
 
+const COMPACT = /^((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(?:([01]\d|2[0-4])([0-5]\d)?([0-5]\d)?)?( .*)?$/;
+
+/** "2023-06-14 09:00" for "202306140900", or nothing if the digits make no date. */
+export function expandCompact(text: string): string | undefined {
+  const [, year, month, date, hour, minute = '00', second, rest = ''] = COMPACT.exec(text) ?? [];
+  return year && `${year}-${month}-${date}${hour ? ` ${hour}:${minute}` : ''}${second ? `:${second}` : ''}${rest}`;
+}
+
 function dayFields(day: string, order: DateOrder): [year: string, month: string, date: string] | undefined {
   const parts = /^\d{8}$/.test(day) ? [day.slice(0, 4), day.slice(4, 6), day.slice(6)] : day.split(/[-/., ]+/);
   const named = parts.findIndex((part) => /[a-z]/i.test(part));
-  if (named >= 0)
-    return [parts[2], String(MONTHS.indexOf(parts[named].slice(0, 3).toLowerCase()) + 1), parts[1 - named]];
-  // A year in front, or dots, leave no doubt.
-  const own = parts[0].length === 4 ? 'ymd' : day.includes('.') ? 'dmy' : order;
+  if (named >= 0) {
+    const month = String(MONTHS.indexOf(parts[named].slice(0, 3).toLowerCase()) + 1);
+    return /^\d{4}$/.test(parts[0]) ? [parts[0], month, parts[2]] : [parts[2], month, parts[1 - named]];
+  }
+  // A year in front leaves no doubt.
+  const own = parts[0].length === 4 ? 'ymd' : order;
   const [year, month, date] = [...'ymd'].map((letter) => parts[own.indexOf(letter)]);
   return year.length % 2 === 0 && date.length <= 2 ? [year, month, date] : undefined;
 }
@@ -86,6 +97,10 @@ export function dayStart(day: string, order: DateOrder): number {
   // pandas writes a duration as "0 days 00:00:01".
   if (day.includes(' day')) return parseInt(day) * 86_400;
   const [year, month, date] = dayFields(day, order)?.map(Number) ?? [NaN, NaN, NaN];
+  return startOfDate(year, month, date);
+}
+
+export function startOfDate(year: number, month: number, date: number): number {
   const time = new Date(Date.UTC(year < 100 ? year + (year < 70 ? 2000 : 1900) : year, month - 1, date));
   return time.getUTCMonth() === month - 1 && time.getUTCDate() === date ? time.getTime() / 1000 : NaN;
 }

@@ -1,0 +1,110 @@
+import { TustinError } from '../../base/error.js';
+import { LIMITS } from '../../base/limits.js';
+import type { SampleBlock } from '../../cascade/block.js';
+import { ABSENT, EMPTIED, type Readings } from '../../formats/logs/batch.js';
+import type { Log } from '../../formats/logs/log.js';
+import { Bank } from '../../sensors/bank.js';
+import { readRecipe, type Recipe } from '../../sensors/recipe.js';
+import type { Rejection } from '../../sensors/rejection.js';
+import { takesBlocks } from '../../sensors/sensor.js';
+import type { Details } from './job.js';
+
+/** Hands the readings of a log to the sensor engine, from the oldest on. Each column of each sensor has a key there. */
+export class LogRunner {
+  readonly counts: Required<Pick<Details, 'gaps' | 'rejected' | 'late'>> & Pick<Details, 'firstRejection'> = {
+    gaps: 0,
+    rejected: 0,
+    late: 0,
+  };
+  /** Hears of the rejections in the first column of the first sensor, with their seconds from the start. */
+  onReject: ((rejection: Rejection, seconds: number) => void) | undefined;
+  private readonly bank: Bank;
+  private readonly columns: readonly string[];
+  private readonly keys: readonly string[];
+  /** What the engine gets for a cell with no value: NaN is a gap in the signal, and null is no reading. */
+  private readonly noValue: number | null;
+  private readonly takesBlocks: boolean;
+  private rowsOfFirst = 0;
+
+  constructor(
+    log: Log,
+    private readonly recipe: Recipe,
+    private readonly warnings: string[],
+  ) {
+    const { sampleRate, missing, gaps } = recipe;
+    this.columns = log.columnNames;
+    const names = log.sensorNames.flatMap((sensor) => this.columns.map((column) => `${sensor} ${column}`.trim()));
+    this.keys = new Set(names).size === names.length ? names : names.map((name, at) => `${name} (${at + 1})`);
+    this.bank = new Bank(readRecipe({ ...recipe, fields: undefined, missing: 'skip' }), {
+      label: 'a cell',
+      stamps: { label: 'its time', isConverted: true },
+      maxKeys: LIMITS.logSensors,
+      keysLabel: 'sensors',
+      warn: (text) => warnings.push(text),
+    });
+    const tuning = this.bank.shared;
+    this.noValue = missing || (tuning.hasTotal && !gaps) ? null : NaN;
+    this.takesBlocks =
+      !!sampleRate && takesBlocks(tuning) && this.noValue !== null && log.isDense && log.sensorNames[0] === '';
+    if (sampleRate) warnings.push(...tuning.designer(sampleRate).warnings.map(({ message }) => message));
+  }
+
+  /** The results, as a batch takes them. */
+  run(readings: Readings): Float64Array {
+    const { samples } = readings;
+    const { sampleRate } = this.recipe;
+    this.countGaps(readings);
+    if (!this.takesBlocks) return this.runCells(readings);
+    return (this.bank.next('', { samples, channels: this.columns.length, sampleRate }) as SampleBlock<Float64Array>)
+      .samples;
+  }
+
+  private countGaps({ samples, lines }: Readings): void {
+    const { columns, recipe } = this;
+    const strictKey =
+      recipe.missing === 'error' ? 'missing' : recipe.gaps === 'error' && !recipe.missing ? 'gaps' : undefined;
+    for (let at = 0; at < samples.length; at++) {
+      if (!Number.isNaN(samples[at])) continue;
+      this.counts.gaps++;
+      if (!strictKey) continue;
+      const place = `Line ${lines[Math.floor(at / columns.length)]}: ${columns[at % columns.length]}`;
+      throw new TustinError('GAP', strictKey, `${place} has no value, and --${strictKey} is error.`);
+    }
+  }
+
+  private runCells({ samples, seconds, sensors, lines }: Readings): Float64Array {
+    const { bank, keys, noValue } = this;
+    const { sampleRate } = this.recipe;
+    const width = this.columns.length;
+    const results = new Float64Array(samples.length).fill(NaN);
+    for (let row = 0; row < lines.length; row++) {
+      const timeMs = 1000 * seconds[row];
+      if (!sampleRate && Number.isNaN(timeMs)) continue;
+      for (let slot = 0, at = row * width; slot < width; slot++, at++) {
+        const value = samples[at];
+        if (value === ABSENT) continue;
+        const isGap = Number.isNaN(value);
+        const output = bank.next(keys[sensors[row] * width + slot], isGap ? noValue : value, timeMs) as number | null;
+        if (!isGap) results[at] = output ?? EMPTIED;
+        else if (bank.rejected.length === 0) results[at] = output ?? NaN;
+        if (bank.rejected.length === 0 || isGap) continue;
+        this.count(bank.rejected[0], lines[row], slot);
+        if (sensors[row] === 0 && slot === 0)
+          this.onReject?.(bank.rejected[0], sampleRate ? this.rowsOfFirst / sampleRate : seconds[row]);
+      }
+      if (sensors[row] === 0) this.rowsOfFirst++;
+    }
+    return results;
+  }
+
+  private count({ reason, text }: Rejection, line: number, slot: number): void {
+    const { counts } = this;
+    if (reason !== 'late') {
+      if (counts.rejected++ === 0) counts.firstRejection = `line ${line}, ${this.columns[slot]}: ${text.slice(0, -1)}`;
+    } else if (counts.late++ === 0) {
+      this.warnings.push(
+        `Line ${line}: the time goes back. A late reading changes nothing, and gets the present output.`,
+      );
+    }
+  }
+}

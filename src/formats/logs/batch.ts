@@ -1,0 +1,144 @@
+// Some consecutive rows of a log: their readings, and their text with other numbers in it.
+import { type DecimalMark, LONGEST_NUMBER, writeNumber } from './numbers.js';
+
+/** Among readings, NaN is a cell with no value, and this is a column that is no part of its row. */
+export const ABSENT = -Infinity;
+
+/** Among results, NaN leaves a cell as it is, the first of these empties it, and the second drops its whole row. */
+export const EMPTIED = Infinity;
+export const DROPPED = -Infinity;
+
+/** Rows of data. Each array but `samples` has one number for each. */
+export interface Readings {
+  /** The filtered columns, interleaved. */
+  readonly samples: Float64Array;
+  /** NaN where the time is missing or unused. */
+  readonly seconds: Float64Array;
+  /** Indexes into the log's sensors. */
+  readonly sensors: Float64Array;
+  readonly lines: Float64Array;
+}
+
+/** How a log writes its numbers. */
+export interface Dialect {
+  /** Of each filtered column. */
+  readonly marks: readonly DecimalMark[];
+  readonly delimiter: string;
+  /** What stands for no value. */
+  readonly empty: string;
+}
+
+/** A batch is cut short at about this many cells, however few bytes they take. */
+const MOST_CELLS = 2 ** 16;
+const QUOTE = 34;
+
+/** It is filled again and again, so what it gives is valid only until then. */
+export class Batch {
+  private rows = 0;
+  private bytes: Buffer = Buffer.alloc(0);
+  private start = 0;
+  private end = 0;
+  /** They take turns, so that one can be written out while the other is filled. */
+  private readonly outputs = [Buffer.alloc(0), Buffer.alloc(0)];
+  private readonly width: number;
+  private readonly all: Readings;
+  /** For each row, its start and end. */
+  private readonly rowSpans: Int32Array;
+  /** For each cell, in the order of the text: its start, its end, and its index among the samples. */
+  private readonly cellSpans: Int32Array;
+
+  constructor(private readonly dialect: Dialect) {
+    this.width = dialect.marks.length;
+    const rows = Math.ceil(MOST_CELLS / this.width);
+    const [seconds, sensors, lines] = [0, 1, 2].map(() => new Float64Array(rows));
+    this.all = { samples: new Float64Array(rows * this.width), seconds, sensors, lines };
+    this.rowSpans = new Int32Array(2 * rows);
+    this.cellSpans = new Int32Array(3 * rows * this.width);
+  }
+
+  get isFull(): boolean {
+    return this.rows === this.all.lines.length;
+  }
+
+  get readings(): Readings {
+    const { all, rows } = this;
+    const [seconds, sensors, lines] = [all.seconds, all.sensors, all.lines].map((values) => values.subarray(0, rows));
+    return { samples: all.samples.subarray(0, rows * this.width), seconds, sensors, lines };
+  }
+
+  open(bytes: Buffer, start: number): void {
+    [this.bytes, this.start, this.rows] = [bytes, start, 0];
+  }
+
+  close(end: number): void {
+    this.end = end;
+  }
+
+  /** Sets the cells of the next row, from the first on. A start of -1 means that there is no place for a number. */
+  setCell(slot: number, value: number, start: number, end: number): void {
+    const { cellSpans } = this;
+    const first = this.rows * this.width;
+    this.all.samples[first + slot] = value;
+    let at = 3 * (first + slot);
+    // The keys of JSON come in any order.
+    for (; at > 3 * first && start >= 0 && !(cellSpans[at - 3] >>> 0 <= start); at -= 3)
+      cellSpans.copyWithin(at, at - 3, at);
+    cellSpans[at] = start;
+    cellSpans[at + 1] = end;
+    cellSpans[at + 2] = slot;
+  }
+
+  addRow({ start, end, line }: { start: number; end: number; line: number }, seconds: number, sensor: number): void {
+    const { all, rows } = this;
+    all.seconds[rows] = seconds;
+    all.sensors[rows] = sensor;
+    all.lines[rows] = line;
+    this.rowSpans[2 * rows] = start;
+    this.rowSpans[2 * rows + 1] = end;
+    this.rows++;
+  }
+
+  /** All of its text, with these results in place of the readings that differ from them. It is valid until the call after next. */
+  rewrite(results: Float64Array): Buffer {
+    const { bytes, width, cellSpans, rowSpans } = this;
+    const { marks, delimiter, empty } = this.dialect;
+    const { samples } = this.all;
+    const room = this.end - this.start + results.length * (LONGEST_NUMBER + 2);
+    if (this.outputs.reverse()[0].length < room) this.outputs[0] = Buffer.allocUnsafe(2 * room);
+    const output = this.outputs[0];
+    let from = this.start;
+    let at = 0;
+    for (let row = 0, first = 0; row < this.rows; row++, first += width) {
+      if (results[first] === DROPPED) {
+        at = copy(bytes, from, rowSpans[2 * row], output, at);
+        from = rowSpans[2 * row + 1];
+        continue;
+      }
+      for (let cell = 3 * first; cell < 3 * (first + width); cell += 3) {
+        const start = cellSpans[cell];
+        const slot = cellSpans[cell + 2];
+        const result = results[first + slot];
+        if (start < 0 || Number.isNaN(result) || result === samples[first + slot]) continue;
+        at = copy(bytes, from, start, output, at);
+        from = cellSpans[cell + 1];
+        if (result === EMPTIED) at += output.write(empty, at, 'latin1');
+        else if (marks[slot] !== delimiter || bytes[start - 1] === QUOTE)
+          at = writeNumber(result, marks[slot], output, at);
+        else {
+          output[at] = QUOTE;
+          at = writeNumber(result, marks[slot], output, at + 1);
+          output[at++] = QUOTE;
+        }
+      }
+    }
+    return output.subarray(0, copy(bytes, from, this.end, output, at));
+  }
+}
+
+function copy(source: Buffer, start: number, end: number, target: Buffer, position: number): number {
+  // For the few bytes between two numbers, a call into the runtime costs more than it saves.
+  if (end - start > 64) return position + source.copy(target, position, start, end);
+  let at = position;
+  for (let from = start; from < end; from++) target[at++] = source[from];
+  return at;
+}

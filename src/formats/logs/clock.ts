@@ -1,0 +1,147 @@
+// Reads the time of each row of a log.
+import { CellReader } from './cells.js';
+import { type DateOrder, dayStart, expandCompact, parseStamp, startOfDate } from './dates.js';
+import { wholeNumberIn } from './numbers.js';
+import type { LogOptions } from './options.js';
+import { type Row, textOf } from './scanner.js';
+import type { Spelling } from './spacing.js';
+import type { TimeColumns } from './time-columns.js';
+import { isGap, type TimePart } from './vocabulary.js';
+
+export const DAY_SECONDS = 86_400;
+
+const SECONDS_IN: Partial<Record<TimePart, number>> = {
+  ...{ dayOfYear: DAY_SECONDS, hour: 3600, minute: 60 },
+  ...{ second: 1, millisecond: 1e-3, microsecond: 1e-6, nanosecond: 1e-9 },
+};
+
+const [DASH, COLON, SPACE, UPPER_T, UPPER_Z] = Buffer.from('-: TZ');
+
+/** One way to read the times. */
+export interface ClockStyle extends Pick<LogOptions, 'mark' | 'missingMarker'> {
+  readonly order: DateOrder;
+  /** Whether "12:30" is minutes and seconds. */
+  readonly isStopwatch: boolean;
+}
+
+/** Reads the times of successive rows: seconds for a date, and the number itself for a number. */
+export class Clock implements Spelling {
+  resolution = 0;
+  digits = 0;
+  isScientific = false;
+  private readonly cells: CellReader;
+  /** The latest date, as text or as a number, and its start. */
+  private day: string | number = '';
+  private dayStart = NaN;
+  /** For times of day with no date. */
+  private previous = NaN;
+  private drift = 0;
+  private midnights = 0;
+
+  constructor(
+    private readonly time: TimeColumns,
+    readonly style: ClockStyle,
+  ) {
+    this.cells = new CellReader(style.missingMarker);
+  }
+
+  textOf(row: Row): string {
+    return this.time.all.map((column) => textOf(row, column)).join(' ');
+  }
+
+  /** Whether the row says that it has no time, as opposed to having a bad one. */
+  isBlank(row: Row): boolean {
+    const isMarked = (text: string): boolean => isGap(text) || !!this.style.missingMarker?.includes(text);
+    return this.time.all.some((column) => isMarked(textOf(row, column)));
+  }
+
+  /** NaN if the row has no such time. */
+  read(row: Row): number {
+    const { form, joined, parts } = this.time;
+    const whole = form === 'number' ? this.readNumber(row) : joined.length > 0 ? this.readStamp(row) : 0;
+    if (parts.length === 0) return whole;
+    const seconds = this.readParts(row);
+    return parts[0][0] === 'hour' && joined.length === 0 ? this.countDays(seconds) : whole + seconds;
+  }
+
+  private readNumber(row: Row): number {
+    const { cells } = this;
+    const value = cells.readCell(row, this.time.joined[0], this.style.mark);
+    this.resolution = cells.resolution;
+    this.digits = cells.digits;
+    this.isScientific = cells.isScientific;
+    return value;
+  }
+
+  private readStamp(row: Row): number {
+    const { joined, form } = this.time;
+    const seconds = joined.length === 1 && joined[0] < row.count ? this.readIso(row, joined[0]) : NaN;
+    if (!Number.isNaN(seconds)) return seconds;
+    const text = joined.map((column) => textOf(row, column)).join(' ');
+    const stamp = parseStamp(form === 'compact' ? (expandCompact(text) ?? '') : text, this.style.isStopwatch);
+    if (!stamp) return NaN;
+    const { day, clock = 0 } = stamp;
+    this.resolution = stamp.resolution || DAY_SECONDS;
+    if (day === undefined) return this.countDays(clock);
+    if (day !== this.day) [this.day, this.dayStart] = [day, dayStart(day, this.style.order)];
+    return this.dayStart + clock;
+  }
+
+  /** Most stamps are as 2024-03-05T12:00:00.5Z. Read in place, they take a tenth of the time. */
+  private readIso({ bytes, starts, ends }: Row, column: number): number {
+    const at = starts[column];
+    const end = bytes[ends[column] - 1] === UPPER_Z ? ends[column] - 1 : ends[column];
+    if (at < 0 || end - at < 19 || bytes[at + 4] !== DASH || bytes[at + 7] !== DASH) return NaN;
+    if (
+      (bytes[at + 10] !== UPPER_T && bytes[at + 10] !== SPACE) ||
+      bytes[at + 13] !== COLON ||
+      bytes[at + 16] !== COLON
+    )
+      return NaN;
+    const minutes = 60 * wholeNumberIn(bytes, at + 11, at + 13) + wholeNumberIn(bytes, at + 14, at + 16);
+    const seconds = this.cells.read(bytes, at + 17, end);
+    this.resolution = this.cells.resolution;
+    const start = this.startOf(
+      wholeNumberIn(bytes, at, at + 4),
+      wholeNumberIn(bytes, at + 5, at + 7),
+      wholeNumberIn(bytes, at + 8, at + 10),
+    );
+    return start + (60 * minutes + seconds);
+  }
+
+  private readParts(row: Row): number {
+    const { cells, time } = this;
+    const date = { year: NaN, month: 1, day: 1 };
+    let seconds = 0;
+    this.resolution = DAY_SECONDS;
+    for (const [part, column] of time.parts) {
+      let value = cells.readCell(row, column, this.style.mark);
+      const unit = SECONDS_IN[part];
+      if (!unit) date[part as keyof typeof date] = value;
+      else {
+        // Weather services write half past nine as 930.
+        if (part === 'hour' && (value > 24 || cells.end - cells.start === 4) && !cells.mark)
+          value = Math.floor(value / 100) + (value % 100) / 60;
+        seconds += unit * value;
+        this.resolution = unit * cells.resolution;
+      }
+    }
+    return time.parts[0][0] === 'year' ? this.startOf(date.year, date.month, date.day) + seconds : seconds;
+  }
+
+  private startOf(year: number, month: number, date: number): number {
+    const day = 10_000 * year + 100 * month + date;
+    if (day !== this.day) [this.day, this.dayStart] = [day, startOfDate(year, month, date)];
+    return this.dayStart;
+  }
+
+  /** A time of day that leaps by over half a day, against the way that it has been going, has passed midnight. */
+  private countDays(clock: number): number {
+    const step = clock - this.previous;
+    if (step < -DAY_SECONDS / 2 && this.drift >= 0) this.midnights++;
+    else if (step > DAY_SECONDS / 2 && this.drift < 0) this.midnights--;
+    else if (step) this.drift += Math.sign(step);
+    if (!Number.isNaN(clock)) this.previous = clock;
+    return this.midnights * DAY_SECONDS + clock;
+  }
+}

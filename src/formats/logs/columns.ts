@@ -1,0 +1,67 @@
+import { quote } from '../../base/error.js';
+import { list } from '../../base/text.js';
+import { badLog } from './log-error.js';
+
+/** What the start of a log shows of its columns, be it a table or JSON Lines. */
+export interface Columns {
+  /** Empty where the log gives none. */
+  readonly names: string[];
+  /** Of each name, or of the last key in it, as the vocabulary takes them. */
+  readonly words: string[];
+  /** From a row under the names, or from the text after the numbers. */
+  readonly units: readonly string[];
+  /** The first rows of data. */
+  readonly sample: readonly (readonly string[])[];
+  readonly firstLine: number;
+  /** The cells of each line that may say something about the recording. */
+  readonly notes: readonly { line: number; cells: readonly string[] }[];
+}
+
+export const SAMPLE_ROWS = 1000;
+
+export const labelOf = ({ names }: Columns, column: number): string => names[column] || `column ${column + 1}`;
+
+export const cellsOf = ({ sample }: Pick<Columns, 'sample'>, column: number): string[] =>
+  sample.map((cells) => cells[column] ?? '');
+
+/** A name may be there more than once. */
+function findNamed({ names }: Columns, wanted: string): number[] | undefined {
+  const text = wanted.trim().normalize('NFKC');
+  const spellings = [
+    (name: string) => name,
+    (name: string) => name.toLowerCase().replace(/\[(\d+)\]/g, '.$1'),
+    // Without the unit after it.
+    (name: string) => name.toLowerCase().replace(/\s*[[(,].*/, '') || name,
+  ];
+  return spellings
+    .map((spell, at) => [...names.keys()].filter((column) => spell(names[column]) === spellings[Math.min(at, 1)](text)))
+    .find(({ length }) => length > 0);
+}
+
+function findNumbered({ names }: Columns, wanted: string): number[] | undefined {
+  const [, from, to = from] = /^(\d+)(?:-(\d+))?$/.exec(wanted.trim()) ?? [];
+  const fits = Number(from) >= 1 && Number(from) <= Number(to) && Number(to) <= names.length;
+  return fits ? [...names.keys()].slice(Number(from) - 1, Number(to)) : undefined;
+}
+
+/** The columns that some names, numbers and ranges stand for. Where names are numbers, they count if all are names. */
+export function findColumns(columns: Columns, wanted: readonly string[], flag: string): number[] {
+  // A name with a comma in it has been split, as a list would be.
+  const whole = wanted.length > 1 && findNamed(columns, wanted.join());
+  if (whole) return whole;
+  const areNames = wanted.every((one) => findNamed(columns, one));
+  const found = wanted.flatMap((one) => {
+    const own = (areNames ? undefined : findNumbered(columns, one)) ?? findNamed(columns, one);
+    if (own) return own;
+    const known = columns.names.filter(Boolean).slice(0, 30);
+    const others =
+      known.length > 0
+        ? `, or one of ${list(
+            known.map((name) => quote(name)),
+            'or',
+          )}`
+        : '';
+    throw badLog(`${flag} ${quote(one)} is no column here. Give a number from 1 to ${columns.names.length}${others}.`);
+  });
+  return [...new Set(found)];
+}

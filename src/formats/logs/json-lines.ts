@@ -1,0 +1,199 @@
+// JSON Lines, read as a table whose columns are the places in a line.
+import { TustinError } from '../../base/error.js';
+import { LIMITS } from '../../base/limits.js';
+import { wordsOf } from '../../base/text.js';
+import { checkFieldCount } from '../../sensors/field-search.js';
+import { isContainer, isWithin, nameOf, type Path, withValues } from '../../sensors/paths.js';
+import { Reader } from '../../sensors/reading.js';
+import { readSelectors } from '../../sensors/recipe.js';
+import { type Columns, SAMPLE_ROWS } from './columns.js';
+import { findMarks, Mark } from './json-marks.js';
+import { badLog } from './log-error.js';
+import { decoded } from './narrow-text.js';
+import type { LogOptions } from './options.js';
+import { lineOf, ONE_COLUMN, type Row, type Rows, rowsIn, Scanner } from './scanner.js';
+import { CELLS } from './vocabulary.js';
+
+/** Its columns grow as further fields come. */
+export interface JsonColumns extends Columns {
+  readonly paths: Path[];
+  readonly indexes: Map<string, number>;
+}
+
+function parseLine(text: string): object | undefined {
+  try {
+    return /^\s*[{[]/.test(text) ? (JSON.parse(decoded(text)) as object) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function columnAt(columns: JsonColumns, path: Path, name = nameOf(path)): number {
+  if (!columns.indexes.has(name)) {
+    columns.indexes.set(name, columns.names.push(name) - 1);
+    columns.words.push(wordsOf(path.findLast((step) => typeof step === 'string') ?? ''));
+    columns.paths.push(path);
+  }
+  return columns.indexes.get(name)!;
+}
+
+/** Level by level, so that a time at the top comes before one deeper down. */
+function cellsIn(columns: JsonColumns, payload: object): string[] {
+  const cells: string[] = [];
+  const waiting: [Path, unknown][] = [[[], payload]];
+  for (const [path, value] of waiting) {
+    if (!isContainer(value)) {
+      if (columns.names.length < LIMITS.fields / 2 || columns.indexes.has(nameOf(path)))
+        cells[columnAt(columns, path)] = String(value as string);
+    } else if (path.length < LIMITS.payloadDepth && waiting.length < LIMITS.fields) {
+      for (const [key, inner] of Object.entries(value).slice(0, LIMITS.fields))
+        waiting.push([[...path, Array.isArray(value) ? Number(key) : key], inner]);
+    }
+  }
+  return cells;
+}
+
+/** The columns of a log, if most of its first lines are JSON. */
+export function findJsonColumns(head: Buffer, { firstLine = 1 }: LogOptions): JsonColumns | undefined {
+  const lines: string[] = [];
+  for (const row of rowsIn(head, ONE_COLUMN)) {
+    const text = lineOf(row);
+    if (row.line >= firstLine && text.trim() !== '' && !CELLS.comment.test(text) && lines.push(text) === SAMPLE_ROWS)
+      break;
+  }
+  const payloads = lines.map(parseLine).filter(isContainer);
+  const isDocument =
+    /^\s*(\[\s*[{[]|\{\s*[\r\n]\s*"|\[\s*[\r\n])/.test(lines.slice(0, 2).join('')) &&
+    (lines.length === 1 || payloads.length <= lines.length / 2);
+  if (isDocument)
+    throw badLog(
+      "This is one JSON document, and not JSON Lines. Put each reading on a line of its own, as jq -c '.[]' does.",
+    );
+  if (payloads.length === 0 || payloads.length < lines.length / 2) return undefined;
+
+  const sample: string[][] = [];
+  const columns: JsonColumns = {
+    names: [],
+    words: [],
+    units: [],
+    sample,
+    firstLine,
+    notes: [],
+    paths: [],
+    indexes: new Map(),
+  };
+  for (const payload of payloads) sample.push(cellsIn(columns, payload));
+  // The elements of a bare list have no names.
+  if (payloads.every(Array.isArray)) columns.names.fill('');
+  return columns;
+}
+
+/** The lines that are JSON. The sensor engine finds their fields, just as it does in a message. */
+export class JsonRows implements Rows {
+  readonly starts: number[] = [];
+  readonly ends: number[] = [];
+  private readonly lines = new Scanner(ONE_COLUMN);
+  private readonly reader: Reader;
+  private readonly marks: Mark[] = [];
+  private readonly known = new Set<string>();
+  private missing: readonly Path[] = [];
+
+  /**
+   * @param pinned The columns that tell when and which. They are never fields.
+   * @param listeners They hear of a line that is no JSON, and of fields that are left out.
+   */
+  constructor(
+    private readonly columns: JsonColumns,
+    private readonly pinned: readonly number[],
+    private readonly options: LogOptions,
+    private readonly listeners: { onOdd(line: number): void; warn(text: string): void },
+  ) {
+    const fields = options.columns && readSelectors('--fields', options.columns);
+    const skip = pinned.map((column) => nameOf(columns.paths[column]));
+    this.reader = new Reader(
+      { label: 'a line', missing: 'skip', arrays: options.arrays ?? 'channels', fields, skip, takesAnyText: true },
+      (text) => listeners.warn(text),
+    );
+  }
+
+  get bytes(): Row['bytes'] {
+    return this.lines.bytes;
+  }
+
+  get line(): number {
+    return this.lines.line;
+  }
+
+  get start(): number {
+    return this.lines.start;
+  }
+
+  get end(): number {
+    return this.lines.end;
+  }
+
+  get count(): number {
+    return this.starts.length;
+  }
+
+  lacks(column: number): boolean {
+    return !(this.starts[column] >= 0) && !this.missing.some((place) => isWithin(this.columns.paths[column], place));
+  }
+
+  feed(piece?: Uint8Array): void {
+    this.lines.feed(piece);
+  }
+
+  next(): boolean {
+    const { firstLine = 1, lastLine = Infinity } = this.options;
+    while (this.lines.next()) {
+      if (this.line < firstLine || this.line > lastLine) continue;
+      const text = lineOf(this);
+      const payload = parseLine(text);
+      if (payload) return this.locate(text, payload);
+      if (text.trim() !== '' && !CELLS.comment.test(text)) this.listeners.onOdd(this.line);
+    }
+    return false;
+  }
+
+  private locate(text: string, payload: object): true {
+    const { columns, starts, ends, marks, start } = this;
+    const present = [...this.pinned, ...this.fieldsOf(payload)];
+    while (starts.length < columns.paths.length)
+      [starts[marks.length], ends[marks.length], marks[marks.length]] = [-1, -1, new Mark(marks.length)];
+    starts.fill(-1);
+    const places = present.map((column) => ({ path: columns.paths[column] }));
+    findMarks(
+      text,
+      withValues(
+        payload,
+        places,
+        present.map((column) => marks[column]),
+      ),
+      (column, from, to) => {
+        starts[column] = start + from;
+        ends[column] = start + to;
+      },
+    );
+    return true;
+  }
+
+  private fieldsOf(payload: object): number[] {
+    const { columns } = this;
+    try {
+      const reading = this.reader.read(payload, this.known);
+      if ('samples' in reading)
+        throw badLog(
+          'this is a run of samples, and a line of a log is one moment. Give --arrays channels or --fields.',
+        );
+      this.missing = reading.missing;
+      const found = reading.fields.map(({ path, name }) => columnAt(columns, path, name));
+      for (const { name } of reading.fields) this.known.add(name);
+      checkFieldCount('The log', this.known.size);
+      return [...found, ...reading.missing.flatMap((path) => columns.indexes.get(nameOf(path)) ?? [])];
+    } catch (error) {
+      if (!(error instanceof TustinError)) throw error;
+      throw new TustinError(error.code, error.key, `Line ${this.line}: ${error.message}`);
+    }
+  }
+}

@@ -1,0 +1,49 @@
+// Finds where some values stand in the text of JSON, so that they can be replaced and the rest left as it is.
+import { isContainer, ownValue } from '../../sensors/paths.js';
+import { decoded } from './narrow-text.js';
+
+/** Stands in for a value that is looked for. */
+export class Mark {
+  constructor(readonly id: number) {}
+}
+
+const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|[{}[\]]|[^\s"{}[\]:,]+/g;
+
+interface Level {
+  readonly value: unknown;
+  /** An index in a list. In an object, it is absent while a key is due. */
+  key: string | number | undefined;
+}
+
+/**
+ * @param text Valid JSON, as narrow text.
+ * @param marked What it parses to, with marks in place of some values.
+ * @param onFound Hears where each is, inside its quotes if it has any.
+ */
+export function findMarks(
+  text: string,
+  marked: unknown,
+  onFound: (id: number, start: number, end: number) => void,
+): void {
+  const levels: Level[] = [];
+  let level: Level = { value: [marked], key: 0 };
+  TOKEN.lastIndex = 0;
+  for (let match = TOKEN.exec(text); match; match = TOKEN.exec(text)) {
+    const token = match[0];
+    if (token === '}' || token === ']') level = levels.pop()!;
+    else if (level.key === undefined) {
+      level.key = /[\\\x80-\xff]/.test(token) ? (JSON.parse(decoded(token)) as string) : token.slice(1, -1);
+      continue;
+    } else {
+      const value = isContainer(level.value) ? ownValue(level.value, level.key) : undefined;
+      if (token === '{' || token === '[') {
+        levels.push(level);
+        level = { value, key: token === '[' ? 0 : undefined };
+        continue;
+      }
+      const quotes = token.startsWith('"') ? 1 : 0;
+      if (value instanceof Mark) onFound(value.id, match.index + quotes, match.index + token.length - quotes);
+    }
+    level.key = typeof level.key === 'number' ? level.key + 1 : undefined;
+  }
+}

@@ -1,0 +1,90 @@
+// All that the start of a log tells, before it is read through.
+import { TustinError } from '../../base/error.js';
+import type { ByteSource } from '../source.js';
+import { detectEncoding, type TextEncoding } from '../text-encoding.js';
+import { isNumber, isValue, numberIn } from './cells.js';
+import { cellsOf, type Columns, findColumns } from './columns.js';
+import { readHead } from './head.js';
+import { findStatedRate } from './header-notes.js';
+import { findJsonColumns, JsonRows } from './json-lines.js';
+import { narrowPieces } from './narrow-text.js';
+import type { LogOptions } from './options.js';
+import type { Rows } from './scanner.js';
+import { findTable } from './table.js';
+import { TableRows } from './table-rows.js';
+import { findTimeColumns, isTimeColumn, type TimeColumns } from './time-columns.js';
+import { CELLS, NAMES } from './vocabulary.js';
+
+export interface Listeners {
+  /** Hears of a line that is no row of data, and may be a damaged one. */
+  onOdd(line: number): void;
+  warn(text: string): void;
+}
+
+export interface Layout {
+  readonly encoding: TextEncoding;
+  readonly columns: Columns;
+  readonly time: TimeColumns | undefined;
+  /** The columns that name the sensor. */
+  readonly keys: readonly number[];
+  /** Absent for JSON Lines. */
+  readonly delimiter: string | undefined;
+  /** Whether it is mostly numbers, as opposed to prose with some in it. */
+  readonly isPlain: boolean;
+  startRows(listeners: Listeners): Rows;
+}
+
+export async function findLayout(source: ByteSource, options: LogOptions): Promise<Layout> {
+  const encoding = detectEncoding(await source.read(0, 256));
+  const head = await readHead(narrowPieces(source, encoding), options.firstLine);
+  const columns = findJsonColumns(head, options) ?? findTable(head, options);
+  const time = findTimeColumns(columns, options);
+  const keys = options.by ? findColumns(columns, options.by, '--by') : [];
+  const common = { encoding, columns, time, keys };
+  if ('delimiter' in columns) {
+    const { shape, sample, delimiter } = columns;
+    const texts = sample.at(-1)!.filter((cell, column) => shape[column] === 'text' && !CELLS.lead.test(cell));
+    const isPlain =
+      sample.length >= 3 &&
+      shape.some((kind) => kind !== 'stamp' && isValue(kind)) &&
+      (delimiter !== ' ' || texts.length < shape.length / 2);
+    return {
+      ...common,
+      delimiter,
+      isPlain,
+      startRows: (listeners) => new TableRows(columns, !!time, options, (line) => listeners.onOdd(line)),
+    };
+  }
+
+  const tellsWhich = (column: number): boolean => {
+    const values = cellsOf(columns, column).map(numberIn).filter(Number.isFinite);
+    const words = columns.words[column];
+    if (values.length === 0) return NAMES.sensor.test(words) || NAMES.maybeSensor.test(words);
+    return (
+      !options.columns && (isTimeColumn(columns, column) || (NAMES.label.test(words) && values.every(Number.isInteger)))
+    );
+  };
+  const others = [...columns.names.keys()].filter(
+    (column) => !columns.paths[column].some((step) => typeof step === 'number') && tellsWhich(column),
+  );
+  const pinned = [...new Set([...(time?.all ?? []), ...keys, ...others])];
+  return {
+    ...common,
+    delimiter: undefined,
+    isPlain:
+      columns.sample.length >= 3 &&
+      columns.sample[0].some((cell, column) => !pinned.includes(column) && isNumber(cell)),
+    startRows: (listeners) => new JsonRows(columns, pinned, options, listeners),
+  };
+}
+
+/** Whether it is a run of readings with a time or a rate, and not prose or settings with some numbers in them. */
+export async function isPlainlyALog(source: ByteSource, options: LogOptions): Promise<boolean> {
+  try {
+    const { isPlain, time, columns } = await findLayout(source, { ...options, time: undefined, by: undefined });
+    return isPlain && !!(time ?? options.time ?? options.sampleRate ?? findStatedRate(columns));
+  } catch (error) {
+    if (error instanceof TustinError) return false;
+    throw error;
+  }
+}

@@ -1,0 +1,132 @@
+// Looks upward from a table for the names of its columns.
+import { wordsOf } from '../../base/text.js';
+import { largest } from '../../math/numbers.js';
+import { isNumber, kindOf, numberIn, unwrap } from './cells.js';
+import { commonest } from './delimiter.js';
+import { badLog } from './log-error.js';
+import type { LogOptions } from './options.js';
+import { rowsIn, textsOf } from './scanner.js';
+import { CELLS, isGap, NAMES } from './vocabulary.js';
+
+interface Line {
+  readonly line: number;
+  readonly text: string;
+  readonly cells: readonly string[];
+  readonly isComment: boolean;
+}
+
+interface Heading {
+  names: readonly string[];
+  units: readonly string[];
+}
+
+/** Groups, names, units and types make at most this many lines. */
+const MOST_LINES = 4;
+
+/** Without the empty cells at its end. */
+export const widthOf = (cells: readonly string[]): number => cells.findLastIndex((cell) => cell !== '') + 1;
+
+const isTimeName = (cell: string): boolean => NAMES.time.test(wordsOf(cell));
+
+function headingCells({ text }: Line, delimiter: string, width: number): string[] {
+  const bare = text.replace(/^\s*(#+|%|\/\/)\s*(?=[\w"'])(Columns?: *)?/i, '');
+  const split = (line: string, by: string): string[] =>
+    Array.from(rowsIn(Buffer.from(line, 'latin1'), by), textsOf)[0] ?? [];
+  const cells = split(bare, delimiter);
+  if (delimiter !== ' ' || cells.length <= width) return cells;
+  // Names have spaces in them: before a unit in brackets, or wherever there is only one.
+  const ways = [/\s+(?![\s[(])(?![^[(]*[\])])/g, /\s{2,}|\t/g].map((gap) =>
+    split(bare.trim().replace(gap, '\t'), '\t'),
+  );
+  return ways.find(({ length }) => length === width) ?? cells;
+}
+
+/** How much a row says. Units and numbers say nothing, and between equals the row with a time in it has the names. */
+function scoreOf(cells: readonly string[], width: number): number {
+  const own = cells.slice(0, width).filter((cell) => !isGap(cell));
+  const named = own.filter((cell) => !CELLS.unit.test(cell) && kindOf(cell) === 'text');
+  const units = own.filter((cell) => CELLS.unit.test(cell));
+  return new Set(named).size + (named.some(isTimeName) ? 0.5 : 0) - units.length / width / 4;
+}
+
+function findHeading(above: readonly Line[], delimiter: string, width: number, length: number): Heading {
+  const nearest = above.filter(({ cells }) => !cells.every(isGap)).slice(-MOST_LINES);
+  const rows = nearest
+    .map((line) => ({ ...line, cells: headingCells(line, delimiter, width) }))
+    .filter(({ cells, isComment, text }, at) => {
+      if (/^"?sep=/i.test(text)) return false;
+      if (isComment) return widthOf(cells) === width && (at >= nearest.length - 2 || cells.some(isTimeName));
+      // Only the line right above may have fewer names than there are columns, or, with commas, more.
+      if (at < nearest.length - 1)
+        return cells.length >= width && widthOf(cells) <= Math.max(length, widthOf(nearest.at(-1)!.cells));
+      return cells.length >= width || (cells.length > 1 && cells.length >= width / 2 && !cells.some(isNumber));
+    })
+    .map(({ cells }) => cells);
+  const scores = rows.map((cells) => scoreOf(cells, Math.max(width, length)));
+  // In a single column, the nearest line that is no unit is the name, whatever the titles above it say.
+  const best = width === 1 ? scores.findLastIndex((score) => score > 0) : scores.lastIndexOf(largest(scores));
+  const at = best < 0 ? rows.length - 1 : best;
+  // A heading of two lines has some names in each.
+  const names = rows[at]?.map((name, column) => name || (column < width && rows[at - 1]?.[column]) || '') ?? [];
+  return { names, units: rows[at + 1] ?? [] };
+}
+
+/** Names that are fewer than the columns leave out the time at the start of each row, or else the last columns. */
+function align(
+  { names, units }: Heading,
+  rows: readonly Line[],
+  width: number,
+  mayHaveDecimalCommas: boolean,
+): Heading {
+  const extra = width - names.length;
+  if (names.length === 0 || extra <= 0) return { names, units };
+  const firsts = rows.map(({ cells }) => numberIn(cells[0]));
+  const stamps = rows.at(-1)!.cells.findIndex((cell) => kindOf(cell) !== 'stamp' && !CELLS.lead.test(cell));
+  const isRising = firsts.filter((value, at) => !(value > firsts[at - 1])).length <= 1 + 0.1 * firsts.length;
+  const named = isTimeName(names[0]) ? 1 : 0;
+  const unnamed = Math.min(extra, Math.max(stamps, isRising ? 1 : 0) - named);
+
+  const isPairAt = (column: number): boolean =>
+    rows.every(({ cells }) => /^-?\d+,\d+$/.test(cells.slice(column - 1, column + 1).join()) || cells.length < width);
+  const pairs = [...rows[0].cells.keys()].filter((column) => column > 0 && isPairAt(column)).length;
+  if (mayHaveDecimalCommas && unnamed < extra && pairs >= extra) {
+    const cure =
+      'If the numbers have decimal commas, save the file with semicolons or with quotes; if not, add --decimal point.';
+    throw badLog(`there are ${width} fields under ${names.length} names. ${cure}`, rows[0].line);
+  }
+  const shift = (cells: readonly string[]): string[] =>
+    cells.toSpliced(named, 0, ...new Array<string>(Math.max(0, unnamed)).fill(''));
+  return { names: shift(names), units: shift(units) };
+}
+
+/** Rows such as "Temp: 20.5 C" name their own columns. */
+function ownHeading(cells: readonly string[]): Heading {
+  const parts = cells.map((cell) => (kindOf(cell) === 'wrapped' ? unwrap(cell) : undefined));
+  const leadOf = (column: number): string =>
+    parts[column]?.[0] || (CELLS.lead.test(cells[column - 1] ?? '') ? cells[column - 1] : '');
+  return {
+    names: cells.map((_, column) => leadOf(column).replace(/^\W+|[\s:=>-]+$/g, '')),
+    units: parts.map((part) => part?.[2].trim() ?? ''),
+  };
+}
+
+export function findNames(
+  above: readonly Line[],
+  rows: readonly Line[],
+  delimiter: string,
+  options: LogOptions,
+): Heading {
+  const { namesLine, mark } = options;
+  const width = commonest(rows.map(({ cells }) => widthOf(cells)));
+  const usual = rows.findLast(({ cells }) => widthOf(cells) === width)?.cells ?? [];
+  const given = above.find(({ line }) => line === namesLine);
+  const found =
+    namesLine === undefined
+      ? findHeading(above, delimiter, width, usual.length)
+      : { names: given ? headingCells(given, delimiter, width) : [], units: [] };
+  const own = ownHeading(usual);
+  // Above rows that name their own columns, a line of words is a greeting.
+  if (namesLine === undefined && own.names.some(Boolean) && widthOf(found.names) !== width) return own;
+  const { names, units } = align(found, rows, width, delimiter === ',' && mark !== '.');
+  return { names, units: units.length > 0 ? units : own.units };
+}

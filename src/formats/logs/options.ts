@@ -1,0 +1,30 @@
+import type { TimeUnit } from '../../base/duration.js';
+import type { DateOrder } from './dates.js';
+import type { DecimalMark } from './numbers.js';
+
+export const ROW_ORDERS = ['oldest-first', 'newest-first'] as const;
+
+/** Each overrides a guess. Columns are given by their names, by numbers from 1, or by ranges such as 2-9. */
+export interface LogOptions {
+  delimiter?: string;
+  mark?: DecimalMark;
+  /** The lines of the names, and of the first and last row of data. With a `namesLine` of 0 there are no names. */
+  namesLine?: number;
+  firstLine?: number;
+  lastLine?: number;
+  /** To be filtered. Default: all that hold measurements. */
+  columns?: readonly string[];
+  /** Those that tell which sensor a row is from. */
+  by?: readonly string[];
+  /** Further text that means no reading. */
+  missingMarker?: readonly string[];
+  time?: string;
+  timeUnit?: TimeUnit;
+  dateOrder?: DateOrder;
+  rowOrder?: (typeof ROW_ORDERS)[number];
+  /** Makes the time needless. */
+  sampleRate?: number;
+  /** As in a recipe. */
+  arrays?: 'samples' | 'channels';
+  counter?: boolean;
+}

@@ -1,0 +1,47 @@
+import { TustinError } from '../../base/error.js';
+import { LIMITS } from '../../base/limits.js';
+import { readKey } from '../../sensors/keys.js';
+import { kindOf, unwrap } from './cells.js';
+import { type Row, textOf } from './scanner.js';
+
+export function checkSensorCount(count: number): void {
+  if (count <= LIMITS.logSensors) return;
+  const problem = `The log's sensors times its filtered columns are past the limit of ${LIMITS.logSensors}.`;
+  throw new TustinError(
+    'LIMIT_EXCEEDED',
+    'by',
+    `${problem} Check that --by names the sensor, or give fewer --columns.`,
+  );
+}
+
+/** Numbers the sensors of a log as they come, by the text in some of its columns. */
+export class SensorKeys {
+  readonly names: string[] = [];
+  private readonly indexes = new Map<string, number>();
+
+  /** @param labelled Those of the columns that hold the reading too, as in "Temp: 20.5". There the label is the name. */
+  constructor(
+    readonly columns: readonly number[],
+    private readonly labelled: readonly number[],
+  ) {
+    if (columns.length === 0) this.names.push('');
+  }
+
+  indexOf(row: Row): number {
+    const { columns, indexes } = this;
+    if (columns.length === 0) return 0;
+    let key = '';
+    for (const column of columns) key += `${key && '\n'}${this.nameIn(row, column) || '-'}`;
+    if (!indexes.has(key)) {
+      checkSensorCount(indexes.size + 1);
+      indexes.set(readKey(`Line ${row.line}: the text for --by`, key), this.names.push(key.replaceAll('\n', ' ')) - 1);
+    }
+    return indexes.get(key)!;
+  }
+
+  private nameIn(row: Row, column: number): string {
+    const text = textOf(row, column);
+    const parts = this.labelled.includes(column) && kindOf(text) === 'wrapped' && unwrap(text);
+    return parts ? `${parts[0]}${parts[2]}`.trim() : text;
+  }
+}

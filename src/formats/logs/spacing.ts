@@ -1,0 +1,127 @@
+/** How many times are looked at before the tolerance is set. */
+const FIRST_TIMES = 200;
+
+/** Jitter up to this share of a step still counts as even. */
+const JITTER = 0.01;
+
+/** With fewer, a time that gets coarser as it grows is not taken for one with a fixed number of digits. */
+const FEWEST_DIGITS = 4;
+
+/** How a time was written. */
+export interface Spelling {
+  /** What its last digit stands for. */
+  readonly resolution: number;
+  readonly digits: number;
+  readonly isScientific: boolean;
+}
+
+/** How often the time went one way, and the line where it first did. */
+export interface Steps {
+  count: number;
+  line?: number;
+}
+
+/** Learns how the times of a log are spaced, in a number for each sensor. */
+export class Spacing {
+  readonly rises: Steps = { count: 0 };
+  readonly falls: Steps = { count: 0 };
+  readonly repeats: Steps = { count: 0 };
+  largestStep = 0;
+  first = NaN;
+  last = NaN;
+  private readonly lastOf: number[] = [];
+  private travel = 0;
+  /** Rows since the first with a time, and that count at the last with one. */
+  private index = -1;
+  private lastIndex = 0;
+  private resolution = Infinity;
+  private digits = 0;
+  private isScientific = false;
+  private early: [time: number, index: number][] | undefined = [];
+  /** How far rounding and jitter may put a time from an even grid. */
+  private rounding = 0;
+  private tolerance = 0;
+  /** The steps of an even grid that all times so far are within the tolerance of. */
+  private lowestStep = -Infinity;
+  private highestStep = Infinity;
+
+  /** A row that has no time still takes its place on the grid. */
+  skip(): void {
+    if (this.index >= 0) this.index++;
+  }
+
+  add(time: number, { resolution, digits, isScientific }: Spelling, line: number, sensor: number): void {
+    if (++this.index === 0) [this.first, this.isScientific] = [time, isScientific];
+    this.last = time;
+    this.lastIndex = this.index;
+    if (resolution < this.resolution) this.resolution = resolution;
+    if (digits > this.digits) this.digits = digits;
+    const lost = resolution > this.resolution ? this.lostDigits(time) : 0;
+
+    while (this.lastOf.length <= sensor) this.lastOf.push(NaN);
+    const step = time - this.lastOf[sensor];
+    this.lastOf[sensor] = time;
+    const steps = step > 0 ? this.rises : step < 0 ? this.falls : step === 0 && lost === 0 ? this.repeats : undefined;
+    if (steps) {
+      if (steps.count++ === 0) steps.line = line;
+      this.travel += step;
+      if (Math.abs(step) > this.largestStep) this.largestStep = Math.abs(step);
+    }
+    if (!this.early) this.narrow(time, this.index, lost);
+    else if (this.early.push([time, this.index]) === FIRST_TIMES) this.setTolerance();
+  }
+
+  /** From one reading of a sensor to its next. It is below 0 if the newest row is first. */
+  get meanStep(): number {
+    if (this.lastOf.length === 1) return (this.last - this.first) / this.lastIndex;
+    return this.travel / (this.rises.count + this.falls.count + this.repeats.count);
+  }
+
+  /** The step of the even grid that the times lie on, if they do. */
+  evenStep(): { step: number; doubt: number } | undefined {
+    this.setTolerance();
+    const { rises, falls, repeats, lastIndex } = this;
+    const isSteady =
+      lastIndex > 0 && this.lastOf.length === 1 && repeats.count + Math.min(rises.count, falls.count) === 0;
+    if (!isSteady || this.lowestStep > this.highestStep) return undefined;
+    return { step: Math.abs(this.meanStep), doubt: (this.rounding + this.lostDigits(this.last)) / lastIndex };
+  }
+
+  /** How much more a time may be off than the finest ones, if all have the same number of significant digits. */
+  private lostDigits(time: number): number {
+    const unit = 10 ** (Math.floor(Math.log10(Math.abs(time))) - this.digits + 1);
+    return this.digits >= FEWEST_DIGITS && unit > 2 * this.resolution ? unit / 2 : 0;
+  }
+
+  private setTolerance(): void {
+    const { early, meanStep, resolution, first, last } = this;
+    if (!early) return;
+    this.early = undefined;
+    const [size, floatError] = [Math.abs(meanStep), 4 * Number.EPSILON * Math.abs(last)];
+    // 360 Hz written in milliseconds has steps of 2 and 3. Steps of 1 and 2 more likely mean a missing row.
+    const isRounded =
+      resolution <= (this.isScientific ? 0.9 : 0.5) * size &&
+      early.some(([time, index]) => Math.abs(time - first - index * meanStep) > floatError + 1e-9 * size);
+    this.rounding = floatError + (isRounded ? resolution : 0) + this.lostDigits(first);
+    this.tolerance = this.rounding + JITTER * size;
+    for (const [time, index] of early) this.narrow(time, index, this.lostDigits(time));
+  }
+
+  private narrow(time: number, index: number, lost: number): void {
+    if (index === 0) return;
+    const tolerance = this.tolerance + lost;
+    this.lowestStep = Math.max(this.lowestStep, (time - this.first - tolerance) / index);
+    this.highestStep = Math.min(this.highestStep, (time - this.first + tolerance) / index);
+  }
+}
+
+/** The roundest rate, or rate of a round step, that is within the doubt: 360 Hz and not 360.0003. */
+export function roundestRate(stepSeconds: number, doubt: number): number {
+  for (let digits = 1; digits <= 15; digits++) {
+    const [rate, step] = [1 / stepSeconds, stepSeconds].map((value) => Number(value.toPrecision(digits)));
+    const errorOf = (candidate: number): number => Math.abs(1 / candidate - stepSeconds);
+    const nearer = errorOf(1 / step) < errorOf(rate) - 1e-12 * stepSeconds ? 1 / step : rate;
+    if (errorOf(nearer) <= doubt + 1e-12 * stepSeconds) return nearer;
+  }
+  return 1 / stepSeconds;
+}

@@ -1,0 +1,106 @@
+import { wordsOf } from '../../base/text.js';
+import { isValue, kindOf } from './cells.js';
+import { badLog } from './log-error.js';
+import { widthOf } from './names.js';
+import type { LogOptions } from './options.js';
+import { lineOf, Scanner, textOf, textsOf } from './scanner.js';
+import type { Table } from './table.js';
+import { CELLS, isGap, NAMES } from './vocabulary.js';
+
+/** Names that come this soon after an empty line, and have this many rows under them, start another table. */
+const HEADING_LINES = 5;
+const FEWEST_ROWS = 5;
+
+const isDigit = (byte: number): boolean => byte >= 48 && byte <= 57;
+
+/** A digit, or one of + , - . */
+const mayStartNumber = (byte: number): boolean => byte >= 43 && byte <= 57 && byte !== 47;
+
+/** The rows of data in a table. It passes over the header, comments, totals and messages. */
+export class TableRows extends Scanner {
+  /** Where the usual row has its last number, and whether it starts with text. */
+  private readonly numberColumn: number;
+  private readonly isLabelled: boolean;
+  private readonly firstLine: number;
+  private readonly lastLine: number;
+  /** The first cell of each line of the header, which some loggers write again at each start. */
+  private readonly headings: Set<string>;
+  private emptyLine = -Infinity;
+  private nextTable: { after: number; line: number; rows: number } | undefined;
+
+  /** @param onOdd Hears of a line that may be a damaged reading. */
+  constructor(
+    private readonly table: Table,
+    private readonly hasTimes: boolean,
+    { lastLine = Infinity }: LogOptions,
+    private readonly onOdd: (line: number) => void,
+  ) {
+    super(table.delimiter);
+    this.numberColumn = Math.max(0, table.shape.lastIndexOf('number'));
+    this.isLabelled = table.shape[0] === 'text';
+    [this.firstLine, this.lastLine] = [table.firstLine, lastLine];
+    this.headings = new Set(table.above.flatMap(({ cells, kinds }) => (kinds[0] === 'text' ? [cells[0]] : [])));
+  }
+
+  override next(): boolean {
+    while (super.next()) {
+      if (this.line < this.firstLine || this.line > this.lastLine || !(this.isPlainlyData() || this.isData())) continue;
+      if (this.nextTable) this.checkOneTable(this.nextTable);
+      else if (this.count > this.table.names.length) this.checkWidth();
+      return true;
+    }
+    return false;
+  }
+
+  /** A quick look, which settles nearly every row. */
+  private isPlainlyData(): boolean {
+    const { bytes, starts, ends, numberColumn } = this;
+    if (this.count < this.table.shape.length || starts[numberColumn] === ends[numberColumn]) return false;
+    if (!isDigit(bytes[ends[numberColumn] - 1]) || !mayStartNumber(bytes[starts[numberColumn]])) return false;
+    if (this.isLabelled) return this.isLabel(textOf(this, 0));
+    return starts[0] === ends[0] || mayStartNumber(bytes[starts[0]]);
+  }
+
+  private isLabel(text: string): boolean {
+    return !CELLS.comment.test(text) && !(text.length < 14 && NAMES.summary.test(wordsOf(text)));
+  }
+
+  /** Whether a row has readings, or gaps where they should be. */
+  private isData(): boolean {
+    const [text, cells] = [lineOf(this), textsOf(this)];
+    const first = cells.find((cell) => cell !== '');
+    if (first === undefined) this.emptyLine = this.line;
+    if (first === undefined || CELLS.comment.test(text)) return false;
+    const { shape } = this.table;
+    const isHeading = this.headings.has(cells[0]);
+    // A logger that was stopped may have written only the first digits of its last time.
+    const isCutOff = this.hasTimes && cells.length === 1 && !/[\r\n]$/.test(text);
+    const kinds = cells.map(kindOf);
+    // "Battery: 3.9" among plain numbers is a message.
+    const hasValues = kinds.some((kind, column) => (kind === 'wrapped' ? shape[column] === kind : isValue(kind)));
+    if (!isCutOff && this.isLabel(first) && (this.isLabelled || !isHeading)) {
+      if (hasValues || (!this.hasTimes && cells.every(isGap))) return true;
+    }
+    if (isHeading) return false;
+    this.onOdd(this.line);
+    const isNames = kinds.filter((kind) => kind === 'text').length >= Math.min(3, Math.max(2, shape.length));
+    if (isNames && this.line - this.emptyLine <= HEADING_LINES)
+      this.nextTable ??= { after: this.emptyLine, line: this.line, rows: 0 };
+    return false;
+  }
+
+  private checkOneTable(next: NonNullable<TableRows['nextTable']>): void {
+    if (++next.rows < FEWEST_ROWS) return;
+    const cure = `Add --last-line ${next.after - 1} to filter the first, or --first-line for the other.`;
+    throw badLog(`another table starts here. ${cure}`, next.line);
+  }
+
+  private checkWidth(): void {
+    const { length } = this.table.names;
+    if (widthOf(textsOf(this)) <= length) return;
+    const problem = `there are ${this.count} fields, and the log has ${length} columns.`;
+    const cure =
+      'Put quotes round a field that holds the delimiter, or give --delimiter, or end the table with --last-line.';
+    throw badLog(`${problem} ${cure}`, this.line);
+  }
+}

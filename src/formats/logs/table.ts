@@ -1,0 +1,169 @@
+// Finds the table in the head of a log: the long run of rows of one shape, and how far up it reaches.
+import { TustinError } from '../../base/error.js';
+import { LIMITS } from '../../base/limits.js';
+import { wordsOf } from '../../base/text.js';
+import { largest } from '../../math/numbers.js';
+import { isValue, type Kind, kindOf } from './cells.js';
+import { type Columns, SAMPLE_ROWS } from './columns.js';
+import { findDelimiter } from './delimiter.js';
+import { badLog } from './log-error.js';
+import { findNames, widthOf } from './names.js';
+import type { LogOptions } from './options.js';
+import { lineOf, ONE_COLUMN, rowsIn, textsOf } from './scanner.js';
+import { CELLS } from './vocabulary.js';
+
+export interface Line {
+  readonly line: number;
+  readonly text: string;
+  readonly cells: readonly string[];
+  readonly kinds: readonly Kind[];
+  readonly isComment: boolean;
+}
+
+export interface Table extends Columns {
+  readonly delimiter: string;
+  /** The kind of each cell of the usual row. */
+  readonly shape: readonly Kind[];
+  readonly above: readonly Line[];
+}
+
+/** The usual row is looked for among this many at the end of the head. */
+const LATEST_ROWS = 200;
+
+const ENOUGH_LINES = 600;
+
+const hasValues = ({ kinds, isComment }: Line): boolean => !isComment && kinds.some(isValue);
+
+/** The index of a row in the run of one shape that has the most values. Settings start with a label, and count less. */
+function findUsualRow(lines: readonly Line[]): number {
+  const spoken = [...lines.keys()].filter((at) => !lines[at].isComment && widthOf(lines[at].cells) > 0);
+  const from = spoken.filter((at) => hasValues(lines[at])).slice(-LATEST_ROWS)[0];
+  let [best, bestScore, score] = [-1, 0, 0];
+  let previous: Line | undefined;
+  for (const at of spoken.filter((one) => one >= from)) {
+    const { kinds, cells } = lines[at];
+    if (kinds.join() !== previous?.kinds.join()) score = 0;
+    const isLabelled = kinds[0] === 'text' && cells[0] !== previous?.cells[0];
+    score += kinds.filter(isValue).length / (isLabelled ? 4 : 1);
+    if (score > 0 && score >= bestScore) [best, bestScore] = [at, score];
+    previous = lines[at];
+  }
+  return best;
+}
+
+/** How a line compares with the usual row, in the columns where that has values. */
+function compare({ kinds }: Line, shape: readonly Kind[]): { hits: number; misses: number; wanted: number } {
+  const columns = [...shape.keys()].filter((column) => isValue(shape[column]));
+  const hits = columns.filter((column) => kinds[column] === shape[column]).length;
+  const gaps = columns.filter((column) => (kinds[column] ?? 'gap') === 'gap').length;
+  return { hits, misses: columns.length - hits - gaps, wanted: columns.length };
+}
+
+/** Climbs from the usual row to the first row of the table, past rows that are damaged and past messages among them. */
+function findTop(all: readonly Line[], usual: Line): Line {
+  const shape = usual.kinds;
+  const lines = all.filter((one) => one.line <= usual.line && !one.isComment && widthOf(one.cells) > 0);
+  const lead = shape.findIndex(isValue);
+  const isNames = (line?: Line): boolean =>
+    !!line && !hasValues(line) && compare(line, shape).misses >= compare(line, shape).wanted;
+  const isWhole = (line: Line): boolean =>
+    compare(line, shape).hits === compare(line, shape).wanted && widthOf(line.cells) <= shape.length;
+  const isData = (at: number): boolean => {
+    const { kinds, cells } = lines[at];
+    const { hits, misses } = compare(lines[at], shape);
+    // A capture that starts in the middle of a line has too few cells, and no names above it.
+    if (cells.length < shape.length && !isNames(lines[at - 1]) && !(at > 0 && hasValues(lines[at - 1]))) return false;
+    if (misses === 0) return hits > 0 || !kinds.includes('text');
+    const isDamaged = hits > 0 && isNames(lines[at - 1]) && /\d/.test(cells[lead] ?? '');
+    return kinds[lead] === shape[lead] || isDamaged;
+  };
+
+  for (let top = lines.length - 1; ;) {
+    while (top > 0 && isData(top - 1)) top--;
+    const last = lines.findLastIndex((line, at) => at < top && isWhole(line));
+    if (last < 0) return lines[top];
+    let first = last;
+    while (first > 0 && isData(first - 1)) first--;
+    const ourNames = lines.slice(last + 1, top).filter((line) => isNames(line) && shape.length > 1);
+    const theirNames = lines.slice(0, first).filter(isNames);
+    const isRepeated = ourNames.some(({ text }) => theirNames.some((line) => line.text === text));
+    // Under names of their own, numbers of the same shape are another table, or the values of some settings.
+    const isSameTable =
+      ourNames.length === 0 ? last > first || top - last <= 2 : isRepeated || (theirNames.length === 0 && last > first);
+    if (!isSameTable) return lines[top];
+    top = first;
+  }
+}
+
+/** pandas names its columns 0, 1, 2. */
+function isNumbering({ line, cells }: Line, usual: Line): boolean {
+  const hasFractions = usual.cells.some((cell, column) => usual.kinds[column] === 'number' && /[.,]/.test(cell));
+  const numbered = cells[0] === '' ? cells.slice(1) : hasFractions && cells.length > 2 ? cells : [];
+  return line === 1 && numbered.length > 0 && numbered.every((cell, index) => cell === String(index));
+}
+
+function readLines(head: Buffer, delimiter: string, lastLine = Infinity): Line[] {
+  const lines: Line[] = [];
+  for (const row of rowsIn(head, delimiter)) {
+    if (row.line > lastLine) break;
+    if (row.count > LIMITS.columns) {
+      const message = `Line ${row.line} has ${row.count} columns, and the limit is ${LIMITS.columns}.`;
+      throw new TustinError('LIMIT_EXCEEDED', 'file', message);
+    }
+    const [text, cells] = [lineOf(row), textsOf(row)];
+    lines.push({ line: row.line, text, cells, kinds: cells.map(kindOf), isComment: CELLS.comment.test(text) });
+  }
+  return lines;
+}
+
+function tableIn(head: Buffer, options: LogOptions): Table {
+  const delimiter = options.delimiter ?? findDelimiter(head, options);
+  const lines = readLines(head, delimiter, options.lastLine);
+  const allowed = lines.filter(({ line }) => line >= (options.firstLine ?? (options.namesLine ?? 0) + 1));
+  const usual = allowed[findUsualRow(allowed)] as Line | undefined;
+  if (!usual)
+    throw badLog(
+      'This is not a WAV file, and it has no rows of numbers either. If it has, give --first-line and --delimiter.',
+    );
+
+  const top = options.firstLine ? allowed[0] : findTop(allowed, usual);
+  const firstLine = top.line + (!options.firstLine && top !== usual && isNumbering(top, usual) ? 1 : 0);
+  const above = lines.filter(({ line }) => line < firstLine);
+  // A row with a single cell among wider ones has been cut off.
+  const rows = lines.filter(
+    (one) => one.line >= firstLine && hasValues(one) && (one.cells.length > 1 || usual.cells.length === 1),
+  );
+  const sample = rows.slice(0, SAMPLE_ROWS).map(({ cells }) => cells);
+  const { names, units } = findNames(above, rows, delimiter, options);
+  const length = Math.max(
+    names.length,
+    usual.cells.length,
+    names.length > 0 ? 0 : largest(rows.map(({ cells }) => cells.length)),
+  );
+  const padded = (cells: readonly string[]): string[] => Array.from({ length }, (_, at) => cells[at] ?? '');
+  const notes = [
+    ...above,
+    ...rows.slice(0, 40).filter(({ kinds }) => kinds[0] === 'text' && usual.kinds[0] !== 'text'),
+  ];
+  return {
+    ...{ delimiter, shape: usual.kinds, above, firstLine, sample, notes },
+    names: padded(names),
+    words: padded(names).map(wordsOf),
+    units: padded(units),
+  };
+}
+
+/** If most of the first lines are a table, the rest of the head is not looked at. */
+export function findTable(head: Buffer, options: LogOptions): Table {
+  for (const { line, end } of rowsIn(head, ONE_COLUMN)) {
+    if (line < ENOUGH_LINES) continue;
+    try {
+      const table = tableIn(head.subarray(0, end), options);
+      if (table.sample.length > 0.8 * ENOUGH_LINES) return table;
+    } catch (error) {
+      if (!(error instanceof TustinError)) throw error;
+    }
+    break;
+  }
+  return tableIn(head, options);
+}

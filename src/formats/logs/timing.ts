@@ -1,0 +1,216 @@
+// What the times of a whole log say: their unit, the order of their dates and rows, and the sample rate.
+import { TIME_UNITS, type TimeUnit, timeUnitIn } from '../../base/duration.js';
+import { quote, type TustinError } from '../../base/error.js';
+import { count, rounded, wordsOf } from '../../base/text.js';
+import { Clock, type ClockStyle, DAY_SECONDS } from './clock.js';
+import { cellsOf, type Columns, labelOf } from './columns.js';
+import { DATE_ORDERS } from './dates.js';
+import { findStatedOrder, findStatedRate, type StatedRate } from './header-notes.js';
+import { badLog } from './log-error.js';
+import type { LogOptions } from './options.js';
+import type { Row } from './scanner.js';
+import { roundestRate, Spacing } from './spacing.js';
+import type { TimeColumns } from './time-columns.js';
+
+export interface Timing {
+  /** Absent if the rows are unevenly spaced. */
+  sampleRate?: number;
+  meanRate: number;
+  isNewestFirst: boolean;
+  /** The name of the time, if that is used; or the line that states the rate, if that is. */
+  timeColumn?: string;
+  rateLine?: number;
+  /** Starts reading the rows' times: seconds from the oldest row, or NaN. */
+  startClock?: () => (row: Row) => number;
+}
+
+/** The timing of rows whose times are not used. */
+export function steadyTiming(sampleRate: number, { rowOrder }: LogOptions, rateLine?: number): Timing {
+  return { sampleRate, meanRate: sampleRate, isNewestFirst: rowOrder === 'newest-first', rateLine };
+}
+
+/** One way to read the times, and what comes of it. */
+interface Reading {
+  clock: Clock;
+  spacing: Spacing;
+  latest: number;
+}
+
+/** Follows the time through a whole log, in each way that it could be read. */
+export class TimeSurvey {
+  private readings: Reading[];
+  /** The first row whose distance from the start depends on the order of day and month. */
+  private doubtful: { text: string; line: number } | undefined;
+  private blanks = 0;
+  private firstBlankLine = 0;
+  private readonly label: string;
+  private readonly stated: StatedRate | undefined;
+
+  constructor(
+    private readonly columns: Columns,
+    private readonly time: TimeColumns,
+    private readonly options: LogOptions,
+  ) {
+    const labels = time.all.map((column) => labelOf(columns, column));
+    this.label = labels.join(labels.length > 2 ? ' ' : ' and ');
+    this.stated = findStatedRate(columns);
+    const { mark, missingMarker, dateOrder } = options;
+    const hasOrder =
+      time.joined.length > 0 &&
+      time.form === 'stamp' &&
+      cellsOf(columns, time.joined[0]).some((cell) => /(^|\D)\d\d?[-/.]\d\d?[-/.]\d/.test(cell));
+    const style = { mark, missingMarker, isStopwatch: this.isStopwatch() };
+    this.readings = (dateOrder ? [dateOrder] : hasOrder ? DATE_ORDERS : (['ymd'] as const)).map((order) => ({
+      clock: new Clock(time, { ...style, order } satisfies ClockStyle),
+      spacing: new Spacing(),
+      latest: NaN,
+    }));
+  }
+
+  /** Whether times such as "00:05" are minutes and seconds. */
+  private isStopwatch(): boolean {
+    const { columns, time, options } = this;
+    const cells = time.all.length === 1 ? cellsOf(columns, time.all[0]).filter(Boolean) : [];
+    if (cells.length === 0 || !cells.every((cell) => /^\d+:\d\d$/.test(cell))) return false;
+    if (options.timeUnit) return options.timeUnit === 's';
+    const heading = `${this.label} ${columns.units[time.all[0]]}`;
+    if (/h+:mm|mm:ss/i.test(heading)) return /mm:ss/i.test(heading);
+    if (parseInt(cells[0]) > 0 && cells.every((cell) => parseInt(cell) < 24)) return false;
+    const problem = `${quote(cells[0])} in ${this.label} could be hours and minutes, or minutes and seconds.`;
+    throw badLog(`${problem} Add --time-unit min or --time-unit s.`, columns.firstLine);
+  }
+
+  add(row: Row, sensor: number): void {
+    const { readings } = this;
+    let fitting = 0;
+    for (const reading of readings) {
+      reading.latest = reading.clock.read(row);
+      if (Number.isNaN(reading.latest)) continue;
+      reading.spacing.add(reading.latest, reading.clock, row.line, sensor);
+      fitting++;
+    }
+    if (fitting === 0) return this.skip(row);
+    if (fitting < readings.length) this.readings = readings.filter(({ latest }) => !Number.isNaN(latest));
+    if (fitting === 1 || this.doubtful) return;
+    const elapsed = this.readings.map(({ latest, spacing }) => latest - spacing.first);
+    if (elapsed.some((seconds) => Math.abs(seconds - elapsed[0]) > 1))
+      this.doubtful = { text: readings[0].clock.textOf(row), line: row.line };
+  }
+
+  private skip(row: Row): void {
+    const [{ clock }] = this.readings;
+    if (!clock.isBlank(row)) {
+      const flags = this.options.dateOrder ? 'another --date-order' : '--time';
+      throw badLog(
+        `${quote(clock.textOf(row))} in ${this.label} is not a time. Mend it, or give ${flags} or --rate.`,
+        row.line,
+      );
+    }
+    if (this.blanks++ === 0) this.firstBlankLine = row.line;
+    for (const { spacing } of this.readings) spacing.skip();
+  }
+
+  conclude(warnings: string[]): Timing {
+    const { clock, spacing } = this.chooseReading(warnings);
+    const { rises, falls, repeats } = spacing;
+    const { options, stated, label } = this;
+    const isNewestFirst = options.rowOrder ? options.rowOrder === 'newest-first' : falls.count > rises.count;
+    const [onward, back] = isNewestFirst ? [falls, rises] : [rises, falls];
+    const byHeader = (refusal: TustinError): Timing => {
+      if (stated) return { ...steadyTiming(stated.sampleRate, options, stated.line), isNewestFirst };
+      throw refusal;
+    };
+    if (Number.isNaN(spacing.first)) return byHeader(badLog(`${label} is empty. Give --rate, or another --time.`));
+    if (back.count > (onward.count + back.count + 1) / (options.rowOrder ? 2 : 4)) {
+      const cure = 'Sort the rows, or give --by if they are of several sensors, or --row-order, or --rate.';
+      throw badLog(
+        `${label} runs backward in ${count(back.count, 'row')}, and onward in ${onward.count}. ${cure}`,
+        back.line,
+      );
+    }
+    // Stamps that are coarser than the samples, or were made as packets arrived, say nothing of each sample.
+    const rows = onward.count + back.count + repeats.count + 1;
+    if (repeats.count > rows / 5 && options.time === undefined) {
+      const problem = `${label} repeats the time of the row before, as in ${repeats.count} of ${rows} rows, so it does not tell the sample rate.`;
+      const cure =
+        'Give --rate; or --by, if the rows are of several sensors; or --time to use these times as they are.';
+      return byHeader(badLog(`${problem} ${cure}`, repeats.line));
+    }
+    const unit = this.unitOf(spacing);
+    if (!unit) return byHeader(this.unknownUnit(spacing));
+
+    const scale = TIME_UNITS[unit] * this.ticks();
+    const even = spacing.evenStep();
+    if (this.blanks > 0) {
+      const effect = even ? 'The rows round it tell when it was.' : 'Such a row is left as it is.';
+      warnings.push(`Line ${this.firstBlankLine} has no time (${count(this.blanks, 'row')} in all). ${effect}`);
+    }
+    const origin = isNewestFirst ? spacing.last : spacing.first;
+    return {
+      sampleRate: even && roundestRate(even.step * scale, even.doubt * scale),
+      meanRate: 1 / (Math.abs(spacing.meanStep) * scale || 1),
+      isNewestFirst,
+      timeColumn: label,
+      startClock: () => {
+        const fresh = new Clock(this.time, clock.style);
+        return (row) => (fresh.read(row) - origin) * scale;
+      },
+    };
+  }
+
+  /** Where dates exist in several orders: the one in the header, or the only one that runs on through midnight. */
+  private chooseReading(warnings: string[]): Reading {
+    const { readings, doubtful } = this;
+    if (readings.length === 1 || !doubtful) return readings[0];
+    const statedOrder = findStatedOrder(this.columns);
+    const unbroken = readings.filter(({ spacing }) => spacing.largestStep < DAY_SECONDS / 4);
+    const chosen =
+      readings.find(({ clock }) => clock.style.order === statedOrder) ??
+      (unbroken.length === 1 ? unbroken[0] : undefined);
+    if (chosen) return chosen;
+
+    const [first] = readings;
+    const flags = readings.map(({ clock }) => `--date-order ${clock.style.order}`);
+    const isDotted = /\d\.\d\d?\.\d/.test(doubtful.text) && first.clock.style.order === 'dmy';
+    if (!isDotted)
+      throw badLog(
+        `in ${quote(doubtful.text)}, day and month cannot be told apart. Add ${flags.join(' or ')}.`,
+        doubtful.line,
+      );
+    if (readings.some(({ spacing }) => spacing.largestStep < first.spacing.largestStep))
+      warnings.push(
+        `Line ${doubtful.line}: ${quote(doubtful.text)} is read as day.month.year. If it is not, add ${flags.slice(1).join(' or ')}.`,
+      );
+    return first;
+  }
+
+  private unitOf({ first, meanStep }: Spacing): TimeUnit | undefined {
+    const { columns, time, options, stated } = this;
+    if (time.form !== 'number') return 's';
+    const [name, step] = [columns.names[time.all[0]], Math.abs(meanStep)];
+    const units = ['s', 'ms', 'us', 'ns'] as const;
+    const hasOtherUnit = /[[(/]/.test(name);
+    return (
+      options.timeUnit ??
+      timeUnitIn(wordsOf(`${name} ${columns.units[time.all[0]] ?? ''}`)) ??
+      // Time since 1970 shows its unit by its size.
+      units.find((unit) => first * TIME_UNITS[unit] > 6e8 && first * TIME_UNITS[unit] < 4e9) ??
+      units.find((unit) => stated && Math.abs(step * TIME_UNITS[unit] * stated.sampleRate - 1) < 0.1) ??
+      (step < 1 && !couldBeSpreadsheetDays(first) && !hasOtherUnit ? 's' : undefined)
+    );
+  }
+
+  /** A unit may have an amount in it, as in "0.008 sec". */
+  private ticks(): number {
+    const amount = parseFloat(this.columns.units[this.time.all[0]] ?? '');
+    return this.time.form === 'number' && !this.options.timeUnit && amount > 0 ? amount : 1;
+  }
+
+  private unknownUnit({ first, meanStep }: Spacing): TustinError {
+    const problem = `${this.label} changes by ${rounded(meanStep, 3)} a row, and does not say in what unit.`;
+    const days = couldBeSpreadsheetDays(first) ? ' (d for spreadsheet dates)' : '';
+    return badLog(`${problem} Add --time-unit with s, ms or another${days}, or give --rate.`, this.columns.firstLine);
+  }
+}
+
+const couldBeSpreadsheetDays = (time: number): boolean => time > 30_000 && time < 60_000;

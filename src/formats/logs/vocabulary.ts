@@ -1,0 +1,61 @@
+// All the words that the reading of a log depends on.
+import { isMissing } from '../../sensors/vocabulary.js';
+
+/** What a name says. Each pattern is for lower-case words, as `wordsOf` gives them. */
+export const NAMES = {
+  time: /\b(time|timestamps?|stamp|datetime|date|epoch|unix|utc|elapsed|uptime|millis|micros|seconds?|zeit|zeitstempel|uhrzeit|datum|temps|tiempo|fecha|tempo|yyyymmdd\w*)\b|^(t|ts|ms|s|sec|secs|tms|x value|x axis)( (m?s|sec|[μun]s|min|h))?$/,
+  /** With whole numbers, these name the rows. */
+  label:
+    /\b(index|idx|id|marker|label|event|flags?|status|seq|sequence|checksum|crc|qc|serial (no|number))\b|^(#|row|table|unnamed 0|year|month|day|weekday|hour|minute|second|doy|(sub ?)?frame#?|stn|station|site)$|(^| )(no|nr)$/,
+  /** With numbers that go up by one, these count the rows. */
+  counter: /^$|\b(n|i|k|samples?|frame|packet|count|counter|number|step|tick|line|record|iteration|scan)\b/,
+  /** If its text changes, the rows belong to several sensors. */
+  sensor:
+    /^(entity|sensor|device|topic|metric|field|measurement|channel|variable|series|parameter)( (id|name))?$|^(site|station|statistic|metadata) (id|no)$/,
+  /** The same, if the values take turns. */
+  maybeSensor: /(^| )(id|name|tag|key|location|room|station|site|host|node|mac|address|model|type|signal|item)$/,
+  /** Where a file with several sensors keeps their readings, which for some of them are text. */
+  reading: /^(state|value|val|payload|reading)$/,
+  /** The first cell of a row that sums up the others. */
+  summary: /^(grand )?(totals?|sum|average|avg|mean|median|min|max|minimum|maximum|summe)$/,
+  /** In a header, before a sample rate; and before the time from one sample to the next. */
+  rate: /\b((sampl(e|es|ing)|scan|data|frame|acquisition|update|log(ging)?|measurement|capture) ?(rate|freq(uency)?)|samples per second|abtastrate)\b|^(fs|rate)\b/,
+  interval:
+    /\b((sampl(e|ing)|scan|log(ging)?|record(ing)?|time|x) ?(interval|period|step|increment)|epoch (period|length)|delta ?[xt])\b|^(interval|increment|dt)\b/,
+};
+
+/** The columns of a time that is spread over several, from the largest part down. "mm" is the first that is free. */
+export const TIME_PARTS = {
+  year: /^#?(year|yyyy|yy|yr|jahr)$/,
+  month: /^(month|mm|mon?|monat)$/,
+  day: /^(day|dd|dy|da|tag)$/,
+  dayOfYear: /^(doy|jday|(julian )?day( of year)?)$/,
+  hour: /^(hours?|hh|hr|hhmm|stunde)( [a-z]{3})?$/,
+  minute: /^(minutes?|mm|mn|min?)$/,
+  second: /(^| )(seconds?|ss|secs?)$/,
+  millisecond: /(^| )(milliseconds?|msecs?|ms)$/,
+  microsecond: /(^| )(microseconds?|usecs?)$/,
+  nanosecond: /(^| )(nanoseconds?|nanosecs?|nsecs?)$/,
+};
+export type TimePart = keyof typeof TIME_PARTS;
+
+const UNIT = String.raw`[kmμunhcd]?(s|v|a|w|wh|m|g|n|pa|hz|t|l|bar|ohms?|j)[23]?|(deg(rees?)? ?|°)[cfkt]?|[cfk%]|%rh|rad|db[am]?|rpm|ppm|psi|lux|in|ft|mph|kts?|nmi|h|hr|min|(milli|micro)?(sec(ond)?|volt|amp(ere)?|watt|meter|count|unit)s?`;
+
+/** What a cell says. */
+export const CELLS = {
+  /** It belongs in a row of units or of types, and is no name. */
+  unit: new RegExp(
+    String.raw`^([[(].*[\])]|[\d.]* ?(${UNIT})([/*.·](${UNIT})(\^\d)?)*|\d+[sdn]|u?int\d*|float\d*|double|long|string|bool(ean)?|real)$`,
+    'i',
+  ),
+  /** It only leads to the number after it, as "Temp:" does. */
+  lead: /^(->|.*[:=])$/,
+  /** Beside what the sensor engine knows: spreadsheets' errors, and the marks of weather services. */
+  noValue: /^(#[a-z/0]+[!?]?|\*+|missing|MM)$/i,
+  /** A number that often stands for none. */
+  standIn: /^-9{3,}(\.9+)?$/,
+  comment: /^\s*(#(?![A-Z/0]+[!?]?\s*([,;\t|]|$))|%|\/\/|```|;\s*[a-z]+ [a-z])/,
+};
+
+/** How loggers and spreadsheets write that they have no value. */
+export const isGap = (text: string): boolean => isMissing(text) || CELLS.noValue.test(text);

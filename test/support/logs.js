@@ -1,0 +1,15 @@
+import { Log } from '../../dist/src/formats/logs/log.js';
+import { memorySource } from '../../dist/src/formats/source.js';
+
+export const open = (text, options = {}) => Log.open(memorySource(Buffer.from(text)), options);
+
+/** The log with its chosen columns doubled. */
+export async function doubled(text, options) {
+  const log = await open(text, options);
+  const parts = [log.byteOrderMark];
+  for await (const batch of log.batches(true)) {
+    const results = batch.readings.samples.map((value) => (Number.isFinite(2 * value) ? 2 * value : NaN));
+    parts.push(Buffer.from(log.rewrite(batch, results)));
+  }
+  return Buffer.concat(parts);
+}
