@@ -5,7 +5,7 @@ import { wholeNumberIn } from './numbers.js';
 import type { LogOptions } from './options.js';
 import { type Row, textOf } from './scanner.js';
 import type { Spelling } from './spacing.js';
-import type { TimeColumns } from './time-columns.js';
+import { isNumeric, type TimeColumns } from './time-columns.js';
 import { isGap, type TimePart } from './vocabulary.js';
 
 export const DAY_SECONDS = 86_400;
@@ -57,8 +57,8 @@ export class Clock implements Spelling {
 
   /** NaN if the row has no such time. */
   read(row: Row): number {
-    const { form, joined, parts } = this.time;
-    const whole = form === 'number' ? this.readNumber(row) : joined.length > 0 ? this.readStamp(row) : 0;
+    const { joined, parts } = this.time;
+    const whole = isNumeric(this.time) ? this.readNumber(row) : joined.length > 0 ? this.readStamp(row) : 0;
     if (parts.length === 0) return whole;
     const seconds = this.readParts(row);
     return parts[0][0] === 'hour' && joined.length === 0 ? this.countDays(seconds) : whole + seconds;
@@ -70,7 +70,7 @@ export class Clock implements Spelling {
     this.resolution = cells.resolution;
     this.digits = cells.digits;
     this.isScientific = cells.isScientific;
-    return value;
+    return cells.kind === 'wrapped' && this.time.form !== 'wrapped' ? NaN : value;
   }
 
   private readStamp(row: Row): number {

@@ -4,6 +4,7 @@ import { wordsOf } from '../../base/text.js';
 import { parseNumber } from './cells.js';
 import type { Columns } from './columns.js';
 import type { DateOrder } from './dates.js';
+import { roundestRate } from './spacing.js';
 import { NAMES } from './vocabulary.js';
 
 export interface StatedRate {
@@ -17,11 +18,14 @@ const PREFIXES: Record<string, number> = { '': 1, k: 1e3, m: 1e6, g: 1e9 };
 
 /** In Hz, from a text such as "Sample rate (kHz): 2" or "Interval 10 ms"; or NaN. */
 function rateIn(text: string): number {
-  const match = AMOUNT.exec(text.replace(/(?<=[a-z\])]) ?[:=]/gi, ' '));
+  const plain = text
+    .replace(/^.*\b(?<!filter(ed)? |pass |notch |off )at (?=[\d.]+ ?k?Hz)/, 'rate ')
+    .replace(/(?<=[a-z\])]) ?[:=]/gi, ' ');
+  const match = AMOUNT.exec(plain.replace(/[kMG]Hz/, (unit) => unit.toLowerCase()));
   if (!match) return NaN;
   const [, amount, after] = match;
   const label = wordsOf(match.input.slice(0, match.index));
-  const isRate = NAMES.rate.test(label) || (label.endsWith(' at') && /^hz/i.test(after));
+  const isRate = NAMES.rate.test(label);
   if (!isRate && !NAMES.interval.test(label)) return NaN;
   if (amount.includes(':')) return 1 / amount.split(':').reduce((total, part) => 60 * total + Number(part), 0);
 
@@ -42,6 +46,8 @@ export function findStatedRate({ notes, firstLine }: Columns): StatedRate | unde
       if (!/[a-z]/i.test(cell) || cell.length > 500) return [];
       const isLabel = (text = ''): boolean => /^\D*$/.test(text);
       const [after, under] = [cells.slice(column + 1, column + 6), notes[at + 1]?.cells[column] ?? ''];
+      // A comma may have cut a number in two.
+      if (/\d$/.test(cell) && /^\d/.test(after[0] ?? '')) return [];
       // Spaces as delimiters put each word in a cell of its own.
       const isNext =
         !isLabel(after[0]) ||
@@ -53,7 +59,7 @@ export function findStatedRate({ notes, firstLine }: Columns): StatedRate | unde
           : line < firstLine && /^[\d.]/.test(under)
             ? under
             : '';
-      const sampleRate = Number(rateIn(`${cell} ${value}`).toPrecision(15));
+      const sampleRate = roundestRate(1 / rateIn(`${cell} ${value}`), 0);
       return sampleRate > 0 && sampleRate < Infinity ? [{ sampleRate, line }] : [];
     }),
   );

@@ -26,6 +26,8 @@ const MOST_LINES = 4;
 /** Without the empty cells at its end. */
 export const widthOf = (cells: readonly string[]): number => cells.findLastIndex((cell) => cell !== '') + 1;
 
+const isName = (cell: string): boolean => !CELLS.unit.test(cell) && kindOf(cell) === 'text';
+
 const isTimeName = (cell: string): boolean => NAMES.time.test(wordsOf(cell));
 
 function headingCells({ text }: Line, delimiter: string, width: number): string[] {
@@ -44,9 +46,8 @@ function headingCells({ text }: Line, delimiter: string, width: number): string[
 /** How much a row says. Units and numbers say nothing, and between equals the row with a time in it has the names. */
 function scoreOf(cells: readonly string[], width: number): number {
   const own = cells.slice(0, width).filter((cell) => !isGap(cell));
-  const named = own.filter((cell) => !CELLS.unit.test(cell) && kindOf(cell) === 'text');
-  const units = own.filter((cell) => CELLS.unit.test(cell));
-  return new Set(named).size + (named.some(isTimeName) ? 0.5 : 0) - units.length / width / 4;
+  const others = own.filter((cell) => !isName(cell));
+  return new Set(own.filter(isName)).size + (own.some(isTimeName) ? 0.5 : 0) - others.length / width / 4;
 }
 
 function findHeading(above: readonly Line[], delimiter: string, width: number, length: number): Heading {
@@ -65,8 +66,9 @@ function findHeading(above: readonly Line[], delimiter: string, width: number, l
   const scores = rows.map((cells) => scoreOf(cells, Math.max(width, length)));
   // In a single column, the nearest line that is no unit is the name, whatever the titles above it say.
   const best = width === 1 ? scores.findLastIndex((score) => score > 0) : scores.lastIndexOf(largest(scores));
-  const at = best < 0 ? rows.length - 1 : best;
   // A heading of two lines has some names in each.
+  const goesOn = rows[best + 1]?.some((cell, column) => rows[best]?.[column] === '' && isName(cell));
+  const at = best < 0 ? rows.length - 1 : goesOn ? best + 1 : best;
   const names = rows[at]?.map((name, column) => name || (column < width && rows[at - 1]?.[column]) || '') ?? [];
   return { names, units: rows[at + 1] ?? [] };
 }

@@ -1,6 +1,6 @@
 // Gives each column of a log a role, so that only the measurements are filtered.
 import { quote } from '../../base/error.js';
-import { numberIn } from './cells.js';
+import { kindOf, numberIn } from './cells.js';
 import { cellsOf, type Columns, labelOf } from './columns.js';
 import { badLog } from './log-error.js';
 import type { LogOptions } from './options.js';
@@ -37,7 +37,7 @@ function followsTime(column: number, { columns, time }: Survey): boolean {
   };
   const [own, times] = [column, time[0]].map((at) =>
     cellsOf(ends, at)
-      .map((cell) => numberIn(cell) || Date.parse(cell) || 0)
+      .map((cell) => (kindOf(cell) === 'stamp' ? Date.parse(cell) : numberIn(cell)))
       .map((value, _, [first]) => value - first),
   );
   const ratio = 1000 ** Math.round(Math.log10(own[3] / times[3]) / 3);

@@ -21,6 +21,21 @@ export interface Steps {
   line?: number;
 }
 
+/** The steps of the even grids that all times so far lie on. */
+class Grid {
+  lowest = -Infinity;
+  highest = Infinity;
+
+  narrow(elapsed: number, index: number, tolerance: number): void {
+    if (elapsed - tolerance > this.lowest * index) this.lowest = (elapsed - tolerance) / index;
+    if (elapsed + tolerance < this.highest * index) this.highest = (elapsed + tolerance) / index;
+  }
+
+  get exists(): boolean {
+    return this.lowest <= this.highest;
+  }
+}
+
 /** Learns how the times of a log are spaced, in a number for each sensor. */
 export class Spacing {
   readonly rises: Steps = { count: 0 };
@@ -38,12 +53,15 @@ export class Spacing {
   private digits = 0;
   private isScientific = false;
   private early: [time: number, index: number][] | undefined = [];
-  /** How far rounding and jitter may put a time from an even grid. */
+  /** How far rounding may put a time from an even grid, and how far jitter may. */
   private rounding = 0;
-  private tolerance = 0;
-  /** The steps of an even grid that all times so far are within the tolerance of. */
-  private lowestStep = -Infinity;
-  private highestStep = Infinity;
+  private jitter = 0;
+  private readonly withJitter = new Grid();
+  /** With a fixed number of digits the last time is too coarse to tell the step, and all of them together do. */
+  private readonly exactly = new Grid();
+
+  /** @param magnitude The least size of the numbers that a time is worked out from. */
+  constructor(private readonly magnitude = 0) {}
 
   /** A row that has no time still takes its place on the grid. */
   skip(): void {
@@ -83,8 +101,12 @@ export class Spacing {
     const { rises, falls, repeats, lastIndex } = this;
     const isSteady =
       lastIndex > 0 && this.lastOf.length === 1 && repeats.count + Math.min(rises.count, falls.count) === 0;
-    if (!isSteady || this.lowestStep > this.highestStep) return undefined;
-    return { step: Math.abs(this.meanStep), doubt: (this.rounding + this.lostDigits(this.last)) / lastIndex };
+    if (!isSteady || !this.withJitter.exists) return undefined;
+    const { lowest, highest, exists } = this.exactly;
+    const lost = this.lostDigits(this.last);
+    if (exists && lost + this.lostDigits(this.first) > 0)
+      return { step: Math.abs(lowest + highest) / 2, doubt: (highest - lowest) / 2 };
+    return { step: Math.abs(this.meanStep), doubt: (this.rounding + lost) / lastIndex };
   }
 
   /** How much more a time may be off than the finest ones, if all have the same number of significant digits. */
@@ -97,21 +119,23 @@ export class Spacing {
     const { early, meanStep, resolution, first, last } = this;
     if (!early) return;
     this.early = undefined;
-    const [size, floatError] = [Math.abs(meanStep), 4 * Number.EPSILON * Math.abs(last)];
+    const [size, floatError] = [
+      Math.abs(meanStep),
+      4 * Number.EPSILON * Math.max(Math.abs(first), Math.abs(last), this.magnitude),
+    ];
     // 360 Hz written in milliseconds has steps of 2 and 3. Steps of 1 and 2 more likely mean a missing row.
     const isRounded =
       resolution <= (this.isScientific ? 0.9 : 0.5) * size &&
       early.some(([time, index]) => Math.abs(time - first - index * meanStep) > floatError + 1e-9 * size);
     this.rounding = floatError + (isRounded ? resolution : 0) + this.lostDigits(first);
-    this.tolerance = this.rounding + JITTER * size;
+    this.jitter = JITTER * size;
     for (const [time, index] of early) this.narrow(time, index, this.lostDigits(time));
   }
 
   private narrow(time: number, index: number, lost: number): void {
     if (index === 0) return;
-    const tolerance = this.tolerance + lost;
-    this.lowestStep = Math.max(this.lowestStep, (time - this.first - tolerance) / index);
-    this.highestStep = Math.min(this.highestStep, (time - this.first + tolerance) / index);
+    this.exactly.narrow(time - this.first, index, this.rounding + lost);
+    this.withJitter.narrow(time - this.first, index, this.rounding + lost + this.jitter);
   }
 }
 

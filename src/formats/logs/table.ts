@@ -159,7 +159,8 @@ export function findTable(head: Buffer, options: LogOptions): Table {
     if (line < ENOUGH_LINES) continue;
     try {
       const table = tableIn(head.subarray(0, end), options);
-      if (table.sample.length > 0.8 * ENOUGH_LINES) return table;
+      // Rows that start with text may be a long list of settings.
+      if (table.sample.length > 0.8 * ENOUGH_LINES && table.shape[0] !== 'text') return table;
     } catch (error) {
       if (!(error instanceof TustinError)) throw error;
     }

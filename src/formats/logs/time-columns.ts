@@ -1,7 +1,7 @@
 // Which columns of a log tell the time.
 import { timeUnitIn } from '../../base/duration.js';
 import { wordsOf } from '../../base/text.js';
-import { numberIn } from './cells.js';
+import { kindOf, numberIn } from './cells.js';
 import { cellsOf, type Columns, findColumns } from './columns.js';
 import { expandCompact, parseStamp, type Stamp } from './dates.js';
 import type { LogOptions } from './options.js';
@@ -10,12 +10,14 @@ import { isGap, NAMES, TIME_PARTS, type TimePart } from './vocabulary.js';
 export interface TimeColumns {
   /** Their text, joined, is a number or a stamp. There are none if the parts tell all. */
   readonly joined: readonly number[];
-  /** `compact` is a stamp such as 202306140900. */
-  readonly form: 'number' | 'stamp' | 'compact';
+  /** `wrapped` is a number with text round it, and `compact` a stamp such as 202306140900. */
+  readonly form: 'number' | 'wrapped' | 'stamp' | 'compact';
   /** Numbers that add to it. */
   readonly parts: readonly (readonly [TimePart, column: number])[];
   readonly all: readonly number[];
 }
+
+export const isNumeric = ({ form }: TimeColumns): boolean => form === 'number' || form === 'wrapped';
 
 /** So many rows tell what a column is. */
 const JUDGED_ROWS = 200;
@@ -63,7 +65,10 @@ export function isTimeColumn(columns: Columns, column: number): boolean {
   const [rises, falls] = [steps.filter((step) => step > 0).length, steps.filter((step) => step < 0).length];
   // A capital T that does not start at 0 is a temperature.
   if (names[column] === 'T' && values[0] !== 0) return false;
-  if (isNamed) return values.length > 0 && Math.min(rises, falls) <= 0.1 * Math.max(rises, falls);
+  if (isNamed)
+    return (
+      values.length > 0 && Math.min(rises, falls) <= Math.max(steps.length > 4 ? 1 : 0, 0.1 * Math.max(rises, falls))
+    );
   // Under an empty name among others, whole steps of one are an index.
   const isIndex = names.some(Boolean) && names[column] === '' && steps.every((step) => step === 1);
   return falls === 0 && isMostly(rises, steps.length) && !isIndex;
@@ -115,11 +120,9 @@ function startingAt(columns: Columns, chosen: number, { timeUnit }: LogOptions):
           [chosen, chosen + 1].filter((at) => at in all),
         )
       : [];
-    return {
-      joined: [chosen],
-      form: cells.some((cell) => parseStamp(cell)) && !cells.some((cell) => numberIn(cell) >= 0) ? 'stamp' : 'number',
-      parts: parts.slice(1),
-    };
+    const kinds = cells.map(kindOf);
+    const form = (['number', 'wrapped', 'stamp'] as const).find((kind) => kinds.includes(kind)) ?? 'number';
+    return { joined: [chosen], form, parts: parts.slice(1) };
   }
   const lacking = (key: keyof Stamp): number | undefined =>
     stamp[key] === undefined ? chosen : all.find((at) => (stampIn(columns, at) ?? { [key]: '' })[key] === undefined);

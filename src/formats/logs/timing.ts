@@ -10,7 +10,7 @@ import { badLog } from './log-error.js';
 import type { LogOptions } from './options.js';
 import type { Row } from './scanner.js';
 import { roundestRate, Spacing } from './spacing.js';
-import type { TimeColumns } from './time-columns.js';
+import { isNumeric, type TimeColumns } from './time-columns.js';
 
 export interface Timing {
   /** Absent if the rows are unevenly spaced. */
@@ -62,7 +62,7 @@ export class TimeSurvey {
     const style = { mark, missingMarker, isStopwatch: this.isStopwatch() };
     this.readings = (dateOrder ? [dateOrder] : hasOrder ? DATE_ORDERS : (['ymd'] as const)).map((order) => ({
       clock: new Clock(time, { ...style, order } satisfies ClockStyle),
-      spacing: new Spacing(),
+      spacing: new Spacing(isNumeric(time) ? 0 : DAY_SECONDS),
       latest: NaN,
     }));
   }
@@ -186,7 +186,7 @@ export class TimeSurvey {
 
   private unitOf({ first, meanStep }: Spacing): TimeUnit | undefined {
     const { columns, time, options, stated } = this;
-    if (time.form !== 'number') return 's';
+    if (!isNumeric(time)) return 's';
     const [name, step] = [columns.names[time.all[0]], Math.abs(meanStep)];
     const units = ['s', 'ms', 'us', 'ns'] as const;
     const hasOtherUnit = /[[(/]/.test(name);
@@ -203,7 +203,7 @@ export class TimeSurvey {
   /** A unit may have an amount in it, as in "0.008 sec". */
   private ticks(): number {
     const amount = parseFloat(this.columns.units[this.time.all[0]] ?? '');
-    return this.time.form === 'number' && !this.options.timeUnit && amount > 0 ? amount : 1;
+    return isNumeric(this.time) && !this.options.timeUnit && amount > 0 ? amount : 1;
   }
 
   private unknownUnit({ first, meanStep }: Spacing): TustinError {
