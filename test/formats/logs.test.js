@@ -43,6 +43,9 @@ describe('only the numbers change, however the file was saved', () => {
     'a capture that starts in mid-line': (a, b) => `7,3.5\n0.1,${a},${b}\n0.2,${b},${a}\n0.3,${b},${a}\n`,
     'a header that comes again': (a, b) => `Run,4\nt,x\n0.1,${a}\nRun,5\nt,x\n0.2,${b}\n0.3,${a}\n`,
     'a message among the first rows': (a, b) => `t,x\n0.1,${a}\nBattery: 3.9\n0.2,${b}\n0.3,${a}\n`,
+    'a message of two words': (a, b) => `t x\n0.1 ${a}\nSensor restarted\n0.2 ${b}\n0.3 ${a}\n`,
+    'a date among tabs': (a, b) => `x\tt\n${a}\t0.1\n${b}\t0.2\nDate: 2024-03-05\n`,
+    'settings of the same shape': (a, b) => `X0\t0.5\t0.5\nDelta_X\t0.1\t0.1\nX\tu\tv\n\t${a}\t${b}\n\t${b}\t${a}\n`,
     'a stray quote': (a, b) => `t,note,x\n0.1,"5 pipe,${a}\n0.2,"ok",${b}\n`,
     'a row with no time': (a, b) => `t,x\n0.1,${a}\n,${b}\n0.3,${a}\n`,
     'JSON Lines': (a, b) =>
@@ -52,6 +55,8 @@ describe('only the numbers change, however the file was saved', () => {
       ),
     'nested JSON Lines': (a, b) =>
       `{"Time":"2024-03-05T12:00:00","M":{"Id":7,"W":[${a},${b}]}}\n{"Time":"2024-03-05T12:00:01","M":{"W":[${b}]}}\n`,
+    "Python's NaN, and commas after the lines": (a, b) =>
+      `[\n{"t":0.1,"x":${a},"y":NaN},\n{"t":0.2,"x":-Infinity,"y":${b}},\n{"t":0.3,"x":${b},"n":"nan"}\n]\n`,
     'JSON lists': (a, b) => `[0.1, ${a}]\n[0.2, ${b}]\n`,
     'a sep line': (a, b) => `sep=|\nt|x\n0.1|${a}\n0.2|${b}\n`,
   };

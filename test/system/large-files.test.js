@@ -1,6 +1,6 @@
-// Memory stays bounded. The large inputs are sparse files, so they take no room on disk.
+// Memory stays bounded. The large WAV inputs are sparse files, so they take no room on disk.
 import { spawnSync } from 'node:child_process';
-import { truncateSync } from 'node:fs';
+import { appendFileSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { MAIN, ROOT, sandbox } from '../support/command.js';
@@ -23,6 +23,16 @@ function withWav(bytes) {
   truncateSync(box.path('in.wav'), 44 + bytes);
   return box;
 }
+
+function withLog(millions, hundredths) {
+  const box = sandbox({ 'in.csv': 'time,x,note\n' });
+  for (let first = 0; first < millions * 1e6; first += 1e5) {
+    const rows = Array.from({ length: 1e5 }, (_, at) => `${hundredths(first + at) / 100},${at % 7}.25,ok\n`);
+    appendFileSync(box.path('in.csv'), rows.join(''));
+  }
+  return box;
+}
+
 const command = (box, flags) => peakMegabytes(box, [MAIN, 'filter', ...flags.split(' ')]);
 
 test.each([
@@ -30,10 +40,19 @@ test.each([
   ['zero phase', (scale) => command(withWav(scale * 1e7), 'in.wav -o - --lowpass 4k --zero-phase')],
   [
     'a log',
-    (scale) => {
-      const rows = Array.from({ length: scale * 1e5 }, (_, at) => `${at / 100},${at % 7}.25,ok\n`);
-      return command(sandbox({ 'in.csv': `time,x,note\n${rows.join('')}` }), 'in.csv -o - --lowpass 5');
-    },
+    (scale) =>
+      command(
+        withLog(scale, (row) => row),
+        'in.csv -o - --lowpass 5',
+      ),
+  ],
+  [
+    'a log with the newest row first',
+    (scale) =>
+      command(
+        withLog(scale, (row) => 1e7 - row),
+        'in.csv -o - --lowpass 5 --spikes',
+      ),
   ],
 ])('%s ten times as long takes no more memory, and under 150 MB', (_, measure) => {
   const [short, long] = [1, 10].map(measure);

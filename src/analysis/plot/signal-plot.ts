@@ -11,7 +11,7 @@ const WIDTH = 900;
 
 /** Gathers what a plot shows of one channel, in constant memory: its outline, and its spectrum by Welch's method. */
 export class Trace {
-  private readonly envelope = new Envelope(450);
+  readonly envelope = new Envelope(450);
   private readonly marks = new Map<string, Envelope>();
   private readonly fft: FFT;
   private readonly window: number[];
@@ -19,18 +19,13 @@ export class Trace {
   private readonly power: Float64Array;
   private segments = 0;
   private count = 0;
-  private lateRun = 0;
   /** The latest finite value, and its time in samples. */
   private last: Point | undefined;
 
-  /**
-   * @param frames About how many there will be, if that is known.
-   * @param isBackward Whether they come from the latest to the earliest, each with its time.
-   */
+  /** @param frames About how many there will be, if that is known. */
   constructor(
     readonly sampleRate: number,
     frames = Infinity,
-    private readonly isBackward = false,
   ) {
     const size = 2 ** Math.max(3, Math.min(14, Math.floor(Math.log2(frames / 3))));
     this.fft = new FFT(size);
@@ -44,14 +39,11 @@ export class Trace {
   }
 
   addAt(value: number, seconds: number): void {
-    this.take(value, seconds * this.sampleRate * (this.isBackward ? -1 : 1));
+    this.take(value, seconds * this.sampleRate);
   }
 
   /** @param time In samples. */
   private take(value: number, time: number): void {
-    // A late reading would draw a line back across the chart.
-    if (this.last && time < this.last[0] && ++this.lateRun < 3) return;
-    this.lateRun = 0;
     this.envelope.add(value, time / this.sampleRate);
     if (!Number.isFinite(value)) return;
     // The spectrum needs an even grid, so gaps and uneven steps are bridged by straight lines.
@@ -66,10 +58,6 @@ export class Trace {
   mark(label: string, seconds: number, value: number): void {
     if (!this.marks.has(label)) this.marks.set(label, new Envelope(200));
     this.marks.get(label)!.add(value, seconds);
-  }
-
-  outline(): Point[] {
-    return this.envelope.points().map(([seconds, value]) => [this.isBackward ? -seconds : seconds, value]);
   }
 
   /** With times in a unit of so many seconds. */
@@ -110,7 +98,7 @@ export class Trace {
 
 /** A signal and its spectrum, before and after. */
 export function plotSignals(captions: string[], before: Trace, after: Trace): string {
-  const outlines = [before, after].map((trace) => trace.outline());
+  const outlines = [before, after].map(({ envelope }) => envelope.points());
   const duration = largest([0, ...outlines[0].map(([seconds]) => seconds)]) || 1;
   const [unit, seconds] = timeUnitFor(duration);
   const colors = ['second', 'main'] as const;

@@ -16,15 +16,14 @@ export class LogRunner {
     rejected: 0,
     late: 0,
   };
-  /** Hears of the rejections in the first column of the first sensor, with their seconds from the start. */
-  onReject: ((rejection: Rejection, seconds: number) => void) | undefined;
+  /** Those in the first column of the latest run, by row. */
+  readonly rejections = new Map<number, Rejection>();
   private readonly bank: Bank;
   private readonly columns: readonly string[];
   private readonly keys: readonly string[];
   /** What the engine gets for a cell with no value: NaN is a gap in the signal, and null is no reading. */
   private readonly noValue: number | null;
   private readonly takesBlocks: boolean;
-  private rowsOfFirst = 0;
 
   constructor(
     log: Log,
@@ -54,6 +53,7 @@ export class LogRunner {
     const { samples } = readings;
     const { sampleRate } = this.recipe;
     this.countGaps(readings);
+    this.rejections.clear();
     if (!this.takesBlocks) return this.runCells(readings);
     return (this.bank.next('', { samples, channels: this.columns.length, sampleRate }) as SampleBlock<Float64Array>)
       .samples;
@@ -89,10 +89,8 @@ export class LogRunner {
         else if (bank.rejected.length === 0) results[at] = output ?? NaN;
         if (bank.rejected.length === 0 || isGap) continue;
         this.count(bank.rejected[0], lines[row], slot);
-        if (sensors[row] === 0 && slot === 0)
-          this.onReject?.(bank.rejected[0], sampleRate ? this.rowsOfFirst / sampleRate : seconds[row]);
+        if (slot === 0) this.rejections.set(row, bank.rejected[0]);
       }
-      if (sensors[row] === 0) this.rowsOfFirst++;
     }
     return results;
   }

@@ -1,6 +1,7 @@
 import { open, rm } from 'node:fs/promises';
 import { settingsFor } from '../../cascade/options.js';
-import { ABSENT, DROPPED, EMPTIED, type Readings } from '../../formats/logs/batch.js';
+import { piecesOf } from '../../cascade/zero-phase.js';
+import { DROPPED, type Readings } from '../../formats/logs/batch.js';
 import { Log } from '../../formats/logs/log.js';
 import type { ByteSink } from '../../formats/sink.js';
 import { type ByteSource, FileSource } from '../../formats/source.js';
@@ -8,32 +9,45 @@ import { Spool } from '../../formats/spool.js';
 import { roundTo } from '../../sensors/lane.js';
 import { type Details, type Job, logOptionsOf } from './job.js';
 import { inFileOrder, inTimeOrder } from './log-order.js';
+import { type LogPicture, startLogPicture } from './log-picture.js';
 import { type LogPlan, planLog } from './log-plan.js';
 import { LogRunner } from './log-runner.js';
-import { openOutput, type Picture, scratchPath, startPicture } from './output.js';
+import { openOutput, scratchPath } from './output.js';
 import { withZeroPhase } from './zero-phase.js';
 
 /** Gives the results of each batch in turn. */
 type Results = (readings: Readings) => Float64Array;
 
+interface Work {
+  log: Log;
+  plan: LogPlan;
+  runner: LogRunner;
+  picture: LogPicture | undefined;
+}
+
 /** Lends the results to `use`. For zero phase, or if the newest row is first, all of the log is read before that. */
 async function withResults(
-  log: Log,
-  { recipe, sos }: LogPlan,
-  runner: LogRunner,
+  { log, plan: { recipe, sos }, runner, picture }: Work,
   job: Job,
   sink: ByteSink,
   use: (results: Results) => Promise<void>,
 ): Promise<void> {
-  if (!sos && !log.timing.isNewestFirst) return use((readings) => runner.run(readings));
+  const run: Results = (readings) => {
+    const results = runner.run(readings);
+    picture?.add(readings, results, runner.rejections);
+    return results;
+  };
+  if (!sos && !log.timing.isNewestFirst) return use(run);
   const scratch = (): string => scratchPath(job, sink);
   async function* results(): AsyncGenerator<Float64Array> {
-    for await (const readings of inTimeOrder(log, !recipe.sampleRate, scratch)) yield runner.run(readings);
+    for await (const readings of inTimeOrder(log, !recipe.sampleRate, scratch)) yield run(readings);
   }
   if (sos) {
     const { gaps, round } = job.recipe;
     const settings = settingsFor({ channels: log.columnNames.length, gaps: gaps === 'fill' ? gaps : 'mark' });
     return withZeroPhase(results(), sos, settings, scratch, (store) => {
+      const { channels } = settings;
+      if (picture) for (const [, samples] of piecesOf(store, channels)) picture.after.add(samples, channels);
       const next = inFileOrder(log, store);
       return use((readings) =>
         round === undefined ? next(readings) : next(readings).map((value) => roundTo(value, round)),
@@ -58,26 +72,6 @@ function rowDropper(
   return ({ sensors }, results) =>
     sensors.forEach((sensor, row) => {
       if (counts[sensor]++ % factor !== 0) results[row * columnNames.length] = DROPPED;
-    });
-}
-
-/** Draws the first column of the first sensor. */
-function rowPainter(
-  log: Log,
-  { before, after }: Picture,
-  sampleRate: number | undefined,
-): (readings: Readings, results: Float64Array) => void {
-  const width = log.columnNames.length;
-  let count = 0;
-  return ({ samples, seconds, sensors }, results) =>
-    sensors.forEach((sensor, row) => {
-      const [value, result] = [samples[row * width], results[row * width]];
-      if (sensor !== 0 || value === ABSENT) return;
-      const index = log.timing.isNewestFirst ? log.framesOfFirst - ++count : count++;
-      const time = sampleRate ? index / sampleRate : seconds[row];
-      if (Number.isNaN(time)) return;
-      before.addAt(value, time);
-      if (result !== DROPPED) after.addAt(result === EMPTIED ? NaN : result, time);
     });
 }
 
@@ -110,31 +104,17 @@ export async function filterLog(source: ByteSource, job: Job, warnings: string[]
   const runner = new LogRunner(log, plan.recipe, warnings);
   if (dryRun) return describe(log);
 
-  const { sampleRate } = plan.recipe;
-  const shownRate = sampleRate ?? log.timing.meanRate;
-  const picture = await startPicture(job, {
-    channel: `${log.sensorNames[0]} ${log.columnNames[0]}`.trim(),
-    rates: [shownRate, shownRate / decimate],
-    frames: log.framesOfFirst,
-    isTimed: !sampleRate,
-    isBackward: log.timing.isNewestFirst,
-  });
-  if (picture)
-    runner.onReject = ({ reason, value }, seconds) =>
-      picture.before.mark(reason === 'late' ? reason : 'rejected', seconds, value);
-  const steps = [
-    ...(decimate > 1 ? [rowDropper(log, decimate)] : []),
-    ...(picture ? [rowPainter(log, picture, sampleRate)] : []),
-  ];
+  const picture = await startLogPicture(log, plan, job);
+  const dropRows = decimate > 1 ? rowDropper(log, decimate) : undefined;
   const sink = await openOutput(job);
   try {
-    await withResults(log, plan, runner, job, sink, async (resultsOf) => {
+    await withResults({ log, plan, runner, picture }, job, sink, async (resultsOf) => {
       await sink.write(log.byteOrderMark);
       let writing = Promise.resolve();
-      for await (const batch of log.batches(!sampleRate)) {
+      for await (const batch of log.batches(!plan.recipe.sampleRate)) {
         const { readings } = batch;
         const results = resultsOf(readings);
-        for (const step of steps) step(readings, results);
+        dropRows?.(readings, results);
         const text = log.rewrite(batch, results);
         await writing;
         // A failure surfaces when it is awaited.

@@ -29,17 +29,16 @@ interface Subject {
   rates: [before: number, after: number];
   frames: number | undefined;
   isTimed?: boolean;
-  isBackward?: boolean;
 }
 
 export async function startPicture(
   { plot, input, recipe, flags }: Job,
-  { channel, rates, frames, isTimed, isBackward }: Subject,
+  { channel, rates, frames, isTimed }: Subject,
 ): Promise<Picture | undefined> {
   if (!plot) return undefined;
   const { plotSignals, Trace } = await import('../../analysis/plot/signal-plot.js');
   const [before, after] = rates.map(
-    (rate) => new Trace(rate, frames === undefined ? undefined : (frames * rate) / rates[0], isBackward),
+    (rate) => new Trace(rate, frames === undefined ? undefined : (frames * rate) / rates[0]),
   );
   const titles =
     [recipe.filter].flat().length === 0

@@ -25,14 +25,15 @@ export function parseNumber(text: string, mark = likelyMark(text)): number {
 
 /** "Room 101" is a name, so a label with no colon counts only before decimals. */
 const LEAD = String.raw`[^\d:=][^:=]{0,40}[:=] *|[a-z][a-z ]{0,30} (?=[-+]?\d+[.,]\d)|[$[(]`;
-const TAIL = String.raw` *[^\d\s.,:=+/-][^\d,:=]{0,10}(?:[23](?:/[a-z]+)?)?`;
+const TAIL = String.raw` *[^\d\s.,;|:=+/-][^\d,;|:=]{0,10}(?:[23](?:/[a-z]+)?)?`;
 const WRAPPED = new RegExp(String.raw`^(${LEAD})?([-+]?\d(?:[\d.,]{0,30}\d)?(?:e[-+]?\d+)?)(${TAIL})?$`, 'i');
 const WRAPPED_GAP = /^[^\d:=][^:=]{0,40}[:=] *(\S+)( ?\S{1,6})?$/;
 
 /** A number with text round it, such as "20.5 C" or "Temp: 20.5". */
 export function unwrap(text: string): [lead: string, number: string, tail: string] | undefined {
   const [, lead = '', number = '', tail = ''] = WRAPPED.exec(text) ?? [];
-  return isNumber(number) ? [lead, number, tail] : undefined;
+  // An accountant's (1.5) is below zero.
+  return isNumber(number) && !(lead === '(' && tail === ')') ? [lead, number, tail] : undefined;
 }
 
 /** The number in a cell, whether it has text round it or not; or NaN. */

@@ -10,10 +10,11 @@ const MOST_LINES = 100;
 const MOST_BYTES = 2 ** 15;
 const MOST_CELLS = 200;
 
-/** A number with text round it counts a little less than the same number in a cell of its own. */
-const WORTH: Record<Kind, number> = { number: 1, stamp: 1, wrapped: 0.9, gap: 0, text: 0 };
+/** A number with text round it counts less than a plain one, and least where that text could be other cells. */
+const worthOf = (kind: Kind, delimiter: string): number =>
+  kind === 'wrapped' ? (delimiter === ONE_COLUMN ? 0.2 : 0.9) : Number(isValue(kind));
 
-export function commonest(values: readonly number[]): number {
+function commonest(values: readonly number[]): number {
   const counts = new Map<number, number>();
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
   return [...counts].reduce((best, entry) => (entry[1] >= best[1] ? entry : best), [0, 0])[0];
@@ -28,10 +29,15 @@ function scoreOf(text: Buffer, delimiter: string): number {
   }).filter(({ kinds }) => kinds.some(isValue));
   const usual = commonest(rows.map(({ length }) => length));
   if (usual < 2 && delimiter !== ONE_COLUMN) return 0;
-  return sum(
-    rows.map(
-      ({ length, kinds }) => (sum(kinds.map((kind) => WORTH[kind])) / kinds.length) * (length === usual ? 1 : 0.5),
-    ),
+  // Spaces also stand inside dates and notes, and after commas, so they have to do clearly better.
+  return (
+    (delimiter === ' ' ? 0.8 : 1) *
+    sum(
+      rows.map(
+        ({ length, kinds }) =>
+          (sum(kinds.map((kind) => worthOf(kind, delimiter))) / kinds.length) * (length === usual ? 1 : 0.5),
+      ),
+    )
   );
 }
 
@@ -72,8 +78,8 @@ export function findDelimiter(head: Buffer, options: LogOptions): string {
 
   // Where the names and the rows all have commas, spaces are only part of the text.
   const isCommaSeparated = areMost(',') && /^\D*,/.test(body[0]?.text ?? '');
-  const spaces =
-    isCommaSeparated || !tail.some((text, at) => at >= tail.length - 3 && /\S\s* \s*\S/.test(text)) ? [] : [' '];
+  const hasSpaces = tail.filter((text) => /\S\s* \s*\S/.test(text)).length > tail.length / 2;
+  const spaces = hasSpaces && !isCommaSeparated ? [' '] : [];
   // A terminal puts the time and an arrow before each line, whatever the delimiter is after that.
   const candidates = ['\t', ';', '|', ',', ...spaces, ...(areMost(' -> ') ? [' ,;'] : []), ONE_COLUMN];
   const text = Buffer.from(tail.join(''), 'latin1');

@@ -20,9 +20,17 @@ export interface JsonColumns extends Columns {
   readonly indexes: Map<string, number>;
 }
 
-function parseLine(text: string): object | undefined {
+/** Python writes NaN and Infinity, and a line that was an element of a list may still have its comma. */
+const NOT_QUITE_JSON = /("[^"\\]*(?:\\.[^"\\]*)*")|-?\b(?:nan|inf|infinity)\b|(,)\s*$/gi;
+
+const mended = (text: string): string =>
+  text.replace(NOT_QUITE_JSON, (_, quoted?: string, comma?: string) => quoted ?? (comma ? '' : 'null'));
+
+function parseLine(narrow: string): object | undefined {
+  if (!/^\s*[{[]/.test(narrow)) return undefined;
+  const text = decoded(narrow);
   try {
-    return /^\s*[{[]/.test(text) ? (JSON.parse(decoded(text)) as object) : undefined;
+    return JSON.parse(/[:,[] *-?(nan|inf)|,\s*$/i.test(text) ? mended(text) : text) as object;
   } catch {
     return undefined;
   }

@@ -24,9 +24,8 @@ const MOST_ODD_LINES = 3;
 /** A sensor log: a table in CSV or a relative of it, or JSON Lines. */
 export class Log {
   readonly warnings: string[] = [];
-  /** Rows of data, and those of the first sensor. */
+  /** Rows of data. */
   frames = 0;
-  framesOfFirst = 0;
   timing!: Timing;
   /** Whether every row has every filtered column, if only as a gap. */
   isDense = true;
@@ -183,7 +182,6 @@ export class Log {
       this.frames++;
       for (const column of watched) tallies[column].add(this.cells, rows, column);
       const sensor = this.keys.indexOf(rows);
-      if (sensor === 0) this.framesOfFirst++;
       times?.add(rows, sensor);
     }
   }

@@ -2,7 +2,6 @@
 import { wordsOf } from '../../base/text.js';
 import { largest } from '../../math/numbers.js';
 import { isNumber, kindOf, numberIn, unwrap } from './cells.js';
-import { commonest } from './delimiter.js';
 import { badLog } from './log-error.js';
 import type { LogOptions } from './options.js';
 import { rowsIn, textsOf } from './scanner.js';
@@ -28,7 +27,7 @@ export const widthOf = (cells: readonly string[]): number => cells.findLastIndex
 
 const isName = (cell: string): boolean => !CELLS.unit.test(cell) && kindOf(cell) === 'text';
 
-const isTimeName = (cell: string): boolean => NAMES.time.test(wordsOf(cell));
+export const isTimeName = (cell: string): boolean => NAMES.time.test(wordsOf(cell));
 
 function headingCells({ text }: Line, delimiter: string, width: number): string[] {
   const bare = text.replace(/^\s*(#+|%|\/\/)\s*(?=[\w"'])(Columns?: *)?/i, '');
@@ -44,10 +43,12 @@ function headingCells({ text }: Line, delimiter: string, width: number): string[
 }
 
 /** How much a row says. Units and numbers say nothing, and between equals the row with a time in it has the names. */
-function scoreOf(cells: readonly string[], width: number): number {
+function scoreOf(cells: readonly string[], width: number, isNearest: boolean): number {
   const own = cells.slice(0, width).filter((cell) => !isGap(cell));
-  const others = own.filter((cell) => !isName(cell));
-  return new Set(own.filter(isName)).size + (own.some(isTimeName) ? 0.5 : 0) - others.length / width / 4;
+  const names = own.filter(isName);
+  const forTime = own.some(isTimeName) ? (names.length > 0 ? 1.25 : 0.5) : 0;
+  const forPlace = isNearest && names.length >= width / 2 ? 1 : 0;
+  return new Set(names).size + forTime + forPlace - (own.length - names.length) / width / 4;
 }
 
 function findHeading(above: readonly Line[], delimiter: string, width: number, length: number): Heading {
@@ -63,9 +64,9 @@ function findHeading(above: readonly Line[], delimiter: string, width: number, l
       return cells.length >= width || (cells.length > 1 && cells.length >= width / 2 && !cells.some(isNumber));
     })
     .map(({ cells }) => cells);
-  const scores = rows.map((cells) => scoreOf(cells, Math.max(width, length)));
+  const scores = rows.map((cells, at) => scoreOf(cells, Math.max(width, length), at === rows.length - 1));
   // In a single column, the nearest line that is no unit is the name, whatever the titles above it say.
-  const best = width === 1 ? scores.findLastIndex((score) => score > 0) : scores.lastIndexOf(largest(scores));
+  const best = length === 1 ? scores.findLastIndex((score) => score > 0) : scores.lastIndexOf(largest(scores));
   // A heading of two lines has some names in each.
   const goesOn = rows[best + 1]?.some((cell, column) => rows[best]?.[column] === '' && isName(cell));
   const at = best < 0 ? rows.length - 1 : goesOn ? best + 1 : best;
@@ -119,7 +120,8 @@ export function findNames(
   options: LogOptions,
 ): Heading {
   const { namesLine, mark } = options;
-  const width = commonest(rows.map(({ cells }) => widthOf(cells)));
+  // The last columns may often be empty, or hold a note now and then.
+  const width = rows.map(({ cells }) => widthOf(cells)).sort((a, b) => a - b)[Math.floor(0.8 * rows.length)];
   const usual = rows.findLast(({ cells }) => widthOf(cells) === width)?.cells ?? [];
   const given = above.find(({ line }) => line === namesLine);
   const found =

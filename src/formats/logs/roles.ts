@@ -117,7 +117,9 @@ export function findMeasurements(survey: Survey, warnings: string[]): Choice {
   const isFiltered = (at: number): boolean => !roles[at] || (takesGuesses && !!roles[at].isGuess);
   const filtered = alike.filter((_, at) => isFiltered(at));
   if (filtered.length === 0)
-    throw badLog(notes[0] ?? 'No column holds measured numbers. If one does, name it with --columns.');
+    throw badLog(
+      notes[0] ?? 'No column holds measured numbers. If one does, or has them as text in JSON, name it with --columns.',
+    );
   warnings.push(...notes);
   return {
     filtered,

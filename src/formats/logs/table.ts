@@ -7,7 +7,7 @@ import { isValue, type Kind, kindOf } from './cells.js';
 import { type Columns, SAMPLE_ROWS } from './columns.js';
 import { findDelimiter } from './delimiter.js';
 import { badLog } from './log-error.js';
-import { findNames, widthOf } from './names.js';
+import { findNames, isTimeName, widthOf } from './names.js';
 import type { LogOptions } from './options.js';
 import { lineOf, ONE_COLUMN, rowsIn, textsOf } from './scanner.js';
 import { CELLS } from './vocabulary.js';
@@ -66,8 +66,17 @@ function findTop(all: readonly Line[], usual: Line): Line {
   const lead = shape.findIndex(isValue);
   const isNames = (line?: Line): boolean =>
     !!line && !hasValues(line) && compare(line, shape).misses >= compare(line, shape).wanted;
-  const isWhole = (line: Line): boolean =>
-    compare(line, shape).hits === compare(line, shape).wanted && widthOf(line.cells) <= shape.length;
+  const isWhole = (line: Line): boolean => {
+    const { hits, misses, wanted } = compare(line, shape);
+    const isSetting = line.kinds[0] === 'text' && shape[0] !== 'text';
+    return (
+      !isSetting &&
+      misses === 0 &&
+      hits > wanted / 2 &&
+      line.cells.length >= shape.length &&
+      widthOf(line.cells) <= shape.length
+    );
+  };
   const isData = (at: number): boolean => {
     const { kinds, cells } = lines[at];
     const { hits, misses } = compare(lines[at], shape);
@@ -84,12 +93,18 @@ function findTop(all: readonly Line[], usual: Line): Line {
     if (last < 0) return lines[top];
     let first = last;
     while (first > 0 && isData(first - 1)) first--;
-    const ourNames = lines.slice(last + 1, top).filter((line) => isNames(line) && shape.length > 1);
-    const theirNames = lines.slice(0, first).filter(isNames);
-    const isRepeated = ourNames.some(({ text }) => theirNames.some((line) => line.text === text));
-    // Under names of their own, numbers of the same shape are another table, or the values of some settings.
+    const [ours, theirs] = [lines.slice(last + 1, top), lines.slice(0, first)].map((some) => some.filter(isNames));
+    const hasTime = (names: readonly Line[]): boolean => names.some(({ cells }) => cells.some(isTimeName));
+    const isApart = all.some(
+      ({ line, cells }) => line > lines[last].line && line < lines[top].line && widthOf(cells) === 0,
+    );
+    // Above other names, numbers of the same shape are the values of some settings, or after a space another table.
     const isSameTable =
-      ourNames.length === 0 ? last > first || top - last <= 2 : isRepeated || (theirNames.length === 0 && last > first);
+      ours.length === 0 || shape.length === 1
+        ? last > first || (top - last <= 2 && shape.length > 1) || theirs.length === 1
+        : ours.some(({ text }) => theirs.some((line) => line.text === text)) ||
+          (hasTime(theirs) && !hasTime(ours)) ||
+          (last > first && !isApart && hasTime(theirs) >= hasTime(ours));
     if (!isSameTable) return lines[top];
     top = first;
   }
@@ -134,7 +149,12 @@ function tableIn(head: Buffer, options: LogOptions): Table {
     (one) => one.line >= firstLine && hasValues(one) && (one.cells.length > 1 || usual.cells.length === 1),
   );
   const sample = rows.slice(0, SAMPLE_ROWS).map(({ cells }) => cells);
-  const { names, units } = findNames(above, rows, delimiter, options);
+  const { names, units } = findNames(
+    above,
+    rows.filter(({ cells }) => cells.length === usual.cells.length),
+    delimiter,
+    options,
+  );
   const length = Math.max(
     names.length,
     usual.cells.length,

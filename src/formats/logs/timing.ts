@@ -202,7 +202,7 @@ export class TimeSurvey {
 
   /** A unit may have an amount in it, as in "0.008 sec". */
   private ticks(): number {
-    const amount = parseFloat(this.columns.units[this.time.all[0]] ?? '');
+    const amount = Number(/^([\d.]+) ?\p{L}/u.exec(this.columns.units[this.time.all[0]] ?? '')?.[1]);
     return isNumeric(this.time) && !this.options.timeUnit && amount > 0 ? amount : 1;
   }
 

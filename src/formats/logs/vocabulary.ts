@@ -3,7 +3,7 @@ import { isMissing } from '../../sensors/vocabulary.js';
 
 /** What a name says. Each pattern is for lower-case words, as `wordsOf` gives them. */
 export const NAMES = {
-  time: /\b(time|timestamps?|stamp|datetime|date|epoch|unix|utc|elapsed|uptime|millis|micros|seconds?|zeit|zeitstempel|uhrzeit|datum|temps|tiempo|fecha|tempo|yyyymmdd\w*)\b|^(t|ts|ms|s|sec|secs|tms|x value|x axis)( (m?s|sec|[μun]s|min|h))?$/,
+  time: /\b(time|timestamps?|stamp|datetime|date|epoch|unix|utc|elapsed|uptime|millis|micros|seconds?|zeit|zeitstempel|uhrzeit|datum|temps|tiempo|fecha|tempo|yyyymmdd\w*|last (changed|updated|seen|reported)|(created|received|recorded) at)\b| ts$|^(t|ts|ms|s|sec|secs|tms|x value|x axis)( (m?s|sec|[μun]s|min|h))?$/,
   /** With whole numbers, these name the rows. */
   label:
     /\b(index|idx|id|marker|label|event|flags?|status|seq|sequence|checksum|crc|qc|serial (no|number))\b|^(#|row|table|unnamed 0|year|month|day|weekday|hour|minute|second|doy|(sub ?)?frame#?|stn|station|site)$|(^| )(no|nr)$/,
@@ -39,7 +39,7 @@ export const TIME_PARTS = {
 };
 export type TimePart = keyof typeof TIME_PARTS;
 
-const UNIT = String.raw`[kmμunhcd]?(s|v|a|w|wh|m|g|n|pa|hz|t|l|bar|ohms?|j)[23]?|(deg(rees?)? ?|°)[cfkt]?|[cfk%]|%rh|rad|db[am]?|rpm|ppm|psi|lux|in|ft|mph|kts?|nmi|h|hr|min|(milli|micro)?(sec(ond)?|volt|amp(ere)?|watt|meter|count|unit)s?`;
+const UNIT = String.raw`[kmμunhcd]?(s|v|a|w|wh|m|g|n|pa|hz|t|l|bar|ohms?|j)[23]?|(deg(rees?)? ?|°)[cfkt]?|[cfk%]|%rh|rad|db[am]?|rpm|ppm|psi|lux|in|ft|mph|kts?|nmi|yr|mo|dy|h|hr|mn|min|(milli|micro)?(sec(ond)?|volt|amp(ere)?|watt|meter|count|unit)s?`;
 
 /** What a cell says. */
 export const CELLS = {
