@@ -15,7 +15,7 @@ export class Place {
   /** Whether it holds what its element is called. */
   readonly isTag: boolean;
   private children: Map<string | number, Place> | undefined;
-  private tagged: Map<string, Place> | undefined;
+  private tagged: Map<string | number, Place> | undefined;
 
   private constructor(readonly path: Path) {
     const [key, above] = [path.findLast((step) => typeof step === 'string') ?? '', path.at(-2)];
@@ -32,7 +32,7 @@ export class Place {
 
   child(step: Step): Place {
     const isTagged = typeof step === 'object';
-    const known: Map<string | number, Place> = isTagged ? (this.tagged ??= new Map()) : (this.children ??= new Map());
+    const known = (this[isTagged ? 'tagged' : 'children'] ??= new Map<string | number, Place>());
     const key = isTagged ? `${step[0]} ${step[1]}` : step;
     let place = known.get(key);
     if (!place) {

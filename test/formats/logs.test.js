@@ -130,6 +130,7 @@ describe('the table is found under', () => {
       3,
       ['WSPD'],
     ],
+    ['a rule', `t,x\n----------,\n${rows(12, (n, x) => `${n / 8},${x}`)}`, 3, ['x']],
     [
       'too few names',
       `== 2024.01.01 09:00 ==\nready\nwarm,wet\n${rows(12, (n, x) => `${n / 8},${x},-${x}`)}`,
@@ -164,6 +165,7 @@ describe('the table is found under', () => {
 test.each([
   ['header.stamp', (n) => 1.7e18 + 1.25e8 * n, 'a time'],
   ['rx', (n) => 5000 + 125 * n, 'a time'],
+  ['host', (n) => 1.7e12 + 500 * Math.floor(n / 4), 'a time'],
   ['site_no', () => '0999', 'a label'],
   ['gauge', () => '09990001', 'an id'],
   ['loopIteration', (n) => `${n}.0`, 'a counter'],
@@ -188,6 +190,7 @@ test.each([
   ['Logging interval,10 min', 1 / 600],
   ['Epoch Period (hh:mm:ss) 00:00:15', 1 / 15],
   ['Recorded by unit 7 at 30 Hz', 30],
+  ['# {"mode": 0, "sampling rate": 1000}', 1000],
   ['Start,Increment\n-1,0.002', 500],
   ['Sample rate: 1,000 Hz', undefined],
   ['Sample rate: 100 Hz\nSample rate: 200 Hz', undefined],

@@ -74,7 +74,7 @@ export interface Details {
   peakDb?: number | null;
   clipped?: number;
   /** Logs. */
-  columns?: string[];
+  columns?: readonly string[];
   timeColumn?: string;
   /** The line that states the sample rate, if that is used. */
   rateLine?: number;

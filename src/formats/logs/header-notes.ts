@@ -39,10 +39,14 @@ function rateIn(text: string): number {
   return unit ? 1 / (value * TIME_UNITS[unit]) : isRate && after === '' ? value : NaN;
 }
 
+/** A header may be JSON in a comment. */
+const jsonPairsIn = (cells: readonly string[]): string[] =>
+  Array.from(cells.join().matchAll(/"([^"]{1,40})": *([\d.]+)/g), ([, key, value]) => `${key}: ${value} `);
+
 /** A value stands in the cell of its label, after it, or under it. Two rates that differ are no plain statement. */
 export function findStatedRate({ notes, firstLine }: Columns): StatedRate | undefined {
   const stated = notes.flatMap(({ line, cells }, at) =>
-    cells.slice(0, 50).flatMap((cell, column) => {
+    [...cells.slice(0, 50), ...jsonPairsIn(cells)].flatMap((cell, column) => {
       if (!/[a-z]/i.test(cell) || cell.length > 500) return [];
       const isLabel = (text = ''): boolean => /^\D*$/.test(text);
       const [after, under] = [cells.slice(column + 1, column + 6), notes[at + 1]?.cells[column] ?? ''];

@@ -52,7 +52,7 @@ function cellsIn(columns: JsonColumns, payload: object): string[] {
   for (const [path, value] of waiting) {
     if (!isContainer(value)) {
       if (columns.names.length < LIMITS.fields / 2 || columns.indexes.has(nameOf(path)))
-        cells[columnAt(columns, path)] = String(value as string);
+        cells[columnAt(columns, path)] = typeof value === 'string' ? value : JSON.stringify(value);
     } else if (path.length < LIMITS.payloadDepth && waiting.length < LIMITS.fields) {
       for (const [key, inner] of Object.entries(value).slice(0, LIMITS.fields))
         waiting.push([[...path, Array.isArray(value) ? Number(key) : key], inner]);

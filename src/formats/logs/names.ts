@@ -52,7 +52,10 @@ function scoreOf(cells: readonly string[], width: number, isNearest: boolean): n
 }
 
 function findHeading(above: readonly Line[], delimiter: string, width: number, length: number): Heading {
-  const nearest = above.filter(({ cells }) => !cells.every(isGap)).slice(-MOST_LINES);
+  // Neither a title with empty cells after it, nor the last lines of a long name.
+  const saysEnough = ({ cells }: Line): boolean =>
+    cells.filter((cell) => !isGap(cell)).length > (cells[0] === '' ? width / 4 : Number(width > 1 && cells.length > 1));
+  const nearest = above.filter(saysEnough).slice(-MOST_LINES);
   const rows = nearest
     .map((line) => ({ ...line, cells: headingCells(line, delimiter, width) }))
     .filter(({ cells, isComment, text }, at) => {

@@ -32,11 +32,9 @@ export function readable(narrow: string): string {
 
 /** A power cut can leave a stray zero byte in a log, so only a spread of control bytes means binary data. */
 export function checkIsText(piece: Uint8Array): void {
-  const controls = new Set(
-    Buffer.from(piece)
-      .toString('latin1')
-      .match(/[^\t-\r\x1a-\xff]/g),
-  );
+  const controls = new Set<number>();
+  for (let at = 0; at < piece.length; at++)
+    if (piece[at] < 26 && (piece[at] < 9 || piece[at] > 13)) controls.add(piece[at]);
   if (controls.size > 2 || (piece.length > 0 && piece.every((byte) => byte === 0)))
     throw badLog('This is neither a WAV file nor text. For raw samples, add --raw and --rate.');
 }

@@ -1,12 +1,10 @@
-// Gives each column of a log a role, so that only the measurements are filtered.
-import { quote } from '../../base/error.js';
+// What a column of numbers is, if it is no measurement.
 import { kindOf, numberIn } from './cells.js';
-import { cellsOf, type Columns, labelOf } from './columns.js';
-import { badLog } from './log-error.js';
+import { cellsOf, type Columns } from './columns.js';
 import type { LogOptions } from './options.js';
 import type { Tally } from './tally.js';
 import { isSettings, isTimeColumn } from './time-columns.js';
-import { CELLS, NAMES } from './vocabulary.js';
+import { NAMES } from './vocabulary.js';
 
 /** A log that has been read through. */
 export interface Survey {
@@ -18,7 +16,7 @@ export interface Survey {
   readonly options: LogOptions;
 }
 
-interface Role {
+export interface Role {
   /** As the report calls it. */
   readonly name: string;
   /** A role that only the numbers suggest gives way if no measurement would be left. */
@@ -44,6 +42,11 @@ function followsTime(column: number, { columns, time }: Survey): boolean {
   return own.every((value, at) => Math.abs(value - ratio * times[at]) < 0.01 * Math.abs(own[3]));
 }
 
+/** Whether it only rises, and is about now in seconds, milliseconds or a finer unit. */
+const isSince1970 = (values: readonly number[]): boolean =>
+  values.at(-1)! > values[0] &&
+  values.every((value, at) => value >= (values[at - 1] ?? 0) && /^1[3-9]\d{8}(\d{3})*$/.test(value.toFixed(0)));
+
 /** The first that fits counts. */
 const ROLES: Role[] = [
   { name: 'a setting', fits: (_, column, { columns }) => isSettings(columns, column) },
@@ -65,6 +68,11 @@ const ROLES: Role[] = [
     fits: (_, column, survey) => !survey.options.counter && followsTime(column, survey),
   },
   {
+    name: 'a time',
+    isGuess: true,
+    fits: (_, column, { columns, options }) => !options.counter && isSince1970(cellsOf(columns, column).map(numberIn)),
+  },
+  {
     name: 'an id',
     isGuess: true,
     fits: ({ changes, numbers, first }) => changes === 0 && numbers > 1 && /^(0\d+|\d{7,})$/.test(first!.text),
@@ -76,74 +84,5 @@ const ROLES: Role[] = [
   },
 ];
 
-function holdsNumbers(column: number, { columns, tallies, keys }: Survey): boolean {
-  const { numbers, wrapped, texts, changes } = tallies[column];
-  // Among several sensors, some may be switches. And "rev 1.2" in every row is a note.
-  const isShared = keys.length > 0 && NAMES.reading.test(columns.words[column]);
-  return (
-    numbers > 0 &&
-    (numbers >= texts || isShared) &&
-    !(wrapped === numbers && changes === 0 && / /.test(tallies[column].first!.text.replace(/[:=] *|(?<=\d) .*/g, '')))
-  );
-}
-
-export interface Choice {
-  filtered: number[];
-  /** Columns of numbers that are not filtered, each with its role. */
-  leftAlone: string[];
-}
-
-/** The columns that hold measurements. */
-export function findMeasurements(survey: Survey, warnings: string[]): Choice {
-  const { columns, tallies, time, keys } = survey;
-  const numeric = [...tallies.keys()].filter(
-    (column) =>
-      holdsNumbers(column, survey) &&
-      !time.includes(column) &&
-      (!keys.includes(column) || tallies[column].otherWrapped),
-  );
-  const notes: string[] = [];
-  const alike = numeric.filter((column) => {
-    const { firstWrapped, otherWrapped } = tallies[column];
-    if (!otherWrapped || keys.length > 0) return true;
-    const problem = `${labelOf(columns, column)} has other text round its numbers in ${quote(otherWrapped.text)} than in ${quote(firstWrapped!.text)}`;
-    notes.push(
-      `Line ${otherWrapped.line}: ${problem}, so it is not filtered. If these are different sensors, add --by ${column + 1}.`,
-    );
-    return false;
-  });
-  const roles = alike.map((column) => ROLES.find((role) => role.fits(tallies[column], column, survey)));
-  const takesGuesses = !roles.includes(undefined);
-  const isFiltered = (at: number): boolean => !roles[at] || (takesGuesses && !!roles[at].isGuess);
-  const filtered = alike.filter((_, at) => isFiltered(at));
-  if (filtered.length === 0)
-    throw badLog(
-      notes[0] ?? 'No column holds measured numbers. If one does, or has them as text in JSON, name it with --columns.',
-    );
-  warnings.push(...notes);
-  return {
-    filtered,
-    leftAlone: alike.flatMap((column, at) =>
-      isFiltered(at) ? [] : [`${labelOf(columns, column)} (${roles[at]!.name})`],
-    ),
-  };
-}
-
-/** Says so if the rows belong to several sensors, which one filter would blend. */
-export function findSeveralSensors({ columns, tallies, time }: Survey): string | undefined {
-  const column = tallies.findIndex((tally, at) => {
-    const { other, texts, numbers, changes, returns, isWhole, first } = tally;
-    const words = columns.words[at];
-    const isName =
-      texts > numbers ||
-      (isWhole && / (id|no)$|^id$/.test(words) && !tally.counts && (returns > 1 || changes < numbers / 2));
-    if (!other || !isName || time.includes(at)) return false;
-    const takesTurns = returns > 1 && changes > (texts + numbers) / 4;
-    return NAMES.sensor.test(words) || (takesTurns && (NAMES.maybeSensor.test(words) || CELLS.lead.test(first!.text)));
-  });
-  if (column < 0) return undefined;
-  const { first, other } = tallies[column];
-  const name = columns.names[column];
-  const problem = `${labelOf(columns, column)} changes from ${quote(first!.text)} to ${quote(other!.text)}, so the rows are not one signal.`;
-  return `Line ${other!.line}: ${problem} Add --by ${/^[\w.]+$/.test(name) ? name : column + 1} to filter each on its own.`;
-}
+export const roleOf = (column: number, survey: Survey): Role | undefined =>
+  ROLES.find((role) => role.fits(survey.tallies[column], column, survey));

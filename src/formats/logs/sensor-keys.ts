@@ -2,7 +2,9 @@ import { TustinError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import { readKey } from '../../sensors/keys.js';
 import { kindOf, unwrap } from './cells.js';
+import { cellsOf, type Columns } from './columns.js';
 import { type Row, textOf } from './scanner.js';
+import { NAMES } from './vocabulary.js';
 
 export function checkSensorCount(count: number): void {
   if (count <= LIMITS.logSensors) return;
@@ -19,12 +21,25 @@ export class SensorKeys {
   readonly names: string[] = [];
   private readonly indexes = new Map<string, number>();
 
-  /** @param labelled Those of the columns that hold the reading too, as in "Temp: 20.5". There the label is the name. */
+  /** Those of the columns that hold the reading too, as in "Temp: 20.5". There the label is the name. */
+  private readonly labelled: readonly number[];
+
   constructor(
-    readonly columns: readonly number[],
-    private readonly labelled: readonly number[],
+    all: Columns,
+    private readonly columns: readonly number[],
   ) {
+    const hasReading = (cell: string): boolean => kindOf(cell) === 'wrapped' && /[:=]|\d[.,]\d/.test(cell);
+    this.labelled = columns.filter(
+      (column) =>
+        cellsOf(all, column).some(hasReading) &&
+        !NAMES.sensor.test(all.words[column]) &&
+        !NAMES.maybeSensor.test(all.words[column]),
+    );
     if (columns.length === 0) this.names.push('');
+  }
+
+  isOnlyAName(column: number): boolean {
+    return this.columns.includes(column) && !this.labelled.includes(column);
   }
 
   indexOf(row: Row): number {

@@ -1,11 +1,10 @@
-import { wordsOf } from '../../base/text.js';
 import { isValue, kindOf } from './cells.js';
 import { badLog } from './log-error.js';
 import { widthOf } from './names.js';
 import type { LogOptions } from './options.js';
 import { lineOf, Scanner, textOf, textsOf } from './scanner.js';
 import type { Table } from './table.js';
-import { CELLS, isGap, NAMES } from './vocabulary.js';
+import { CELLS, isGap } from './vocabulary.js';
 
 /** Names that come this soon after an empty line, and have this many rows under them, start another table. */
 const HEADING_LINES = 5;
@@ -62,7 +61,7 @@ export class TableRows extends Scanner {
   }
 
   private isLabel(text: string): boolean {
-    return !CELLS.comment.test(text) && !(text.length < 14 && NAMES.summary.test(wordsOf(text)));
+    return !CELLS.comment.test(text) && !CELLS.summary.test(text);
   }
 
   /** Whether a row has readings, or gaps where they should be. */

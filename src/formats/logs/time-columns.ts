@@ -175,8 +175,16 @@ export function findTimeColumns(columns: Columns, options: LogOptions): TimeColu
     );
   }
   const single = all.filter((column) => !isPart(column) && isTimeColumn(columns, column));
-  // A first column with no name is only a guess.
-  const sure = single.filter((column) => columns.names[column] !== '' || stampIn(columns, column));
+  // A first column with no name is only a guess, and one that goes up by one in no unit may count rows.
+  const isSure = (column: number): boolean => {
+    const [first, second] = filledCells(columns, column).map(numberIn);
+    const mayCount =
+      second - first === 1 &&
+      first < 1e8 &&
+      !timeUnitIn(wordsOf(`${columns.names[column]} ${columns.units[column] ?? ''}`));
+    return columns.names[column] === '' ? !!stampIn(columns, column) : !mayCount || !!options.timeUnit;
+  };
+  const sure = single.filter(isSure);
   const candidates = [
     ...(sure.length > 0 ? sure : single).slice(0, 8).map((column) => startingAt(columns, column, options)),
     ...(spread ? [spread] : []),

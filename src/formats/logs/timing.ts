@@ -2,6 +2,7 @@
 import { TIME_UNITS, type TimeUnit, timeUnitIn } from '../../base/duration.js';
 import { quote, type TustinError } from '../../base/error.js';
 import { count, rounded, wordsOf } from '../../base/text.js';
+import { numberIn } from './cells.js';
 import { Clock, type ClockStyle, DAY_SECONDS } from './clock.js';
 import { cellsOf, type Columns, labelOf } from './columns.js';
 import { DATE_ORDERS } from './dates.js';
@@ -24,9 +25,33 @@ export interface Timing {
   startClock?: () => (row: Row) => number;
 }
 
-/** The timing of rows whose times are not used. */
-export function steadyTiming(sampleRate: number, { rowOrder }: LogOptions, rateLine?: number): Timing {
-  return { sampleRate, meanRate: sampleRate, isNewestFirst: rowOrder === 'newest-first', rateLine };
+function seemsNewestFirst({ sample }: Columns, time: TimeColumns): boolean {
+  const texts = sample.map((cells) => time.all.map((column) => cells[column]).join(' '));
+  const times = isNumeric(time) ? texts.map(numberIn) : texts;
+  return times.filter((one, at) => at > 0 && one < times[at - 1]).length > 0.6 * times.length;
+}
+
+/** For a log that has no time, or whose sample rate is given. */
+export function timingWithoutTimes(
+  columns: Columns,
+  time: TimeColumns | undefined,
+  options: LogOptions,
+  warnings: string[],
+): Timing {
+  const stated = options.sampleRate === undefined ? findStatedRate(columns) : undefined;
+  const sampleRate = options.sampleRate ?? stated?.sampleRate;
+  if (sampleRate === undefined)
+    throw badLog('No column tells the time, so the sample rate is unknown. Give --rate, or name a column with --time.');
+  if (time && !options.rowOrder && seemsNewestFirst(columns, time))
+    warnings.push(
+      'The rows are filtered from the top down, but the newest seems to be first. If so, add --row-order newest-first.',
+    );
+  return {
+    sampleRate,
+    meanRate: sampleRate,
+    isNewestFirst: options.rowOrder === 'newest-first',
+    rateLine: stated?.line,
+  };
 }
 
 /** One way to read the times, and what comes of it. */
@@ -117,7 +142,8 @@ export class TimeSurvey {
     const isNewestFirst = options.rowOrder ? options.rowOrder === 'newest-first' : falls.count > rises.count;
     const [onward, back] = isNewestFirst ? [falls, rises] : [rises, falls];
     const byHeader = (refusal: TustinError): Timing => {
-      if (stated) return { ...steadyTiming(stated.sampleRate, options, stated.line), isNewestFirst };
+      if (stated)
+        return { sampleRate: stated.sampleRate, meanRate: stated.sampleRate, isNewestFirst, rateLine: stated.line };
       throw refusal;
     };
     if (Number.isNaN(spacing.first)) return byHeader(badLog(`${label} is empty. Give --rate, or another --time.`));

@@ -16,8 +16,6 @@ export const NAMES = {
   maybeSensor: /(^| )(id|name|tag|key|location|room|station|site|host|node|mac|address|model|type|signal|item)$/,
   /** Where a file with several sensors keeps their readings, which for some of them are text. */
   reading: /^(state|value|val|payload|reading)$/,
-  /** The first cell of a row that sums up the others. */
-  summary: /^(grand )?(totals?|sum|average|avg|mean|median|min|max|minimum|maximum|summe)$/,
   /** In a header, before a sample rate; and before the time from one sample to the next. */
   rate: /\b((sampl(e|es|ing)|scan|data|frame|acquisition|update|log(ging)?|measurement|capture) ?(rate|freq(uency)?)|samples per second|abtastrate)\b|^(fs|rate)\b/,
   interval:
@@ -54,7 +52,9 @@ export const CELLS = {
   noValue: /^(#[a-z/0]+[!?]?|\*+|missing|MM)$/i,
   /** A number that often stands for none. */
   standIn: /^-9{3,}(\.9+)?$/,
-  comment: /^\s*(#(?![A-Z/0]+[!?]?\s*([,;\t|]|$))|%|\/\/|```|;\s*[a-z]+ [a-z])/,
+  /** The first cell of a row that sums up the others. */
+  summary: /^(grand )?(totals?|sum|average|avg|mean|median|min|max|minimum|maximum|summe):?$/i,
+  comment: /^\s*(#(?![A-Z/0]+[!?]?\s*([,;\t|]|$))|%|\/\/|```|[-=]{8}|;\s*[a-z]+ [a-z])/,
 };
 
 /** How loggers and spreadsheets write that they have no value. */

@@ -1,0 +1,136 @@
+// Chooses the columns to filter, and refuses those that would come out wrong.
+import { quote } from '../../base/error.js';
+import { count } from '../../base/text.js';
+import { labelOf } from './columns.js';
+import { badLog } from './log-error.js';
+import { roleOf, type Survey } from './roles.js';
+import { CELLS, NAMES } from './vocabulary.js';
+
+function holdsNumbers(column: number, { columns, tallies, keys }: Survey): boolean {
+  const { numbers, wrapped, texts, changes } = tallies[column];
+  // Among several sensors, some may be switches. And "rev 1.2" in every row is a note.
+  const isShared = keys.length > 0 && NAMES.reading.test(columns.words[column]);
+  return (
+    numbers > 0 &&
+    (numbers >= texts || isShared) &&
+    !(wrapped === numbers && changes === 0 && / /.test(tallies[column].first!.text.replace(/[:=] *|(?<=\d) .*/g, '')))
+  );
+}
+
+export interface Choice {
+  filtered: number[];
+  /** Columns of numbers that are not filtered, each with its role. */
+  leftAlone: string[];
+}
+
+/** The columns that hold measurements. */
+function findMeasurements(survey: Survey, warnings: string[]): Choice {
+  const { columns, tallies, time, keys } = survey;
+  const numeric = [...tallies.keys()].filter(
+    (column) =>
+      holdsNumbers(column, survey) &&
+      !time.includes(column) &&
+      (!keys.includes(column) || tallies[column].otherWrapped),
+  );
+  const notes: string[] = [];
+  const alike = numeric.filter((column) => {
+    const { firstWrapped, otherWrapped } = tallies[column];
+    if (!otherWrapped || keys.length > 0) return true;
+    const problem = `${labelOf(columns, column)} has other text round its numbers in ${quote(otherWrapped.text)} than in ${quote(firstWrapped!.text)}`;
+    notes.push(
+      `Line ${otherWrapped.line}: ${problem}, so it is not filtered. If these are different sensors, add --by ${column + 1}.`,
+    );
+    return false;
+  });
+  const roles = alike.map((column) => roleOf(column, survey));
+  const takesGuesses = !roles.includes(undefined);
+  const isFiltered = (at: number): boolean => !roles[at] || (takesGuesses && !!roles[at].isGuess);
+  const filtered = alike.filter((_, at) => isFiltered(at));
+  if (filtered.length === 0)
+    throw badLog(
+      notes[0] ?? 'No column holds measured numbers. If one does, or has them as text in JSON, name it with --columns.',
+    );
+  warnings.push(...notes);
+  return {
+    filtered,
+    leftAlone: alike.flatMap((column, at) =>
+      isFiltered(at) ? [] : [`${labelOf(columns, column)} (${roles[at]!.name})`],
+    ),
+  };
+}
+
+/** Says so if the rows belong to several sensors, which one filter would blend. */
+function findSeveralSensors({ columns, tallies, time }: Survey): string | undefined {
+  const column = tallies.findIndex((tally, at) => {
+    const { other, texts, numbers, changes, returns, isWhole, first } = tally;
+    const words = columns.words[at];
+    const isName =
+      texts > numbers ||
+      (isWhole && / (id|no)$|^id$/.test(words) && !tally.counts && (returns > 1 || changes < numbers / 2));
+    if (!other || !isName || time.includes(at)) return false;
+    const takesTurns = returns > 1 && changes > (texts + numbers) / 4;
+    return NAMES.sensor.test(words) || (takesTurns && (NAMES.maybeSensor.test(words) || CELLS.lead.test(first!.text)));
+  });
+  if (column < 0) return undefined;
+  const { first, other } = tallies[column];
+  const name = columns.names[column];
+  const problem = `${labelOf(columns, column)} changes from ${quote(first!.text)} to ${quote(other!.text)}, so the rows are not one signal.`;
+  return `Line ${other!.line}: ${problem} Add --by ${/^[\w.]+$/.test(name) ? name : column + 1} to filter each on its own.`;
+}
+
+/** @param named Absent for JSON Lines, where only the fields that were named have been read. */
+function takeNamed(
+  { columns, tallies, time, keys, options }: Survey,
+  named: number[] | undefined,
+  warnings: string[],
+): Choice {
+  const isField = (column: number): boolean =>
+    tallies[column].numbers > 0 && !time.includes(column) && !keys.includes(column);
+  const wanted = named ?? [...tallies.keys()].filter(isField);
+  const clock = wanted.find((column) => time.includes(column));
+  const filtered = wanted
+    .filter((column) => options.sampleRate !== undefined || !time.includes(column))
+    .sort((a, b) => a - b);
+  if (clock !== undefined) {
+    const problem = `--columns names ${labelOf(columns, clock)}, which is the time`;
+    if (filtered.length === 0) throw badLog(`${problem}. Name the others; or if it is no time, give --rate or --time.`);
+    warnings.push(
+      `${problem}, ${filtered.includes(clock) ? 'and with --rate it is filtered too' : 'so that is not filtered'}.`,
+    );
+  }
+  if (filtered.length === 0) throw badLog(`None of the --fields holds a number. ${warnings.at(-1) ?? ''}`.trim());
+  return { filtered, leftAlone: [] };
+}
+
+function checkNumbers(column: number, { columns, tallies, keys }: Survey, warnings: string[]): void {
+  const { firstText, texts, numbers, wrapped, firstWrapped, otherWrapped, lowest } = tallies[column];
+  const label = labelOf(columns, column);
+  const odd = firstText ?? otherWrapped ?? (wrapped < numbers / 2 ? firstWrapped : undefined);
+  if (odd && keys.length === 0) {
+    const problem = odd.text.startsWith('"')
+      ? 'a quote is not closed.'
+      : `${quote(odd.text)} in ${label} is not a number${firstText ? '' : ' like the others'}.`;
+    throw badLog(
+      `${problem} If it means no reading, give it to --missing-marker; or leave the column out with --columns.`,
+      odd.line,
+    );
+  }
+  if (firstText) {
+    const problem = `${label} has text, such as ${quote(firstText.text)}, in ${count(texts, 'row')}.`;
+    warnings.push(`Line ${firstText.line}: ${problem} Those are left as they are.`);
+  }
+  if (CELLS.standIn.test(String(lowest)))
+    warnings.push(
+      `${label} has ${lowest}, which counts as a reading. If it means none, add --missing-marker ${lowest}.`,
+    );
+}
+
+export function chooseColumns(survey: Survey, named: number[] | undefined, warnings: string[]): Choice {
+  const { keys, options } = survey;
+  const blend = keys.length === 0 && findSeveralSensors(survey);
+  if (blend && !options.columns) throw badLog(`${blend} Or name the --columns, to filter them as they are.`);
+  if (blend) warnings.push(blend);
+  const choice = options.columns ? takeNamed(survey, named, warnings) : findMeasurements(survey, warnings);
+  for (const column of choice.filtered) checkNumbers(column, survey, warnings);
+  return choice;
+}

@@ -1,0 +1,124 @@
+// Reads a log through, to learn what its start cannot tell.
+import { count } from '../../base/text.js';
+import type { Dialect } from './batch.js';
+import { CellReader } from './cells.js';
+import { type Choice, chooseColumns } from './choice.js';
+import { findColumns, labelOf } from './columns.js';
+import type { Layout } from './layout.js';
+import { badLog } from './log-error.js';
+import type { LogOptions } from './options.js';
+import type { Rows } from './scanner.js';
+import { checkSensorCount, SensorKeys } from './sensor-keys.js';
+import { markOf, Tally } from './tally.js';
+import { TimeSurvey, type Timing, timingWithoutTimes } from './timing.js';
+
+export interface Findings {
+  readonly frames: number;
+  readonly choice: Choice;
+  readonly dialect: Dialect;
+  readonly timing: Timing;
+  readonly keys: SensorKeys;
+  readonly isDense: boolean;
+  readonly warnings: string[];
+}
+
+const MOST_ODD_LINES = 3;
+
+class Surveyor {
+  frames = 0;
+  readonly tallies: Tally[] = [];
+  readonly keys: SensorKeys;
+  readonly times: TimeSurvey | undefined;
+  private readonly cells: CellReader;
+
+  /** @param named The columns that are to be filtered, if they are known. */
+  constructor(
+    private readonly layout: Layout,
+    options: LogOptions,
+    private readonly named: readonly number[] = [],
+  ) {
+    const { columns, time, keys } = layout;
+    this.keys = new SensorKeys(columns, keys);
+    this.times = time && options.sampleRate === undefined ? new TimeSurvey(columns, time, options) : undefined;
+    this.cells = new CellReader(options.missingMarker);
+  }
+
+  take(rows: Rows): void {
+    const { tallies, cells, keys, times } = this;
+    const { names } = this.layout.columns;
+    let watched = this.watchedColumns();
+    while (rows.next()) {
+      // JSON may bring new fields at any time.
+      if (tallies.length < names.length) watched = this.watchedColumns();
+      this.frames++;
+      for (let at = 0; at < watched.length; at++) tallies[watched[at]].add(cells, rows, watched[at]);
+      const sensor = keys.indexOf(rows);
+      times?.add(rows, sensor);
+    }
+  }
+
+  /** The time and the sensor's name need no tally, but the first times may help to tell the decimal mark. */
+  private watchedColumns(): number[] {
+    const { tallies, layout, keys } = this;
+    const { columns, time } = layout;
+    while (tallies.length < columns.names.length) tallies.push(new Tally());
+    const clocks = time && (time.form !== 'number' || this.frames > 0) ? time.joined : [];
+    const isSettled = (column: number): boolean => clocks.includes(column) || keys.isOnlyAName(column);
+    return [...tallies.keys()].filter((column) => !isSettled(column) || this.named.includes(column));
+  }
+}
+
+function dialectOf(
+  { delimiter, columns }: Layout,
+  filtered: readonly number[],
+  tallies: readonly Tally[],
+  { mark }: LogOptions,
+): Dialect {
+  if (delimiter === undefined) return { marks: filtered.map(() => '.'), delimiter: '', empty: 'null' };
+  const marks = filtered.map((column) =>
+    markOf(tallies[column], labelOf(columns, column), tallies, { mark, delimiter }),
+  );
+  // Between spaces, or alone on its line, an empty cell would be none at all.
+  return { marks, delimiter, empty: /^$| /.test(delimiter) ? 'NaN' : '' };
+}
+
+export async function surveyLog(
+  pieces: AsyncIterable<Uint8Array | undefined>,
+  layout: Layout,
+  options: LogOptions,
+  onProgress?: (bytes: number) => void,
+): Promise<Findings> {
+  const { columns, time, delimiter } = layout;
+  const warnings: string[] = [];
+  const named =
+    options.columns && delimiter !== undefined ? findColumns(columns, options.columns, '--columns') : undefined;
+  const surveyor = new Surveyor(layout, options, named);
+  const { tallies, keys, times } = surveyor;
+  // If there is no way to tell the rate, that is said before a long file is read.
+  const steady = times ? undefined : timingWithoutTimes(columns, time, options, warnings);
+  let oddLines = 0;
+  const rows = layout.startRows({
+    onOdd: (line) =>
+      ++oddLines <= MOST_ODD_LINES && warnings.push(`Line ${line} is no row of numbers, so it is copied as it is.`),
+    warn: (text) => warnings.push(text),
+  });
+  for await (const piece of pieces) {
+    rows.feed(piece);
+    surveyor.take(rows);
+    onProgress?.(piece?.length ?? 0);
+  }
+  const { frames } = surveyor;
+  if (oddLines > MOST_ODD_LINES) warnings.push(`The same goes for ${count(oddLines - MOST_ODD_LINES, 'more line')}.`);
+  if (frames === 0) throw badLog('It has no rows of numbers. If it has, give --first-line and --delimiter.');
+
+  const choice = chooseColumns(
+    { columns, tallies, time: time?.all ?? [], keys: layout.keys, options },
+    named,
+    warnings,
+  );
+  const { filtered } = choice;
+  checkSensorCount(filtered.length * keys.names.length);
+  const isDense = delimiter !== undefined || filtered.every((column) => tallies[column].numbers === frames);
+  const dialect = dialectOf(layout, filtered, tallies, options);
+  return { frames, choice, dialect, timing: steady ?? times!.conclude(warnings), keys, isDense, warnings };
+}
