@@ -46,6 +46,10 @@ describe('only the numbers change, however the file was saved', () => {
     'a message of two words': (a, b) => `t x\n0.1 ${a}\nSensor restarted\n0.2 ${b}\n0.3 ${a}\n`,
     'a date among tabs': (a, b) => `x\tt\n${a}\t0.1\n${b}\t0.2\nDate: 2024-03-05\n`,
     'settings of the same shape': (a, b) => `X0\t0.5\t0.5\nDelta_X\t0.1\t0.1\nX\tu\tv\n\t${a}\t${b}\n\t${b}\t${a}\n`,
+    'a message after a stamp': (a, b) =>
+      `10:00:01 -> T: ${a}°C\n10:00:02 -> No answer from the probe\n10:00:03 -> T: ${b}°C\n10:00:04 -> T: ${b}°C\n`,
+    'totals with no label': (a, b) => `t,x\n0.1,${a}\n0.2,${b}\n,99\n`,
+    'millimetres in the header': (a, b) => `Rate,Units,N\n60,mm,2\nTime,x,y\n0.1,${a},${b}\n0.2,${b},${a}\n`,
     'a stray quote': (a, b) => `t,note,x\n0.1,"5 pipe,${a}\n0.2,"ok",${b}\n`,
     'a row with no time': (a, b) => `t,x\n0.1,${a}\n,${b}\n0.3,${a}\n`,
     'JSON Lines': (a, b) =>
@@ -176,6 +180,23 @@ test.each([
   expect([log.columnNames, log.leftAlone]).toEqual([['x'], [`${name} (${role})`]]);
 });
 
+test('a column of any name that sorts the readings is taken for their sensor', async () => {
+  const text = (level) =>
+    `t,register,x\n${rows(30, (n, x) => `${n / 8},${40_001 + (n % 3)},${level * (n % 3) + Number(x)}`)}`;
+  await expect(open(text(100)).then(() => 'read')).rejects.toThrow('--by register');
+  expect((await open(text(0))).frames).toBe(30);
+});
+
+test.each([
+  ['x', '-9999', '--missing-marker -9999'],
+  ['x', '9.90E+37', '--missing-marker 9.9e+37'],
+  ['WindDir', '355', '--wrap 360'],
+])('%s with %s gets a warning', async (name, cell, words) => {
+  const text = `t,${name}\n${rows(20, (n, x) => `${n / 8},${n === 9 ? cell : x}`)}`;
+  expect((await open(text)).warnings).toEqual([expect.stringContaining(words)]);
+  expect((await open(text, { missingMarker: [cell] })).warnings).toEqual([]);
+});
+
 test('a step or a ramp is filtered where there is nothing else, and the time never is', async () => {
   const text = `t,x\n${rows(20, (n) => `${n / 8},${Number(n > 5)}`)}`;
   expect((await open(text)).columnNames).toEqual(['x']);
@@ -240,6 +261,7 @@ describe('the rate', () => {
     ['when (dd/mm/yyyy)', ['01/02/2024', '02/02/2024'], 1 / 86_400],
     ['when', ["'0:00.000'", "'0:00.004'", "'0:00.008'"], 250],
     ['when', ['[00:00:00.2]', '[00:00:00.1]', '[00:00:00.0]', '[23:59:59.9]'], 10],
+    ['clock', [1709632800, 1709632860], 1 / 60],
     ['timestamp', [2023123123, 2024010100, 2024010101], 1 / 3600],
     ['YYYYMMDD;HH', ['20231231;23', '20231231;24', '20240101;1'], 1 / 3600],
     ['Year;Month;Day;Hour;Minute', ['2023;12;31;23;50', '2024;1;1;0;0', '2024;1;1;0;10'], 1 / 600],
@@ -266,6 +288,7 @@ describe('the rate', () => {
     ['Time (ps)', [0, 0.5], /--time-unit/, { timeUnit: 'ns' }, 2e9],
     ['Time', ['00:00', '00:01'], /minutes and seconds/, { timeUnit: 's' }, 1],
     ['date', [45_000, 45_000.5], /spreadsheet/, { timeUnit: 'd' }, 1 / 43_200],
+    ['a;b;c', ['2024;65;1050', '2024;65;1100'], /--time/, { time: '1-3' }, 1 / 600],
     ['clock', [0.5, 1, 1.5], /--rate, or name a column with --time/, { time: 'clock' }, 2],
     ['time (s)', [0, 0, 1, 1, 2, 2], /Line 3: .*--rate/, { time: '1' }, undefined],
   ])('%s: %j is in doubt until a flag settles it', async (name, times, message, options, wanted) => {
@@ -287,7 +310,7 @@ test.each(
     ['t;x\n0;998\n1;1.013\n', /Line 3: .*decimals or thousands/],
     ['t,sensor,x\n0,hum,60\n1,temp,20\n', /Line 3: sensor changes from "hum" to "temp"/],
     ['t,x\n10:01,1\n10:03,2\n10:02,3\n10:05,1\n10:04,2\n', /Line 4: t runs backward.*--by/],
-    ['t,x\n0,900 mV\n1,1.2 V\n', /Line 3: .*other text round its numbers.*--by 2/],
+    ['t,x\n0,900 mV\n1,1.2 V\n', /Line 3: .*other text round its numbers.*one unit/],
     ['t,node_id,x\n0,7,1\n1,8,2\n2,7,1\n3,8,2\n4,7,1\n', /Line 3: .*--by node_id/],
     [`t,x\n${'1,2\n'.repeat(9)}\nframe,y,z\n${'1,2,3\n'.repeat(5)}`, /Line 12: another table.*--last-line 10/],
     ['[{"t":0,"x":1},{"t":1,"x":2}]', /one JSON document/],

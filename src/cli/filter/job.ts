@@ -46,7 +46,7 @@ export interface Job extends Paths {
 }
 
 export function logOptionsOf({ flags, recipe }: Pick<Job, 'flags' | 'recipe'>): LogOptions {
-  const { sampleRate, fields, arrays, counter } = recipe;
+  const { sampleRate, fields, arrays, counter, wrap } = recipe;
   const columns = typeof fields === 'string' ? fields.split(',') : fields;
   const mark = flags.decimal && (flags.decimal === 'point' ? '.' : ',');
   return {
@@ -54,6 +54,7 @@ export function logOptionsOf({ flags, recipe }: Pick<Job, 'flags' | 'recipe'>): 
     sampleRate,
     arrays,
     counter,
+    wrap,
     mark,
     columns: columns?.some((one) => one.trim()) ? columns : undefined,
   };

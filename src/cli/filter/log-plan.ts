@@ -29,7 +29,7 @@ export function planLog({ timing, sensorNames }: Log, { recipe, flags }: Job): L
   const sampleRate = holds && timing.startClock && !zeroPhase ? undefined : timing.sampleRate;
   const even = `To treat them as even, add --rate ${Number(timing.meanRate.toPrecision(4))}.`;
   if (decimate > 1 && !sampleRate && sensorNames.length > 1 && !hasTotal)
-    throw badLog(`--decimate needs one rate for all sensors, and these rows have none. ${even}`);
+    throw badLog(`--decimate with --by needs one rate for all sensors. ${even}`);
   // Every row of a total has all of the rows before it in it, so nothing is lost.
   const antiAlias = decimate > 1 && !hasTotal && antiAliasSpec(decimate, 1, sampleRate ? undefined : timing.meanRate);
   const filter = antiAlias ? ([recipe.filter, antiAlias].flat() as Spec) : recipe.filter;

@@ -85,7 +85,7 @@ export class LogRunner {
         if (value === ABSENT) continue;
         const isGap = Number.isNaN(value);
         const output = bank.next(keys[sensors[row] * width + slot], isGap ? noValue : value, timeMs) as number | null;
-        if (!isGap) results[at] = output ?? EMPTIED;
+        if (!isGap) results[at] = output ?? (bank.rejected[0].reason === 'late' ? NaN : EMPTIED);
         else if (bank.rejected.length === 0) results[at] = output ?? NaN;
         if (bank.rejected.length === 0 || isGap) continue;
         this.count(bank.rejected[0], lines[row], slot);
@@ -101,7 +101,7 @@ export class LogRunner {
       if (counts.rejected++ === 0) counts.firstRejection = `line ${line}, ${this.columns[slot]}: ${text.slice(0, -1)}`;
     } else if (counts.late++ === 0) {
       this.warnings.push(
-        `Line ${line}: the time goes back. A late reading changes nothing, and gets the present output.`,
+        `Line ${line}: the time goes back. A late reading changes nothing, and gets the present output.${this.keys.length > this.columns.length ? '' : ' If another sensor starts here, add --by.'}`,
       );
     }
   }

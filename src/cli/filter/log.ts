@@ -1,4 +1,5 @@
 import { open, rm } from 'node:fs/promises';
+import { rounded } from '../../base/text.js';
 import { settingsFor } from '../../cascade/options.js';
 import { piecesOf } from '../../cascade/zero-phase.js';
 import { DROPPED, type Readings } from '../../formats/logs/batch.js';
@@ -102,6 +103,10 @@ export async function filterLog(source: ByteSource, job: Job, warnings: string[]
   warnings.push(...log.warnings);
   const plan = planLog(log, job);
   const runner = new LogRunner(log, plan.recipe, warnings);
+  if (decimate > 1 && !log.timing.timeColumn)
+    warnings.push(
+      `No time in the output tells its new rate, ${rounded(log.timing.meanRate / decimate, 7)} Hz. A header still has the old one.`,
+    );
   if (dryRun) return describe(log);
 
   const picture = await startLogPicture(log, plan, job);

@@ -1,9 +1,11 @@
 // Chooses the columns to filter, and refuses those that would come out wrong.
 import { quote } from '../../base/error.js';
 import { count } from '../../base/text.js';
-import { labelOf } from './columns.js';
+import { isNumber, numberIn } from './cells.js';
+import { cellsOf, labelOf } from './columns.js';
 import { badLog } from './log-error.js';
 import { roleOf, type Survey } from './roles.js';
+import { findSeveralSensors } from './several-sensors.js';
 import { CELLS, NAMES } from './vocabulary.js';
 
 function holdsNumbers(column: number, { columns, tallies, keys }: Survey): boolean {
@@ -25,7 +27,7 @@ export interface Choice {
 
 /** The columns that hold measurements. */
 function findMeasurements(survey: Survey, warnings: string[]): Choice {
-  const { columns, tallies, time, keys } = survey;
+  const { columns, tallies, time, keys, options } = survey;
   const numeric = [...tallies.keys()].filter(
     (column) =>
       holdsNumbers(column, survey) &&
@@ -37,9 +39,10 @@ function findMeasurements(survey: Survey, warnings: string[]): Choice {
     const { firstWrapped, otherWrapped } = tallies[column];
     if (!otherWrapped || keys.length > 0) return true;
     const problem = `${labelOf(columns, column)} has other text round its numbers in ${quote(otherWrapped.text)} than in ${quote(firstWrapped!.text)}`;
-    notes.push(
-      `Line ${otherWrapped.line}: ${problem}, so it is not filtered. If these are different sensors, add --by ${column + 1}.`,
-    );
+    const cure = /^[-+\d]/.test(otherWrapped.text)
+      ? 'Bring them to one unit.'
+      : `If these are different sensors, add --by ${column + 1}.`;
+    notes.push(`Line ${otherWrapped.line}: ${problem}, so it is not filtered. ${cure}`);
     return false;
   });
   const roles = alike.map((column) => roleOf(column, survey));
@@ -51,31 +54,21 @@ function findMeasurements(survey: Survey, warnings: string[]): Choice {
       notes[0] ?? 'No column holds measured numbers. If one does, or has them as text in JSON, name it with --columns.',
     );
   warnings.push(...notes);
+  const others = alike.flatMap((column, at) =>
+    isFiltered(at) ? [] : [`${labelOf(columns, column)} (${roles[at]!.name})`],
+  );
+  // In JSON, these are numbers as text, or deeper down than the others.
+  const unread = [...tallies.keys()].filter(
+    (column) =>
+      !tallies[column].first &&
+      ![...time, ...keys].includes(column) &&
+      isNumber(columns.sample[0][column] ?? '') &&
+      !options.missingMarker,
+  );
   return {
     filtered,
-    leftAlone: alike.flatMap((column, at) =>
-      isFiltered(at) ? [] : [`${labelOf(columns, column)} (${roles[at]!.name})`],
-    ),
+    leftAlone: [...others, ...unread.map((column) => `${labelOf(columns, column)} (unless --fields names it)`)],
   };
-}
-
-/** Says so if the rows belong to several sensors, which one filter would blend. */
-function findSeveralSensors({ columns, tallies, time }: Survey): string | undefined {
-  const column = tallies.findIndex((tally, at) => {
-    const { other, texts, numbers, changes, returns, isWhole, first } = tally;
-    const words = columns.words[at];
-    const isName =
-      texts > numbers ||
-      (isWhole && / (id|no)$|^id$/.test(words) && !tally.counts && (returns > 1 || changes < numbers / 2));
-    if (!other || !isName || time.includes(at)) return false;
-    const takesTurns = returns > 1 && changes > (texts + numbers) / 4;
-    return NAMES.sensor.test(words) || (takesTurns && (NAMES.maybeSensor.test(words) || CELLS.lead.test(first!.text)));
-  });
-  if (column < 0) return undefined;
-  const { first, other } = tallies[column];
-  const name = columns.names[column];
-  const problem = `${labelOf(columns, column)} changes from ${quote(first!.text)} to ${quote(other!.text)}, so the rows are not one signal.`;
-  return `Line ${other!.line}: ${problem} Add --by ${/^[\w.]+$/.test(name) ? name : column + 1} to filter each on its own.`;
 }
 
 /** @param named Absent for JSON Lines, where only the fields that were named have been read. */
@@ -103,7 +96,7 @@ function takeNamed(
 }
 
 function checkNumbers(column: number, { columns, tallies, keys }: Survey, warnings: string[]): void {
-  const { firstText, texts, numbers, wrapped, firstWrapped, otherWrapped, lowest } = tallies[column];
+  const { firstText, texts, numbers, wrapped, firstWrapped, otherWrapped } = tallies[column];
   const label = labelOf(columns, column);
   const odd = firstText ?? otherWrapped ?? (wrapped < numbers / 2 ? firstWrapped : undefined);
   if (odd && keys.length === 0) {
@@ -119,10 +112,28 @@ function checkNumbers(column: number, { columns, tallies, keys }: Survey, warnin
     const problem = `${label} has text, such as ${quote(firstText.text)}, in ${count(texts, 'row')}.`;
     warnings.push(`Line ${firstText.line}: ${problem} Those are left as they are.`);
   }
-  if (CELLS.standIn.test(String(lowest)))
-    warnings.push(
-      `${label} has ${lowest}, which counts as a reading. If it means none, add --missing-marker ${lowest}.`,
-    );
+}
+
+/** What counts as a reading, and probably should not be filtered as it is. */
+function doubtsAbout(column: number, { columns, tallies, options }: Survey): string[] {
+  const { lowest, highest } = tallies[column];
+  const label = labelOf(columns, column);
+  const sizes = cellsOf(columns, column)
+    .map(numberIn)
+    .filter(Boolean)
+    .map(Math.abs)
+    .sort((a, b) => a - b);
+  const isWild = (value: number): boolean => Math.abs(value) > Math.max(1e9, 1e6 * sizes[sizes.length >> 1]);
+  const standIn = [lowest, highest].find((value) => CELLS.standIn.test(String(value)) || isWild(value));
+  const isRound =
+    NAMES.direction.test(columns.words[column]) && lowest >= 0 && lowest < 45 && highest > 315 && highest <= 360;
+  const cure = `If it means none, add --missing-marker ${standIn}${columns.names[column] ? '' : '; if it is part of a header, --first-line'}.`;
+  return [
+    ...(standIn === undefined ? [] : [`${label} has ${standIn}, which counts as a reading. ${cure}`]),
+    ...(isRound && !options.wrap
+      ? [`${label} looks like an angle, which goes wrong where it passes 0. Filter it on its own, with --wrap 360.`]
+      : []),
+  ];
 }
 
 export function chooseColumns(survey: Survey, named: number[] | undefined, warnings: string[]): Choice {
@@ -132,5 +143,6 @@ export function chooseColumns(survey: Survey, named: number[] | undefined, warni
   if (blend) warnings.push(blend);
   const choice = options.columns ? takeNamed(survey, named, warnings) : findMeasurements(survey, warnings);
   for (const column of choice.filtered) checkNumbers(column, survey, warnings);
+  warnings.push(...choice.filtered.slice(0, 100).flatMap((column) => doubtsAbout(column, survey)));
   return choice;
 }

@@ -74,7 +74,9 @@ export class Log {
     const { choice, dialect, keys } = this.findings;
     const { filtered } = choice;
     batch.open(rows.bytes, rows.end);
+    const { footerLine = Infinity } = this.timing;
     while (!batch.isFull && rows.next()) {
+      if (rows.line >= footerLine) continue;
       for (let slot = 0; slot < filtered.length; slot++) {
         const value = cells.readCell(rows, filtered[slot], dialect.marks[slot]);
         const isAbsent = Number.isNaN(value) && (cells.kind === 'text' || rows.lacks(filtered[slot]));

@@ -27,4 +27,5 @@ export interface LogOptions {
   /** As in a recipe. */
   arrays?: 'samples' | 'channels';
   counter?: boolean;
+  wrap?: unknown;
 }

@@ -3,7 +3,7 @@ import { kindOf, numberIn } from './cells.js';
 import { cellsOf, type Columns } from './columns.js';
 import type { LogOptions } from './options.js';
 import type { Tally } from './tally.js';
-import { isSettings, isTimeColumn } from './time-columns.js';
+import { isSettings, isSince1970, isTimeColumn } from './time-columns.js';
 import { NAMES } from './vocabulary.js';
 
 /** A log that has been read through. */
@@ -41,11 +41,6 @@ function followsTime(column: number, { columns, time }: Survey): boolean {
   const ratio = 1000 ** Math.round(Math.log10(own[3] / times[3]) / 3);
   return own.every((value, at) => Math.abs(value - ratio * times[at]) < 0.01 * Math.abs(own[3]));
 }
-
-/** Whether it only rises, and is about now in seconds, milliseconds or a finer unit. */
-const isSince1970 = (values: readonly number[]): boolean =>
-  values.at(-1)! > values[0] &&
-  values.every((value, at) => value >= (values[at - 1] ?? 0) && /^1[3-9]\d{8}(\d{3})*$/.test(value.toFixed(0)));
 
 /** The first that fits counts. */
 const ROLES: Role[] = [

@@ -35,7 +35,10 @@ export class TableRows extends Scanner {
     private readonly onOdd: (line: number) => void,
   ) {
     super(table.delimiter);
-    this.numberColumn = Math.max(0, table.shape.lastIndexOf('number'));
+    this.numberColumn = Math.max(
+      0,
+      table.shape.findLastIndex((kind) => kind === 'number' || kind === 'wrapped'),
+    );
     this.isLabelled = table.shape[0] === 'text';
     [this.firstLine, this.lastLine] = [table.firstLine, lastLine];
     this.headings = new Set(table.above.flatMap(({ cells, kinds }) => (kinds[0] === 'text' ? [cells[0]] : [])));
@@ -77,7 +80,10 @@ export class TableRows extends Scanner {
     const kinds = cells.map(kindOf);
     // "Battery: 3.9" among plain numbers is a message.
     const hasValues = kinds.some((kind, column) => (kind === 'wrapped' ? shape[column] === kind : isValue(kind)));
-    if (!isCutOff && this.isLabel(first) && (this.isLabelled || !isHeading)) {
+    // A terminal puts its stamp before a message too.
+    const isMessage =
+      cells.length > shape.length && !kinds.includes('number') && kinds.lastIndexOf('text') >= shape.length - 1;
+    if (!isCutOff && !isMessage && this.isLabel(first) && (this.isLabelled || !isHeading)) {
       if (hasValues || (!this.hasTimes && cells.every(isGap))) return true;
     }
     if (isHeading) return false;

@@ -46,6 +46,7 @@ export class Tally {
     const value = cells.readCell(row, column);
     const { kind, mark } = cells;
     if (value < this.lowest) this.lowest = value;
+    if (value > this.highest) this.highest = value;
     if (kind === 'number' && mark === this.settledMark && mark !== undefined) this.numbers++;
     else if (kind !== 'gap') this.addInFull(value, cells, row, column);
   }
@@ -59,7 +60,6 @@ export class Tally {
     if (this.numbers++ > 0 && value !== this.previous) this.addChange(value === this.firstValue, row, column);
     if (value === this.previous + 1) this.stepsOfOne++;
     this.previous = value;
-    if (value > this.highest) this.highest = value;
     this.isWhole &&= Number.isInteger(value);
     if (!mark) this.hasHundreds ||= value >= 100 && value < 1000;
     else if (cells.isDoubtful) this.doubtful ??= sighting(row, column);

@@ -38,6 +38,11 @@ function stampIn(columns: Columns, column: number): Stamp | undefined {
     : undefined;
 }
 
+/** Whether it only rises, and is about now in seconds, milliseconds or a finer unit. */
+export const isSince1970 = (values: readonly number[]): boolean =>
+  values.at(-1)! > values[0] &&
+  values.every((value, at) => value >= (values[at - 1] ?? 0) && /^1[3-9]\d{8}(\d{3})*$/.test(value.toFixed(0)));
+
 /** Settings may stand beside the data: a column of labels that soon ends, and their values. */
 export function isSettings(columns: Columns, column: number): boolean {
   const rows = columns.sample.filter((cells) => cells[column]);
@@ -136,7 +141,10 @@ function startingAt(columns: Columns, chosen: number, { timeUnit }: LogOptions):
 /** Several columns that the user has named: parts by their names or else in the usual order, or pieces of one stamp. */
 function given(columns: Columns, chosen: readonly number[]): Omit<TimeColumns, 'all'> {
   const cells = chosen.map((column) => filledCells(columns, column)[0] ?? '');
-  const usual: TimePart[] = PARTS.filter((part) => part !== 'dayOfYear');
+  const goesPast = (at: number, most: number): boolean =>
+    filledCells(columns, chosen[at]).some((cell) => Number(cell) > most);
+  const unused = goesPast(1, 12) || goesPast(2, 31) ? ['month', 'day'] : ['dayOfYear'];
+  const usual = PARTS.filter((part) => !unused.includes(part));
   const inOrder = (rest: readonly number[], first: TimePart): [TimePart, number][] =>
     rest.slice(0, usual.length - usual.indexOf(first)).map((column, at) => [usual[usual.indexOf(first) + at], column]);
   if (parseStamp(cells.join(' '))) return { joined: chosen, form: 'stamp', parts: [] };
@@ -185,6 +193,8 @@ export function findTimeColumns(columns: Columns, options: LogOptions): TimeColu
     return columns.names[column] === '' ? !!stampIn(columns, column) : !mayCount || !!options.timeUnit;
   };
   const sure = single.filter(isSure);
+  if (single.length === 0 && !spread && options.sampleRate === undefined)
+    single.push(...all.slice(0, 100).filter((column) => isSince1970(cellsOf(columns, column).map(numberIn))));
   const candidates = [
     ...(sure.length > 0 ? sure : single).slice(0, 8).map((column) => startingAt(columns, column, options)),
     ...(spread ? [spread] : []),

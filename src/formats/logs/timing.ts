@@ -21,6 +21,8 @@ export interface Timing {
   /** The name of the time, if that is used; or the line that states the rate, if that is. */
   timeColumn?: string;
   rateLine?: number;
+  /** The first of a few rows at the end that have no time, such as totals. */
+  footerLine?: number;
   /** Starts reading the rows' times: seconds from the oldest row, or NaN. */
   startClock?: () => (row: Row) => number;
 }
@@ -68,6 +70,7 @@ export class TimeSurvey {
   private doubtful: { text: string; line: number } | undefined;
   private blanks = 0;
   private firstBlankLine = 0;
+  private lastTimedLine = 0;
   private readonly label: string;
   private readonly stated: StatedRate | undefined;
 
@@ -115,6 +118,7 @@ export class TimeSurvey {
       fitting++;
     }
     if (fitting === 0) return this.skip(row);
+    this.lastTimedLine = row.line;
     if (fitting < readings.length) this.readings = readings.filter(({ latest }) => !Number.isNaN(latest));
     if (fitting === 1 || this.doubtful) return;
     const elapsed = this.readings.map(({ latest, spacing }) => latest - spacing.first);
@@ -167,8 +171,9 @@ export class TimeSurvey {
 
     const scale = TIME_UNITS[unit] * this.ticks();
     const even = spacing.evenStep();
+    const isFooter = this.firstBlankLine > this.lastTimedLine;
     if (this.blanks > 0) {
-      const effect = even ? 'The rows round it tell when it was.' : 'Such a row is left as it is.';
+      const effect = even && !isFooter ? 'The rows round it tell when it was.' : 'Such a row is left as it is.';
       warnings.push(`Line ${this.firstBlankLine} has no time (${count(this.blanks, 'row')} in all). ${effect}`);
     }
     const origin = isNewestFirst ? spacing.last : spacing.first;
@@ -177,6 +182,7 @@ export class TimeSurvey {
       meanRate: 1 / (Math.abs(spacing.meanStep) * scale || 1),
       isNewestFirst,
       timeColumn: label,
+      footerLine: isFooter ? this.firstBlankLine : undefined,
       startClock: () => {
         const fresh = new Clock(this.time, clock.style);
         return (row) => (fresh.read(row) - origin) * scale;

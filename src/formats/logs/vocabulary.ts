@@ -6,7 +6,7 @@ export const NAMES = {
   time: /\b(time|timestamps?|stamp|datetime|date|epoch|unix|utc|elapsed|uptime|millis|micros|seconds?|zeit|zeitstempel|uhrzeit|datum|temps|tiempo|fecha|tempo|yyyymmdd\w*|last (changed|updated|seen|reported)|(created|received|recorded) at)\b| ts$|^(t|ts|ms|s|sec|secs|tms|x value|x axis)( (m?s|sec|[μun]s|min|h))?$/,
   /** With whole numbers, these name the rows. */
   label:
-    /\b(index|idx|id|marker|label|event|flags?|status|seq|sequence|checksum|crc|qc|serial (no|number))\b|^(#|row|table|unnamed 0|year|month|day|weekday|hour|minute|second|doy|(sub ?)?frame#?|stn|station|site)$|(^| )(no|nr)$/,
+    /\b((?<!(uv|heat|quality) )index|idx|(item|host|node|device|sensor)?id|f ?cnt|f ?port|(weather|error) code|marker|label|event|flags?|status|seq|sequence|checksum|crc|qc|serial (no|number))\b|^(#|row|table|unnamed 0|year|month|day|weekday|hour|minute|second|doy|(sub ?)?frame#?|stn|station|site|quality|qos|retain|payloadlen|ns|record type)$|(^| )(no|nr)$/,
   /** With numbers that go up by one, these count the rows. */
   counter: /^$|\b(n|i|k|samples?|frame|packet|count|counter|number|step|tick|line|record|iteration|scan)\b/,
   /** If its text changes, the rows belong to several sensors. */
@@ -16,6 +16,8 @@ export const NAMES = {
   maybeSensor: /(^| )(id|name|tag|key|location|room|station|site|host|node|mac|address|model|type|signal|item)$/,
   /** Where a file with several sensors keeps their readings, which for some of them are text. */
   reading: /^(state|value|val|payload|reading)$/,
+  /** With numbers from 0 to 360, these go round. */
+  direction: /dir|\b(heading|bearing|azimuth|course|yaw|wd)\b|richtung/,
   /** In a header, before a sample rate; and before the time from one sample to the next. */
   rate: /\b((sampl(e|es|ing)|scan|data|frame|acquisition|update|log(ging)?|measurement|capture) ?(rate|freq(uency)?)|samples per second|abtastrate)\b|^(fs|rate)\b/,
   interval:
@@ -49,11 +51,12 @@ export const CELLS = {
   /** It only leads to the number after it, as "Temp:" does. */
   lead: /^(->|.*[:=])$/,
   /** Beside what the sensor engine knows: spreadsheets' errors, and the marks of weather services. */
-  noValue: /^(#[a-z/0]+[!?]?|\*+|missing|MM)$/i,
+  noValue: /^(#[a-zA-Z/0]+[!?]?|\*+|[Mm]issing|MISSING|MM)$/,
   /** A number that often stands for none. */
   standIn: /^-9{3,}(\.9+)?$/,
   /** The first cell of a row that sums up the others. */
-  summary: /^(grand )?(totals?|sum|average|avg|mean|median|min|max|minimum|maximum|summe):?$/i,
+  summary:
+    /^(grand )?(totals?|sum|average|avg|mean|median|min|max|minimum|maximum|summe|gesamt|mittelwert|durchschnitt|std|st(d|andard) ?dev\w*):?$/i,
   comment: /^\s*(#(?![A-Z/0]+[!?]?\s*([,;\t|]|$))|%|\/\/|```|[-=]{8}|;\s*[a-z]+ [a-z])/,
 };
 
