@@ -18,8 +18,8 @@ async function assembleKernels(folder) {
   const { kernelText } = await import(`../${folder}/kernel-text.js`);
   const kernels = (await loadWabt()).parseWat('kernels.wat', kernelText());
   kernels.validate();
-  const base64 = Buffer.from(kernels.toBinary({}).buffer).toString('base64');
-  writeFileSync(`${folder}/kernel-binary.js`, `export const KERNELS_BASE64 = '${base64}';\n`);
+  const hex = Buffer.from(kernels.toBinary({}).buffer).toString('hex');
+  writeFileSync(`${folder}/kernel-binary.js`, `export const KERNELS_HEX = '${hex}';\n`);
 }
 
 /** Loading a hundred modules one by one would take longer than filtering a short file. */

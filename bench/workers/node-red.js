@@ -7,12 +7,21 @@ import RED from 'node-red';
 import { meanInTurns, noise } from '../support.js';
 import { answer, task } from './task.js';
 
-const BATCH = 1000;
+const BATCH = task.samples ? 4 : 1000;
 
 const userDir = mkdtempSync(join(tmpdir(), 'tustin-bench-'));
 const flow = [
   { id: 'tab', type: 'tab' },
-  ...Object.entries(task.nodes).map(([id, node]) => ({ ...node, id, z: 'tab', x: 0, y: 0, wires: [['end']] })),
+  ...Object.entries(task.nodes).map(([id, node]) => ({
+    ...node,
+    id,
+    z: 'tab',
+    x: 0,
+    y: 0,
+    wires: [['end', ...(node.alsoTo ?? [])]],
+  })),
+  { id: 'other', z: 'tab', x: 0, y: 0, type: 'link out', links: [] },
+  { id: 'sidebar', z: 'tab', x: 0, y: 0, type: 'debug', active: true, tosidebar: true, complete: 'payload' },
   { id: 'end', z: 'tab', x: 0, y: 0, type: 'link out', links: [] },
 ];
 writeFileSync(join(userDir, 'flows.json'), JSON.stringify(flow));
@@ -30,6 +39,7 @@ await RED.start();
 await started;
 
 const values = noise(BATCH);
+const block = { samples: noise(task.samples ?? 0), channels: 2, sampleRate: 48000 };
 const topics = Array.from({ length: task.topics }, (_, at) => `sensors/${at}`);
 let missing = 0;
 RED.nodes.getNode('end').on('input', () => missing--);
@@ -39,13 +49,16 @@ function batchFor(id) {
   let sent = 0;
   return async () => {
     for (let at = 0; at < BATCH; at++)
-      subject.receive({ topic: topics[sent++ % topics.length], payload: 20 + values[at] });
+      subject.receive({
+        topic: topics[sent++ % topics.length],
+        payload: task.samples ? { ...block } : 20 + values[at],
+      });
     missing += BATCH;
     await new Promise(setImmediate);
   };
 }
 const batches = Object.fromEntries(Object.keys(task.nodes).map((id) => [id, batchFor(id)]));
-for (let round = 0; round < 100; round++) for (const batch of Object.values(batches)) await batch();
+await meanInTurns(batches, 2);
 const seconds = await meanInTurns(batches);
 rmSync(userDir, { recursive: true });
 if (missing !== 0) throw new Error(`${missing} messages did not come through.`);

@@ -17,15 +17,6 @@ export function freeName(path: string): string {
   return candidate;
 }
 
-/** Node-RED's description of a message's place in a sequence. */
-export interface Parts {
-  id: string;
-  index: number;
-  count?: number;
-  /** Of the sequence that this one lies within. */
-  parts?: unknown;
-}
-
 /**
  * The files that are being read, by `parts.id`. Node-RED has no backpressure, so a writer counts its waiting blocks
  * here, and the reader pauses while they are too many.

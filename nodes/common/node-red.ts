@@ -27,12 +27,25 @@ export interface Node {
   context(): Context;
 }
 
+/** A message on its way along one wire. */
+export interface SendEvent {
+  msg: Message;
+  destination: { id: string };
+  cloneMessage: boolean;
+}
+
 export interface Red {
+  /** Absent under node-red-node-test-helper. */
+  hooks?: {
+    has(id: string): boolean;
+    add(id: string, hook: (event: SendEvent) => void): void;
+  };
   nodes: {
     createNode(node: Node, config: Config): void;
+    getNode(id: string): { type: string } | undefined;
     registerType(type: string, constructor: (this: Node, config: Config) => void): void;
   };
-  settings: { fileWorkingDirectory?: string };
+  settings: { fileWorkingDirectory?: string; debugMaxLength?: number };
   util: {
     cloneMessage(message: Message): Message;
     generateId(): string;

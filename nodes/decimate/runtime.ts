@@ -1,7 +1,10 @@
 import { Decimators } from '../../src/sensors/decimators.js';
+import { speedUpClones } from '../common/clones.js';
 import { DEFAULT_TOPICS } from '../common/config.js';
 import { defineNode } from '../common/define-node.js';
+import { asLastPart, isEndMarker, isLastPart, partsOf } from '../common/parts.js';
 import { isEmpty, messageProperty, topicReader, wantsReset } from '../common/property.js';
+import { Sequences } from './sequences.js';
 import { readSettings } from './settings.js';
 
 export default defineNode('tustin-decimate', (config, { red, status }) => {
@@ -9,6 +12,7 @@ export default defineNode('tustin-decimate', (config, { red, status }) => {
   const property = messageProperty(red, 'property', settings.property);
   const topicOf = topicReader(red, settings.stateKey);
   const decimators = new Decimators({ ...settings, label: `msg.${property.path}`, maxKeys: DEFAULT_TOPICS });
+  const sequences = new Sequences();
   const title = `1 in ${settings.factor}`;
   status.idle(title);
 
@@ -19,11 +23,17 @@ export default defineNode('tustin-decimate', (config, { red, status }) => {
         decimators.reset(topic || undefined);
         if (isEmpty(value)) return;
       }
-      // A sequence needs all of its parts, even an empty one.
-      const output = decimators.next(topic, value, !!message.parts);
+      const parts = partsOf(message) ?? (isEndMarker(message) ? asLastPart(message) : undefined);
+      // A file that is read by lines ends with an empty one.
+      const output = parts && isEmpty(value) && isLastPart(parts) ? undefined : decimators.next(topic, value, !!parts);
       status.working(() => title);
-      if (output === undefined) return;
+      if (output === undefined) {
+        const end = parts && sequences.drop(parts, topic);
+        return end && send(end);
+      }
+      if (parts) message.parts = sequences.keep(parts, topic, decimators.wasRun ? 1 : settings.factor);
       property.set(message, output);
+      speedUpClones(red, output);
       if (typeof message.sampleRate === 'number') message.sampleRate /= settings.factor;
       send(message);
     },

@@ -2,8 +2,10 @@ import { count, rounded } from '../../src/base/text.js';
 import { isBlock } from '../../src/cascade/block.js';
 import { Bank } from '../../src/sensors/bank.js';
 import { nameIn } from '../../src/sensors/paths.js';
+import { speedUpClones } from '../common/clones.js';
 import { type Behaviour, defineNode, type Surroundings } from '../common/define-node.js';
 import type { Message, Send } from '../common/node-red.js';
+import { isEndMarker } from '../common/parts.js';
 import { isEmpty, messageProperty, type Property, topicReader, wantsReset } from '../common/property.js';
 import { Persistence } from './persistence.js';
 import { Repeats } from './repeats.js';
@@ -82,8 +84,11 @@ class FilterNode implements Behaviour {
     if (this.obey(message, topic || undefined) && isEmpty(value))
       return this.surroundings.status.working(() => shortTitle(bank.shared.filter));
 
+    if (value === undefined && isEndMarker(message)) return send(message);
+
     const output = bank.next(topic, value, timestamp ? timestamp.get(message) : arrivalMs, message.sampleRate);
     if (output !== value) property.set(message, output);
+    if (bank.kind === 'run') speedUpClones(this.surroundings.red, output);
     this.repeats?.follow(topic, message, arrivalMs);
     if (bank.rejected.length > 0) {
       message.rejected = bank.rejected;

@@ -6,8 +6,10 @@ import { readBlock } from '../../src/cascade/samples.js';
 import { type Block, joinBlocks } from '../../src/formats/block.js';
 import { BlockDecoder, encodeFrames } from '../../src/formats/block-decoder.js';
 import { Reader } from '../../src/sensors/reading.js';
+import { speedUpClones } from '../common/clones.js';
 import { defineNode } from '../common/define-node.js';
 import type { Message } from '../common/node-red.js';
+import { asLastPart, isEndMarker, isLastPart, partsOf } from '../common/parts.js';
 import { isEmpty, messageProperty, wantsReset } from '../common/property.js';
 import { readSettings } from './settings.js';
 
@@ -23,6 +25,7 @@ export default defineNode('tustin-pcm', (config, { red, node, status }) => {
   const property = messageProperty(red, 'property', settings.property);
   const label = `msg.${property.path}`;
   const decoders = new RecentMap<BlockDecoder>(MOST_CONNECTIONS);
+  const sequences = new RecentMap<{ channels: number | undefined; latest: Message }>(MOST_CONNECTIONS);
   const reader = new Reader({ label, arrays: 'samples', missing: 'error' });
   status.idle(settings.encoding);
 
@@ -49,8 +52,19 @@ export default defineNode('tustin-pcm', (config, { red, node, status }) => {
     const key = connectionOf(message);
     const decoder =
       decoders.get(key) ?? decoders.add(key, new BlockDecoder({ ...settings, sampleRate }, warn, joinedLate));
-    const block = joinBlocks(decoder.push(bytes), standsAlone ? decoder.end() : undefined);
-    return block && { ...block, sampleRate };
+    const parts = partsOf(message);
+    // What is left of a file must not shift the next one.
+    const endsFile = !!parts && isLastPart(parts) && 'filename' in message;
+    if (endsFile) decoders.delete(key);
+    const block = joinBlocks(decoder.push(bytes), standsAlone || endsFile ? decoder.end() : undefined);
+    const channels = block?.channels ?? (parts && sequences.get(parts.id)?.channels) ?? settings.channels;
+    if (parts && isLastPart(parts)) sequences.delete(parts.id);
+    else if (parts) sequences.add(parts.id, { channels, latest: { ...message, payload: undefined } });
+    if (block) return { ...block, sampleRate };
+    // A file's sequence needs all of its parts, even an empty one.
+    return parts && 'filename' in message && channels
+      ? { samples: new Float64Array(0), channels, sampleRate }
+      : undefined;
   }
 
   function encode(value: unknown): Buffer {
@@ -65,8 +79,17 @@ export default defineNode('tustin-pcm', (config, { red, node, status }) => {
     return bytes;
   }
 
+  /** The end of a file that is being decoded, as one more part with no bytes. It brings no topic or name of its own. */
+  function asEmptyPart(marker: Message): Message | undefined {
+    const parts = asLastPart(marker);
+    const latest = sequences.get(parts.id)?.latest;
+    return latest && { ...latest, ...marker, payload: Buffer.alloc(0), parts };
+  }
+
   return {
-    input(message, send) {
+    input(given, send) {
+      const message = isEndMarker(given) ? asEmptyPart(given) : given;
+      if (!message) return send(given);
       const value = property.get(message);
       if (wantsReset(message)) {
         decoders.clear();
@@ -86,6 +109,7 @@ export default defineNode('tustin-pcm', (config, { red, node, status }) => {
         'samples' in output ? count(output.samples.length / output.channels, 'frame') : count(output.length, 'byte');
       status.working(() => size);
       property.set(message, output);
+      speedUpClones(red, output);
       send(message);
     },
   };

@@ -1,19 +1,16 @@
 import { basename } from 'node:path';
 import { invalid, TustinError } from '../../src/base/error.js';
-import { isRecord } from '../../src/base/fields.js';
 import { RecentMap } from '../../src/base/recent-map.js';
 import { count } from '../../src/base/text.js';
-import { checkBlock, isBlock } from '../../src/cascade/block.js';
+import { checkBlock, isBlock, revived } from '../../src/cascade/block.js';
 import { defineNode } from '../common/define-node.js';
-import { backlogs, freeName, type Parts, Queue, resolveFile } from '../common/files.js';
+import { backlogs, freeName, Queue, resolveFile } from '../common/files.js';
 import type { Message, Send } from '../common/node-red.js';
+import { isEndMarker, isLastPart, type Parts, partsOf } from '../common/parts.js';
 import { Recording } from './recording.js';
 import { readSettings } from './settings.js';
 
 const MOST_OPEN_FILES = 64;
-
-const partsOf = ({ parts }: Message): Parts | undefined =>
-  isRecord(parts) && typeof parts.index === 'number' ? (parts as unknown as Parts) : undefined;
 
 export default defineNode('tustin-wav-out', (config, { red, node, status, inherited }) => {
   const settings = readSettings(config);
@@ -57,12 +54,15 @@ export default defineNode('tustin-wav-out', (config, { red, node, status, inheri
       isLive && settings.target === 'message' && typeof message.filename === 'string' ? message.filename : undefined;
     // A bare msg.complete ends the recording that was written to last.
     const key = (latestKey = parts ? String(parts.id) : (name ?? (isLive ? latestKey : '')));
-    const isLast = isLive ? message.complete !== undefined : !parts || parts.index + 1 === parts.count;
+    const isLast = isLive ? message.complete !== undefined : !parts || isLastPart(parts);
+    // What was counted has ended already.
+    if (parts && isEndMarker(message) && !recordings.peek(key)) return;
     const recording = recordings.get(key) ?? recordings.add(key, new Recording(settings));
     if (isLast) recordings.delete(key);
     if (recording.hasFailed) return;
 
-    const { payload } = message;
+    const payload = revived(message.payload);
+    if (isLive && !isLast && isEndMarker(message)) return;
     // A stray message must not cost a live recording what it already has.
     if (isLive && !isLast && !isBlock(payload)) throw notABlock(payload);
     try {
@@ -74,7 +74,7 @@ export default defineNode('tustin-wav-out', (config, { red, node, status, inheri
         );
       }
       if (isBlock(payload)) await recording.write(checkBlock(payload), () => pathFor(message));
-      else if (!isLive) throw notABlock(payload);
+      else if (!isLive && !isEndMarker(message)) throw notABlock(payload);
       if (isLast && recording.blocks > 0) await finish(recording, message, send);
       else status.working(() => count(recording.blocks, 'block'));
     } catch (error) {

@@ -12,6 +12,8 @@ export const LIMITS = Object.freeze({
   sections: 4096,
   /** As many as a WAV file can hold. */
   channels: 65535,
+  /** Sections times channels of one filter, which take 48 bytes each while it runs. */
+  state: 2 ** 23,
   /** The factor of a decimator, and its largest prime factor, which has to be one stage. */
   decimation: 1_000_000,
   decimationPrime: 10_000,

@@ -1,13 +1,13 @@
 /** A function that gives one shared thing made from a WebAssembly module, or null where that cannot run. */
 export function sharedInstance<Wrapper>(
-  base64: string,
+  hex: string,
   wrap: (exports: WebAssembly.Exports) => Wrapper,
 ): () => Wrapper | null {
   let shared: Wrapper | null | undefined;
   const load = (): Wrapper | null => {
     try {
-      const text = atob(base64);
-      const binary = new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
+      // Not base64, since an AudioWorklet has no atob.
+      const binary = new Uint8Array(hex.length / 2).map((_, at) => parseInt(hex.slice(2 * at, 2 * at + 2), 16));
       return wrap(new WebAssembly.Instance(new WebAssembly.Module(binary)).exports);
     } catch {
       // No WebAssembly, no SIMD, a content security policy, or no address space: each means the same to the caller.

@@ -3,7 +3,7 @@ import { magnitude } from '../math/complex.js';
 import { repeat } from '../math/numbers.js';
 import { runFast } from './fast-path.js';
 import { sharedSections, type Voice } from './handover.js';
-import { gapError, type Settings } from './options.js';
+import { checkStateSize, gapError, type Settings } from './options.js';
 import { COEFFICIENTS_PER_SECTION, historyLength, type Plan, planFor, VALUES_PER_NODE } from './plan.js';
 import type { FloatArray } from './samples.js';
 import { isIntegrator, steadyHistory } from './steady-state.js';
@@ -39,6 +39,7 @@ export class Cascade implements Voice<Cascade> {
     readonly sos: readonly Section[],
     private readonly settings: Settings,
   ) {
+    checkStateSize(sos, settings);
     this.plan = planFor(sos);
     this.history = new Float64Array(settings.channels * historyLength(this.plan));
     if (settings.start === 'steady') this.waiting = new Set(repeat(0, settings.channels).keys());

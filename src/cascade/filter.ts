@@ -6,7 +6,7 @@ import { Cascade } from './cascade.js';
 import { runHandover } from './crossfade.js';
 import { loadFilter, saveFilter } from './filter-snapshot.js';
 import { areSameSections, Handover } from './handover.js';
-import { type FilterOptions, gapError, type Settings, settingsFor } from './options.js';
+import { checkStateSize, type FilterOptions, gapError, type Settings, settingsFor } from './options.js';
 import {
   checkSamples,
   type FloatArray,
@@ -145,7 +145,9 @@ export class RunningFilter implements Filter {
   }
 
   retune(design: Design): void {
-    this.sos = runnableSections(design);
+    const sos = runnableSections(design);
+    checkStateSize(sos, this.settings);
+    this.sos = sos;
     this.design = design;
     // Before the first sample there is nothing to fade from.
     if (this.handover.current.position === 0) this.reset();

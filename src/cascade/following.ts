@@ -1,3 +1,4 @@
+import type { Loose } from '../base/loose.js';
 import { RecentMap } from '../base/recent-map.js';
 import { type Design, designAt } from '../design/design.js';
 import type { Spec } from '../design/spec.js';
@@ -10,7 +11,7 @@ export type Designer = (sampleRate: number | undefined) => Design;
 const RATES_KEPT = 8;
 
 /** It remembers the designs for recent rates, so that the filters of many streams share them. */
-export function designerOf(source: Spec | Design): Designer {
+export function designerOf(source: Loose<Spec> | Design): Designer {
   const designs = new RecentMap<Design, number | undefined>(RATES_KEPT);
   return (sampleRate) => designs.get(sampleRate) ?? designs.add(sampleRate, designAt(source, sampleRate));
 }

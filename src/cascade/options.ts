@@ -66,6 +66,16 @@ function readBackend(fields: Fields): Backend {
   );
 }
 
+export function checkStateSize({ length }: readonly unknown[], { channels }: Settings): void {
+  if (length * channels <= LIMITS.state) return;
+  const problem = `${length} sections on ${channels} channels are past the limit of ${LIMITS.state} in all.`;
+  throw new TustinError(
+    'LIMIT_EXCEEDED',
+    'channels',
+    `${problem} Use a shorter chain, or a filter for each group of channels.`,
+  );
+}
+
 /** @param place Where in the input, such as "frame 3, channel 0". */
 export function gapError(key: string, value: number, place: string): TustinError {
   const cure = 'Set gaps to "mark" or "fill" to carry on through such samples.';

@@ -5,11 +5,11 @@ export type FloatArray = Float64Array | Float32Array;
 /** Interleaved samples: frame 0 of every channel, then frame 1, and so on. */
 export type Samples = FloatArray | number[];
 
-/** What comes out for an input: a new array of the same kind. */
+/** What comes out for an input: a new array of the same kind. It is spelt so that TypeScript before 5.7 reads it. */
 export type SameKind<Input> = Input extends Float32Array
-  ? Float32Array<ArrayBuffer>
+  ? ReturnType<Float32Array['slice']>
   : Input extends Float64Array
-    ? Float64Array<ArrayBuffer>
+    ? ReturnType<Float64Array['slice']>
     : number[];
 
 export type ReadonlySamples = FloatArray | readonly number[];

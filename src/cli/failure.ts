@@ -3,13 +3,14 @@ import { TustinError } from '../base/error.js';
 /** The command was called wrongly, whatever its files hold. The exit status is 2. */
 export class UsageError extends Error {}
 
-const SYSTEM_FAULTS: Record<string, string> = {
+export const SYSTEM_FAULTS: Record<string, string> = {
   ENOENT: 'No such file or folder.',
   EEXIST: 'It already exists. Add --force to replace it.',
   EACCES: 'Permission denied.',
   EPERM: 'Permission denied.',
   EISDIR: 'This is a folder, not a file.',
   ENOTDIR: 'Part of this path is a file, not a folder.',
+  EMFILE: 'Too many files are open. Lower --jobs, or raise the limit with ulimit -n.',
   ENOSPC: 'The disk is full.',
   EDQUOT: 'The disk quota is used up.',
   EFBIG: 'The file is too large for this disk or its limits.',

@@ -1,6 +1,6 @@
-import { invalid, TustinError } from '../base/error.js';
+import { invalid } from '../base/error.js';
 import { Fields, isRecord, POSITIVE } from '../base/fields.js';
-import { LIMITS } from '../base/limits.js';
+import type { Loose } from '../base/loose.js';
 import { sum } from '../math/numbers.js';
 import type { Blueprint, Warning } from './blueprint.js';
 import type { FrequencyAxis } from './frequency-axis.js';
@@ -37,13 +37,8 @@ export interface Part {
 }
 
 export function designParts(spec: unknown, sampleRate: number | undefined): Part[] {
-  let sections = 0;
   return readSpec(spec, sampleRate, (blueprint, axis) => {
     const sos = 'sos' in blueprint ? blueprint.sos : (blueprint.sampled?.() ?? realize(blueprint));
-    sections += sos.length;
-    if (sections > LIMITS.sections) {
-      throw new TustinError('LIMIT_EXCEEDED', 'spec', `The chain is past the limit of ${LIMITS.sections} sections.`);
-    }
     return { blueprint, axis, sos };
   });
 }
@@ -55,7 +50,7 @@ export function designParts(spec: unknown, sampleRate: number | undefined): Part
  * design({ type: 'lowpass', order: 8, cutoff: 4000 }, { sampleRate: 48000 });
  * @throws {TustinError} if the spec is impossible, or float64 would miss it by more than 0.01 dB.
  */
-export function design(spec: Spec, options: DesignOptions = {}): Design {
+export function design(spec: Loose<Spec>, options: DesignOptions = {}): Design {
   const sampleRate = new Fields(options, 'the options of design', ['sampleRate']).optionalNumber(
     'sampleRate',
     POSITIVE,
@@ -85,7 +80,7 @@ export function isDesign(value: unknown): value is Design {
 }
 
 /** A design for this sample rate: from a spec, or from a design, which is made anew if it is for another rate. */
-export function designAt(source: Spec | Design, sampleRate: number | undefined): Design {
+export function designAt(source: Loose<Spec> | Design, sampleRate: number | undefined): Design {
   if (!isDesign(source)) return design(source, { sampleRate });
   const fits = sampleRate === undefined || source.sampleRate === undefined || source.sampleRate === sampleRate;
   return fits ? source : design(source.spec, { sampleRate });

@@ -1,6 +1,7 @@
 import { invalid, TustinError } from '../base/error.js';
 import { Fields, isRecord } from '../base/fields.js';
 import { LIMITS } from '../base/limits.js';
+import { sum } from '../math/numbers.js';
 import type { Blueprint } from './blueprint.js';
 import { FrequencyAxis, type Sampling, UNITS } from './frequency-axis.js';
 import { KINDS } from './kinds/index.js';
@@ -8,37 +9,56 @@ import { KINDS } from './kinds/index.js';
 const TYPES = Object.keys(KINDS) as (keyof typeof KINDS)[];
 const ALL_KEYS = [...new Set(['type', 'unit', ...Object.values(KINDS).flatMap(({ keys }) => keys)])];
 
+function readOne(spec: unknown, sampling: Sampling): [Blueprint, FrequencyAxis] {
+  if (!isRecord(spec)) throw invalid('spec', spec, 'an object such as { "type": "lowpass", "cutoff": 100 }');
+  // Without a type, a misspelt key is the likelier fault, so all keys are checked first.
+  const typed = spec.type === undefined ? spec : { type: spec.type };
+  const type = new Fields(typed, 'the spec', ALL_KEYS).choice('type', TYPES);
+  const fields = new Fields(spec, `the ${type} spec`, ['type', ...KINDS[type].keys, 'unit']);
+  const axis = new FrequencyAxis(fields.choice('unit', UNITS, 'Hz'), sampling);
+  return [KINDS[type].build(fields, axis), axis];
+}
+
+function sectionCount(blueprint: Blueprint): number {
+  if ('sos' in blueprint) return blueprint.sos.length;
+  const { zeros, poles } = blueprint.analog;
+  return Math.ceil(Math.max(1, zeros.length, poles.length) / 2);
+}
+
 /** Checks a spec or a chain, and hands the blueprint of each filter to `use`. Errors say which filter was at fault. */
 export function readSpec<Result>(
   spec: unknown,
   sampling: Sampling,
   use: (blueprint: Blueprint, axis: FrequencyAxis) => Result,
 ): Result[] {
-  const readOne = (one: unknown): Result => {
-    if (!isRecord(one)) throw invalid('spec', one, 'an object such as { "type": "lowpass", "cutoff": 100 }');
-    // Without a type, a misspelt key is the likelier fault, so all keys are checked first.
-    const typed = one.type === undefined ? one : { type: one.type };
-    const type = new Fields(typed, 'the spec', ALL_KEYS).choice('type', TYPES);
-    const fields = new Fields(one, `the ${type} spec`, ['type', ...KINDS[type].keys, 'unit']);
-    const axis = new FrequencyAxis(fields.choice('unit', UNITS, 'Hz'), sampling);
-    return use(KINDS[type].build(fields, axis), axis);
-  };
-  if (!Array.isArray(spec)) return [readOne(spec)];
-
-  if (spec.length === 0) throw invalid('spec', spec, 'a chain of at least one filter');
-  if (spec.length > LIMITS.chain) {
-    const message = `The chain has ${spec.length} filters, and the limit is ${LIMITS.chain}.`;
+  const isChain = Array.isArray(spec);
+  const specs: unknown[] = isChain ? spec : [spec];
+  if (specs.length === 0) throw invalid('spec', spec, 'a chain of at least one filter');
+  if (specs.length > LIMITS.chain) {
+    const message = `The chain has ${specs.length} filters, and the limit is ${LIMITS.chain}.`;
     throw new TustinError('LIMIT_EXCEEDED', 'spec', message);
   }
-  return Array.from(spec, (one, index) => {
-    try {
-      return readOne(one);
-    } catch (error) {
-      if (!(error instanceof TustinError)) throw error;
-      const place = spec.length > 1 ? `Filter ${index + 1} of ${spec.length}: ` : '';
-      throw new TustinError(error.code, error.key, place + error.message, index);
-    }
-  });
+  const forEach = <Item, Output>(items: Item[], work: (item: Item) => Output): Output[] =>
+    Array.from(items, (item, index) => {
+      try {
+        return work(item);
+      } catch (error) {
+        if (!isChain || !(error instanceof TustinError)) throw error;
+        const place = specs.length > 1 ? `Filter ${index + 1} of ${specs.length}: ` : '';
+        throw new TustinError(error.code, error.key, place + error.message, index);
+      }
+    });
+
+  // Blueprints are quick to make and sections are not, so these are counted first.
+  const parts = forEach(specs, (one) => readOne(one, sampling));
+  const sections = sum(parts.map(([blueprint]) => sectionCount(blueprint)));
+  if (sections > LIMITS.sections)
+    throw new TustinError(
+      'LIMIT_EXCEEDED',
+      'spec',
+      `The chain has ${sections} sections, which is past the limit of ${LIMITS.sections} sections.`,
+    );
+  return forEach(parts, (part) => use(...part));
 }
 
 /** Refuses a spec that is wrong at every sample rate, for a caller that does not know the rate yet. */
@@ -49,7 +69,8 @@ export function checkSpec(spec: unknown): void {
     // Near Nyquist, warping lowers the order that a requirement needs.
     const dependsOnRate =
       error instanceof TustinError &&
-      (error.code === 'UNREACHABLE' || (error.code === 'LIMIT_EXCEEDED' && error.key === 'stopband'));
+      (error.code === 'UNREACHABLE' ||
+        (error.code === 'LIMIT_EXCEEDED' && (error.key === 'stopband' || /sections/.test(error.message))));
     if (!dependsOnRate) throw error;
   }
 }

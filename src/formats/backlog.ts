@@ -10,13 +10,21 @@ export class Backlog {
     return this.waiting >= MOST_WAITING;
   }
 
+  get isGone(): boolean {
+    return this.waiting === -Infinity;
+  }
+
   grow(): void {
     this.waiting++;
   }
 
   shrink(by = 1): void {
     this.waiting -= by;
-    if (!this.isFull) for (const wake of this.wakers.splice(0)) wake();
+    if (!this.isFull) this.wake();
+  }
+
+  wake(): void {
+    for (const wake of this.wakers.splice(0)) wake();
   }
 
   whenNotFull(): Promise<void> {

@@ -1,13 +1,15 @@
 import type { SampleBlock } from '../cascade/block.js';
-import type { Samples } from '../cascade/samples.js';
+import type { ReadonlySamples } from '../cascade/samples.js';
 import type { Encoding } from './encodings.js';
 
 /** A run of whole frames from a signal. Operators pass any further properties on. */
-export interface Block<Kind extends Samples = Float64Array> extends SampleBlock<Kind> {
+export interface Block<Kind extends ReadonlySamples = Float64Array> extends SampleBlock<Kind> {
   /** How the source stored its samples. Sinks use it unless they are told otherwise. */
   encoding?: Encoding;
   /** From a WAV file that says which loudspeaker each channel is for. */
   channelMask?: number;
+  /** From a WAV file in Ambisonic B-format. */
+  ambisonic?: true;
 }
 
 /** Two blocks of one signal as one. Either may be missing. */

@@ -1,9 +1,11 @@
 import type { EventEmitter } from 'node:events';
-import { constants, existsSync, rmSync, type Stats } from 'node:fs';
-import { access, type FileHandle, link, open, realpath, rename, rm, stat } from 'node:fs/promises';
+import { constants, createReadStream, createWriteStream, existsSync, rmSync, type Stats } from 'node:fs';
+import { access, type FileHandle, link, open, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { Writable } from 'node:stream';
 import { TustinError } from '../base/error.js';
+import { writePipe } from './devices.js';
+import { descriptorAt, resolveLinks } from './links.js';
 
 /** Where bytes go. Each call must have finished before the next is made. */
 export interface ByteSink {
@@ -24,9 +26,6 @@ export interface FileSinkOptions {
   /** From {@link partPath}, for a caller that must be able to remove it from another thread. */
   part?: string;
 }
-
-/** The file that a path leads to: replacing a symbolic link would leave that file as it was. */
-export const resolveLinks = (path: string): Promise<string> => realpath(path).catch(() => path);
 
 /** A name for a file while it is being written. It is beside the target, since a rename cannot cross disks. */
 export function partPath(path: string): string {
@@ -62,12 +61,20 @@ async function writeFully(handle: FileHandle, bytes: Uint8Array, position: numbe
 
 /** A file that appears under its name only when it is whole. Until then, any older file of that name is intact. */
 export async function openFileSink(path: string, options: FileSinkOptions): Promise<ByteSink> {
-  const existing = await stat(path).catch(() => undefined);
+  const existing = await stat(path).catch((error: NodeJS.ErrnoException) => {
+    if (error.code === 'ELOOP') throw error;
+    return undefined;
+  });
+  if (existing?.isFIFO()) return ownStreamSink(await writePipe(path));
+  // The shell has opened it, perhaps to append. Opened anew or replaced, it would lose what it has.
+  const fd = existing && descriptorAt(path);
+  if (fd !== undefined && !existing!.isCharacterDevice())
+    return streamSink(createWriteStream(path, { fd, autoClose: false }));
   if (existing && !existing.isFile()) return deviceSink(await open(path, 'w'));
   if (existing && !options.overwrite) throw existsError(path);
   if (existing) await access(path, constants.W_OK);
 
-  const target = await resolveLinks(path);
+  const target = resolveLinks(path);
   const part = options.part ?? partPath(target);
   const handle = await open(part, 'wx', existing?.mode).catch((error: NodeJS.ErrnoException) => {
     // The caller has never heard of the temporary name.
@@ -85,8 +92,12 @@ export async function openFileSink(path: string, options: FileSinkOptions): Prom
     abort,
     async commit() {
       try {
-        await closeFile(handle, existing, options.flush);
-        await (options.overwrite ? rename(part, target) : claimName(part, target));
+        const mayRename = !existing || (await takeOver(handle, existing));
+        if (existing || options.flush) await handle.datasync();
+        await handle.close();
+        // Only writing into another's file keeps it theirs.
+        if (!mayRename) await writeFile(target, createReadStream(part));
+        else await (options.overwrite ? rename(part, target) : claimName(part, target));
       } finally {
         await abort();
       }
@@ -94,10 +105,12 @@ export async function openFileSink(path: string, options: FileSinkOptions): Prom
   };
 }
 
-async function closeFile(handle: FileHandle, replaced: Stats | undefined, flush = false): Promise<void> {
-  if (replaced) await handle.chmod(replaced.mode).catch(() => undefined);
-  if (replaced || flush) await handle.datasync();
-  await handle.close();
+/** Gives a new file the owner and the mode of the one that it replaces, and says whether it has that owner now. */
+async function takeOver(handle: FileHandle, { uid, gid, mode }: Stats): Promise<boolean> {
+  await handle.chown(uid, gid).catch(() => undefined);
+  await handle.chmod(mode).catch(() => undefined);
+  const own = await handle.stat();
+  return own.uid === uid && own.gid === gid;
 }
 
 /** Unlike a rename, a link fails if the name has been taken meanwhile. FAT has no links. */
@@ -110,7 +123,7 @@ async function claimName(part: string, target: string): Promise<void> {
   }
 }
 
-/** A device or a named pipe, which must be written to and never replaced. */
+/** A device, which must be written to and never replaced. */
 function deviceSink(handle: FileHandle): ByteSink {
   return {
     write: (bytes) => writeFully(handle, bytes, null),
@@ -137,6 +150,11 @@ export function streamSink(stream: Writable): ByteSink {
     commit: () => Promise.resolve(),
     abort: () => Promise.resolve(),
   };
+}
+
+function ownStreamSink(stream: Writable): ByteSink {
+  const close = (): Promise<void> => Promise.resolve(void stream.destroy());
+  return { ...streamSink(stream), commit: close, abort: close };
 }
 
 export class MemorySink implements ByteSink {

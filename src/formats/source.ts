@@ -1,5 +1,6 @@
-import { type FileHandle, open } from 'node:fs/promises';
+import { type FileHandle, open, stat } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
+import { readDevice } from './devices.js';
 
 /** Bytes from a file, from memory or from a pipe. */
 export interface ByteSource {
@@ -14,9 +15,10 @@ export interface ByteSource {
 
 /** Opens a file; or a named pipe or a device, which then reads as a stream. */
 export async function openSource(path: string | URL): Promise<ByteSource> {
+  const stats = await stat(path);
+  if (!stats.isFile()) return new StreamSource(await readDevice(path, stats));
   const handle = await open(path);
-  const stats = await handle.stat();
-  return stats.isFile() ? new FileSource(handle, stats.size) : new StreamSource(handle.createReadStream());
+  return new FileSource(handle, (await handle.stat()).size);
 }
 
 export class FileSource implements ByteSource {

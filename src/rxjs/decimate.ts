@@ -1,8 +1,8 @@
 import { defer, filter, map, type OperatorFunction } from 'rxjs';
-import { isBlock, sameShape } from '../cascade/block.js';
+import { revived, sameShape } from '../cascade/block.js';
 import { createDecimator } from '../cascade/decimator.js';
 import type { FilterOptions } from '../cascade/options.js';
-import { type Filtered, type Shape, shapeOf, type Signal } from './shapes.js';
+import { type Filtered, type Shape, isSignalBlock, shapeOf, type Signal, type SignalOperator } from './shapes.js';
 
 /**
  * Lowers the sample rate by a whole factor, behind an anti-alias filter. It emits the shape that it was given, and
@@ -11,6 +11,11 @@ import { type Filtered, type Shape, shapeOf, type Signal } from './shapes.js';
  * @example
  * vibration$.pipe(decimate(100)); // 1 kHz in, 10 Hz out
  */
+export function decimate(factor: number, options?: FilterOptions): SignalOperator;
+export function decimate<Value extends Signal>(
+  factor: number,
+  options?: FilterOptions,
+): OperatorFunction<Value, Filtered<Value>>;
 export function decimate<Value extends Signal>(
   factor: number,
   options: FilterOptions = {},
@@ -28,11 +33,12 @@ export function decimate<Value extends Signal>(
           decimator = createDecimator(factor, { ...options, channels });
         }
         if (typeof value === 'number') return decimator.process([value]).at(0);
-        const samples = decimator.process(isBlock(value) ? value.samples : value);
+        const samples = decimator.process(isSignalBlock(value) ? value.samples : value);
         if (samples.length === 0) return undefined;
-        return isBlock(value) ? { ...value, samples, sampleRate: value.sampleRate / factor } : samples;
+        return isSignalBlock(value) ? { ...value, samples, sampleRate: value.sampleRate / factor } : samples;
       };
       return source.pipe(
+        map(revived),
         map(keptOf),
         filter((kept): kept is Filtered<Value> => kept !== undefined),
       );

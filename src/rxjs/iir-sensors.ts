@@ -1,6 +1,7 @@
 import { asyncScheduler, defer, map, type OperatorFunction } from 'rxjs';
 import { invalid } from '../base/error.js';
 import { isRecord } from '../base/fields.js';
+import type { Loose } from '../base/loose.js';
 import { readKey } from '../sensors/keys.js';
 import type { Recipe } from '../sensors/recipe.js';
 import type { Rejection } from '../sensors/rejection.js';
@@ -28,7 +29,7 @@ export type FilteredReading<Reading extends SensorReading> = Omit<Reading, 'valu
  * readings$.pipe(iirSensors({ filter: { type: 'smooth', time: '10min' }, spikes: true }));
  */
 export function iirSensors<Reading extends SensorReading>(
-  recipe: Recipe,
+  recipe: Loose<Recipe>,
   options: SensorsOptions = {},
 ): OperatorFunction<Reading, FilteredReading<Reading>> {
   return (source) =>

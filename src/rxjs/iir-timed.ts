@@ -1,6 +1,7 @@
 import type { Observable, OperatorFunction, Timestamp } from 'rxjs';
 import { invalid } from '../base/error.js';
 import { isRecord } from '../base/fields.js';
+import type { Loose } from '../base/loose.js';
 import { createTimedFilter, type TimedFilter, type TimedFilterOptions } from '../cascade/timed/timed-filter.js';
 import type { Spec } from '../design/spec.js';
 import { tunable } from './tunable.js';
@@ -13,10 +14,10 @@ import { tunable } from './tunable.js';
  * temperature$.pipe(timestamp(), iirTimed({ type: 'lowpass', order: 2, cutoff: 1 / 600 }));
  */
 export function iirTimed<Reading extends Timestamp<number>>(
-  spec: Spec | Observable<Spec>,
+  spec: Loose<Spec> | Observable<Loose<Spec>>,
   options: TimedFilterOptions = {},
 ): OperatorFunction<Reading, Omit<Reading, 'value'> & { value: number }> {
-  const create = (): { tune(next: Spec): void; apply(reading: Reading): Reading } => {
+  const create = (): { tune(next: Loose<Spec>): void; apply(reading: Reading): Reading } => {
     let filter: TimedFilter | undefined;
     return {
       tune(next) {

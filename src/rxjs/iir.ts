@@ -1,11 +1,20 @@
 import type { Observable, OperatorFunction } from 'rxjs';
 import { Fields, POSITIVE } from '../base/fields.js';
-import { isBlock } from '../cascade/block.js';
+import type { Loose } from '../base/loose.js';
+import { revived } from '../cascade/block.js';
 import { designerOf, FollowingFilter } from '../cascade/following.js';
 import { FILTER_OPTIONS, type FilterOptions, readSettings } from '../cascade/options.js';
 import type { Design } from '../design/design.js';
 import type { Spec } from '../design/spec.js';
-import { detached, type Filtered, type Shape, shapeOf, type Signal } from './shapes.js';
+import {
+  detached,
+  type Filtered,
+  type Shape,
+  isSignalBlock,
+  shapeOf,
+  type Signal,
+  type SignalOperator,
+} from './shapes.js';
 import { type Tunable, tunable } from './tunable.js';
 
 export interface IirOptions extends FilterOptions {
@@ -20,14 +29,22 @@ export interface IirOptions extends FilterOptions {
  * @example
  * readings$.pipe(iir({ type: 'notch', frequency: 50 }, { sampleRate: 250 }));
  */
+export function iir(
+  spec: Loose<Spec> | Design | Observable<Loose<Spec> | Design>,
+  options?: IirOptions,
+): SignalOperator;
 export function iir<Value extends Signal>(
-  spec: Spec | Design | Observable<Spec | Design>,
+  spec: Loose<Spec> | Design | Observable<Loose<Spec> | Design>,
+  options?: IirOptions,
+): OperatorFunction<Value, Filtered<Value>>;
+export function iir<Value extends Signal>(
+  spec: Loose<Spec> | Design | Observable<Loose<Spec> | Design>,
   options: IirOptions = {},
 ): OperatorFunction<Value, Filtered<Value>> {
   return tunable(spec, () => new SignalFilter<Value>(options), detached);
 }
 
-class SignalFilter<Value extends Signal> implements Tunable<Spec | Design, Value, Filtered<Value>> {
+class SignalFilter<Value extends Signal> implements Tunable<Loose<Spec> | Design, Value, Filtered<Value>> {
   private readonly bareShape: Shape;
   private following: FollowingFilter | undefined;
 
@@ -39,7 +56,7 @@ class SignalFilter<Value extends Signal> implements Tunable<Spec | Design, Value
     };
   }
 
-  tune(spec: Spec | Design): void {
+  tune(spec: Loose<Spec> | Design): void {
     if (this.following) return this.following.retune(designerOf(spec));
     this.following = new FollowingFilter(designerOf(spec), this.options);
     const { sampleRate, channels } = this.bareShape;
@@ -47,12 +64,13 @@ class SignalFilter<Value extends Signal> implements Tunable<Spec | Design, Value
     if (sampleRate !== undefined) this.following.at(sampleRate, channels);
   }
 
-  apply(value: Signal): Filtered<Value> {
+  apply(given: Signal): Filtered<Value> {
+    const value = revived(given) as Signal;
     const { sampleRate, channels } = shapeOf(value, this.bareShape);
     const filter = this.following!.at(sampleRate, channels);
     if (typeof value === 'number') return filter.next(value) as Filtered<Value>;
     return (
-      isBlock(value) ? { ...value, samples: filter.process(value.samples) } : filter.process(value)
+      isSignalBlock(value) ? { ...value, samples: filter.process(value.samples) } : filter.process(value)
     ) as Filtered<Value>;
   }
 }

@@ -1,15 +1,21 @@
+import type { Observable } from 'rxjs';
 import { invalid } from '../base/error.js';
 import { checkBlock, isBlock, type SignalShape } from '../cascade/block.js';
-import { isFloatArray, type Samples } from '../cascade/samples.js';
+import { isFloatArray, type ReadonlySamples } from '../cascade/samples.js';
 import type { Block } from '../formats/block.js';
 
 /** What the operators take: one sample, interleaved samples, or a block that brings its own rate and channels. */
-export type Signal = number | Samples | Block<Samples>;
+export type Signal = number | ReadonlySamples | Block<ReadonlySamples>;
 
-/** What comes out: the same shape. Only a literal such as `1` has to widen. */
-export type Filtered<Value> = Value extends number ? number : Value;
+/** What comes out: the same shape. Only a literal such as `1` has to widen, and a new array need not be read-only. */
+export type Filtered<Value> = Value extends number ? number : Value extends readonly number[] ? number[] : Value;
+
+/** An operator that takes any kind of signal. Kept in a variable, it still knows what comes out for each. */
+export type SignalOperator = <Value extends Signal>(source: Observable<Value>) => Observable<Filtered<Value>>;
 
 export type Shape = Pick<SignalShape, 'channels'> & Partial<SignalShape>;
+
+export const isSignalBlock = isBlock as (value: unknown) => value is Block<ReadonlySamples>;
 
 /** A block's own shape, or for bare samples the one from the options. */
 export function shapeOf(value: unknown, fallback: Shape): Shape {

@@ -17,6 +17,8 @@ export interface DecimatorsOptions extends Pick<ReaderOptions, 'label' | 'arrays
 
 /** A decimator for each key, for readings of any shape. */
 export class Decimators {
+  /** Whether the latest reading was a run of samples. */
+  wasRun = false;
   private readonly streams: RecentMap<Stream>;
   private readonly reader: Reader;
 
@@ -33,6 +35,7 @@ export class Decimators {
   next(key: string, value: unknown, keepsEmpty: boolean): unknown {
     const known = this.streams.peek(key)?.value.names ?? [];
     const reading = this.reader.read(value, new Set(known));
+    this.wasRun = 'samples' in reading;
     return 'samples' in reading ? this.keepOfRun(key, reading, keepsEmpty) : this.keepOfFrame(key, reading, known);
   }
 

@@ -1,7 +1,7 @@
 // The shapes in which readings arrive, and go out again.
 import { invalid, TustinError } from '../base/error.js';
 import { numeric } from '../base/text.js';
-import { checkBlock, isBlock, type SampleBlock } from '../cascade/block.js';
+import { checkBlock, isBlock, revived, type SampleBlock } from '../cascade/block.js';
 import { gapError, type Gaps } from '../cascade/options.js';
 import { isFloatArray, readBlock, type Samples } from '../cascade/samples.js';
 import {
@@ -65,8 +65,9 @@ export class Reader {
     this.watch = warn && new FieldWatch(options, options.fields ?? [], warn);
   }
 
-  read(value: unknown, known?: Known, timeMs?: number): Run | Frame {
+  read(given: unknown, known?: Known, timeMs?: number): Run | Frame {
     const { fields, arrays } = this.options;
+    const value = fields ? given : revived(given);
     const search = new FieldSearch(this.options, known, timeMs);
     if (isBuffer(value)) search.take(Place.root(), this.textIn(value));
     else if (typeof value !== 'object' || value === null || isDateObject(value)) search.take(Place.root(), value);

@@ -1,6 +1,7 @@
 import { invalid } from '../base/error.js';
 import { Fields, wholeNumber } from '../base/fields.js';
 import { LIMITS } from '../base/limits.js';
+import type { Loose } from '../base/loose.js';
 import type { Snapshot } from '../cascade/snapshot.js';
 import type { Spec } from '../design/spec.js';
 import { Bank } from './bank.js';
@@ -34,7 +35,7 @@ export interface Sensors {
    */
   valueAt(key: string, timeMs: number): unknown;
   /** Changes the filter of one key, or of all, with no jump. */
-  retune(filter: Spec, key?: string): void;
+  retune(filter: Loose<Spec>, key?: string): void;
   /** Forgets the readings of one key, or of all. */
   reset(key?: string): void;
   /** Of one key, or of all. */
@@ -46,7 +47,7 @@ export interface Sensors {
 }
 
 /** The engine behind the library's and RxJS's faces, and the listener for what it rejects. */
-export function openBank(recipe: Recipe, options: SensorsOptions, stampLabel: string): [Bank, () => void] {
+export function openBank(recipe: Loose<Recipe>, options: SensorsOptions, stampLabel: string): [Bank, () => void] {
   const fields = new Fields(options, 'the options', ['onReject', 'onWarning', 'maxKeys']);
   const { onReject, onWarning = (message) => console.warn(`tustin: ${message}`) } = options;
   for (const [key, listener] of Object.entries({ onReject, onWarning }))
@@ -72,7 +73,7 @@ export function openBank(recipe: Recipe, options: SensorsOptions, stampLabel: st
  * sensors.next('attic', 21.5, Date.now());
  * @throws {TustinError} if the recipe is impossible.
  */
-export function createSensors(recipe: Recipe, options: SensorsOptions = {}): Sensors {
+export function createSensors(recipe: Loose<Recipe>, options: SensorsOptions = {}): Sensors {
   const [bank, report] = openBank(recipe, options, 'timeMs');
   const oneOrAll = (key: unknown): string | undefined => (key === undefined ? undefined : readKey('key', key));
   return {
@@ -82,7 +83,7 @@ export function createSensors(recipe: Recipe, options: SensorsOptions = {}): Sen
       return output as SensorOutput<Value>;
     },
     valueAt: (key, timeMs) => bank.valueAt(readKey('key', key), bank.stamps.read(timeMs)),
-    retune: (filter, key) => bank.retune(filter, oneOrAll(key)),
+    retune: (filter, key) => bank.retune(filter as Spec, oneOrAll(key)),
     reset: (key) => bank.reset(oneOrAll(key)),
     snapshot: (key) => bank.snapshot(key === undefined ? undefined : [readKey('key', key)]),
     restore: (snapshot, key) => bank.restore(snapshot, oneOrAll(key)),

@@ -1,6 +1,7 @@
 import type { EventEmitter } from 'node:events';
 import { Transform, type TransformCallback } from 'node:stream';
 import { Fields, POSITIVE } from '../base/fields.js';
+import type { Loose } from '../base/loose.js';
 import type { Filter } from '../cascade/filter.js';
 import { designerOf, FollowingFilter } from '../cascade/following.js';
 import { CHANNELS, FILTER_OPTIONS, type FilterOptions, readSettings } from '../cascade/options.js';
@@ -9,7 +10,7 @@ import type { Spec } from '../design/spec.js';
 import { type Encoding, ENCODING_NAMES, ENCODINGS } from '../formats/encodings.js';
 import { PcmDecoder, PcmEncoder } from '../formats/pcm.js';
 import { announcedFormat, encodingOfEvent, type FormatEvent, toFormatEvent } from '../formats/wav/format-event.js';
-import { passFormatToWavWriter } from './wav-writer.js';
+import { passFormatToWavWriter } from '../formats/wav/wav-package.js';
 
 /** Leave out `encoding`, `channels` and `sampleRate` to take them from the `format` event of the stream piped in. */
 export interface FilterStreamOptions extends FilterOptions {
@@ -25,14 +26,14 @@ export interface FilterStream extends Transform {
   /** How many samples integer output has had to saturate. */
   readonly clipped: number;
   /** Changes the filter with no click. */
-  retune(spec: Spec | Design): void;
+  retune(spec: Loose<Spec> | Design): void;
 }
 
 /**
  * @example
  * await pipeline(socket, createFilterStream(spec, { encoding: 's16le', sampleRate: 8000 }), process.stdout);
  */
-export function createFilterStream(spec: Spec | Design, options: FilterStreamOptions = {}): FilterStream {
+export function createFilterStream(spec: Loose<Spec> | Design, options: FilterStreamOptions = {}): FilterStream {
   return new PcmFilterStream(spec, options);
 }
 
@@ -50,7 +51,7 @@ class PcmFilterStream extends Transform implements FilterStream {
   private running: Running | undefined;
   private readonly destinations = new Set<EventEmitter>();
 
-  constructor(spec: Spec | Design, options: FilterStreamOptions) {
+  constructor(spec: Loose<Spec> | Design, options: FilterStreamOptions) {
     super();
     const keys = [...FILTER_OPTIONS, 'encoding', 'sampleRate', 'outputEncoding', 'dither'];
     this.fields = new Fields(options, 'the options of createFilterStream', keys);
@@ -76,7 +77,7 @@ class PcmFilterStream extends Transform implements FilterStream {
     return this.running?.encoder.levels.clipped ?? 0;
   }
 
-  retune(spec: Spec | Design): void {
+  retune(spec: Loose<Spec> | Design): void {
     this.following.retune(designerOf(spec));
   }
 

@@ -222,6 +222,44 @@ describe('metadata', () => {
     expect(chunks.PEAK).toBeUndefined();
   });
 
+  test("--decimate moves iXML's times and GUANO's rate, and keeps chna", () => {
+    const split = (low, high, frames) =>
+      `<${low}>${frames % 2 ** 32}</${low}><${high}>${Math.floor(frames / 2 ** 32)}</${high}>`;
+    const others = (factor) => ({
+      iXML: Buffer.from(
+        `<TIMESTAMP_SAMPLE_RATE>${8000 / factor}</TIMESTAMP_SAMPLE_RATE>` +
+          split('TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_LO', 'TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_HI', 6e9 / factor) +
+          [8, 5e9]
+            .map((frames) => `<SYNC_POINT>${split('SYNC_POINT_LOW', 'SYNC_POINT_HIGH', frames / factor)}</SYNC_POINT>`)
+            .join('') +
+          split('BWF_TIME_REFERENCE_LOW', 'BWF_TIME_REFERENCE_HIGH', 48_000 / factor),
+      ),
+      guan: Buffer.from(`GUANO|Version: 1.0\nTE: 10\nSamplerate: ${80_000 / factor}\nNote: Überflug\n`),
+      chna: pack(2, [1, 1, 1]),
+    });
+    const box = sandbox({
+      'in.wav': floatWav(
+        noise(100),
+        {},
+        Object.entries(others(1)).map(([id, body]) => chunk(id, body)),
+      ),
+    });
+    expect(box.run('filter in.wav -o out.wav --decimate 4 --quiet').stderr).toBe('');
+    expect(chunksOf(box.read('out.wav'))).toMatchObject(others(4));
+  });
+
+  test.each([
+    ['', 1],
+    [' --encoding f32le', 3],
+  ])('Ambisonic B-format stays that%s', (flag, tag) => {
+    const guid = (first) => Buffer.concat([pack(4, [first]), Buffer.from('2107d3118644c8c1ca000000', 'hex')]);
+    const file = pcm16Wav([1, 2, 3, 4], { channels: 4, mask: 0 });
+    guid(1).copy(file, 44);
+    const box = sandbox({ 'in.amb': file });
+    box.run(`filter in.amb -o out.amb --gain 1${flag}`);
+    expect(chunksOf(box.read('out.amb'))['fmt '].subarray(24)).toEqual(guid(tag));
+  });
+
   test('--decimate moves positions to the new rate, and says what it has to leave out', () => {
     const { chunks, stderr } = through('--decimate 4');
     expect(chunks).toMatchObject({

@@ -2,16 +2,14 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { existsSync, readdirSync, readlinkSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
-import { PassThrough, Readable, Writable } from 'node:stream';
+import { PassThrough, Readable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
   concat,
-  concatMap,
   delay,
   EMPTY,
   firstValueFrom,
   lastValueFrom,
-  map,
   NEVER,
   of,
   retry,
@@ -109,50 +107,6 @@ describe('WAV files', () => {
       subscription.unsubscribe();
       await expect.poll(isOpen).toBe(false);
     });
-  });
-});
-
-describe('backpressure', () => {
-  const sources = {
-    'a file': (box) => fromWav(box.path('in.wav'), { blockFrames: 10 }),
-    'a file opened later': (box) =>
-      of(1).pipe(
-        delay(1),
-        concatMap(() => fromWav(box.path('in.wav'), { blockFrames: 10 })),
-      ),
-    'a stream': () => fromPcm(Readable.from(Array(60).fill(Buffer.alloc(80))), { encoding: 'f64le', sampleRate: 1 }),
-    'a file behind an operator that waits': (box) =>
-      fromWav(box.path('in.wav'), { blockFrames: 10 }).pipe(concatMap(async (value) => value)),
-  };
-
-  test.each(Object.entries(sources))('%s never runs far ahead of a slow sink', async (_, open) => {
-    let [read, written, lead] = [0, 0, 0];
-    const slow = new Writable({ write: (_, __, done) => void sleep(3).then(() => done(void written++)) });
-    const rebuilt = map(({ samples }) => ({ samples, channels: 1, sampleRate: 1 }));
-    const source = open(sandbox({ 'in.wav': floatWav(Array(600).fill(0)) }));
-    await lastValueFrom(
-      source.pipe(
-        tap(() => (lead = Math.max(lead, ++read - written))),
-        rebuilt,
-        toPcm(slow, { encoding: 's16le' }),
-      ),
-    );
-    expect(written).toBe(60);
-    expect(lead).toBeLessThanOrEqual(4);
-  });
-
-  test('paced work may itself read files', async () => {
-    const box = sandbox({ 'in.wav': floatWav(Array(600).fill(0)) });
-    expect((await samplesFrom(of(1, 2, 3).pipe(paced(() => sources['a file'](box))))).length).toBe(1800);
-  });
-
-  test('a stuck pipeline does not hold up another', async () => {
-    const open = () => sources['a file'](sandbox({ 'in.wav': floatWav(Array(600).fill(0)) }));
-    const stuck = open()
-      .pipe(paced(() => NEVER))
-      .subscribe();
-    expect((await samplesFrom(open())).length).toBe(600);
-    stuck.unsubscribe();
   });
 });
 

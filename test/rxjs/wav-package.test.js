@@ -2,13 +2,13 @@ import { once } from 'node:events';
 import { createReadStream, createWriteStream } from 'node:fs';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { lastValueFrom, toArray } from 'rxjs';
+import { lastValueFrom, of, toArray } from 'rxjs';
 import { expect, test } from 'vitest';
 import wav from 'wav';
-import { createFilterStream, fromPcm } from 'tustin/node';
+import { createFilterStream, fromPcm, fromWav, toPcm, toWav } from 'tustin/node';
 import { sandbox } from '../support/command.js';
 import { expectClose, scipy } from '../support/signals.js';
-import { chunk, floats, floatWav, fmt, pack, pcm16Wav, riff } from '../support/wav.js';
+import { chunk, chunksOf, floats, floatWav, fmt, pack, pcm16Wav, riff } from '../support/wav.js';
 
 const { input, channels, cases } = scipy.runs;
 const [{ spec, zero }] = cases;
@@ -69,4 +69,48 @@ test('with no format from anywhere, the error says what to give', async () => {
       .pipe(createFilterStream(HALF))
       .toArray(),
   ).rejects.toMatchObject({ key: 'encoding' });
+});
+
+const COUNTS = Array.from({ length: 60_000 }, (_, at) => (at % 2001) - 1000);
+const FILE = pcm16Wav(COUNTS, { channels: 2 });
+const FORMAT = { channels: 2, sampleRate: 8000, bitDepth: 16 };
+
+const SOURCES = {
+  fromWav: (box) => fromWav(box.path('in.wav')),
+  'a wav.Reader': (box) => fromPcm(createReadStream(box.path('in.wav')).pipe(new wav.Reader())),
+  'a function that opens one': (box) => fromPcm(() => createReadStream(box.path('in.wav')).pipe(new wav.Reader())),
+};
+const SINKS = {
+  toWav: (path) => toWav(path),
+  'a wav.FileWriter': (path) => toPcm(new wav.FileWriter(path, FORMAT)),
+  'a wav.FileWriter that is told nothing': (path) => toPcm(new wav.FileWriter(path)),
+};
+
+test.each(Object.keys(SOURCES).flatMap((source) => Object.keys(SINKS).map((sink) => [source, sink])))(
+  'from %s into %s, the file is whole at the end',
+  async (source, sink) => {
+    const box = sandbox({ 'in.wav': FILE });
+    const report = await lastValueFrom(SOURCES[source](box).pipe(SINKS[sink](box.path('out.wav'))));
+    const [actual, wanted] = [box.read('out.wav'), FILE].map(chunksOf);
+    expect([report.frames, actual['fmt '], actual.data.equals(wanted.data)]).toEqual([30_000, wanted['fmt '], true]);
+  },
+);
+
+test("bare samples take the encoding and the shape of a wav.FileWriter's header", async () => {
+  const box = sandbox();
+  await lastValueFrom(of(0.5, -0.25).pipe(toPcm(new wav.FileWriter(box.path('out.wav'), { ...FORMAT, channels: 1 }))));
+  expect(box.read('out.wav')).toEqual(pcm16Wav([16384, -8192]));
+});
+
+test('a wav.Writer gets the audio, unless its header is wrong', async () => {
+  const source = fromWav(sandbox({ 'in.wav': FILE }).path('in.wav'));
+  const [writer, chunks] = [new wav.Writer(FORMAT), []];
+  await lastValueFrom(source.pipe(toPcm(writer.on('data', (bytes) => chunks.push(bytes)))));
+  expect(Buffer.concat(chunks).subarray(44).equals(FILE.subarray(44))).toBe(true);
+  await expect(lastValueFrom(source.pipe(toPcm(new wav.Writer())))).rejects.toThrow('sampleRate 44100');
+});
+
+test('a wav.FileWriter that cannot write is an error of the Observable', async () => {
+  const writer = new wav.FileWriter(sandbox().path('none/out.wav'), FORMAT);
+  await expect(lastValueFrom(of([0, 0]).pipe(toPcm(writer)))).rejects.toMatchObject({ code: 'ENOENT' });
 });

@@ -232,6 +232,10 @@ test('the other nodes open with their defaults, and the examples import as valid
         .map(({ id, validationErrors }) => [id, validationErrors]),
     ),
   ).toEqual([]);
+  const labels = await page.evaluate(() =>
+    globalThis.RED.nodes.filterNodes({}).map((node) => globalThis.RED.utils.getNodeLabel(node)),
+  );
+  expect([labels.length > 30, labels.filter((label) => /undefined|NaN/.test(label))]).toEqual([true, []]);
   expect(faults).toEqual([]);
 });
 

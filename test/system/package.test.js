@@ -1,11 +1,14 @@
 // The package as users get it, installed outside the checkout.
-import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { execFileSync, spawnSync } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { runInNewContext } from 'node:vm';
 import { build } from 'esbuild';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { openPage } from '../support/browser.js';
 import { ROOT } from '../support/command.js';
 import { nodeRed } from '../support/runtime.js';
 
@@ -101,6 +104,13 @@ describe.each([
       export const numbers: Observable<number> = of(1, 2).pipe(iir(spec), decimate(2));
       export const arrays: Observable<Float32Array> = of(floats).pipe(iir(of(spec)));
       export const report: Observable<{ frames: number }> = fromWav('a').pipe(iir(spec), toWav('b'));
+      const hum = { type: 'notch', frequency: 50 };
+      const dehum = iir(hum);
+      of(1).pipe(dehum).subscribe((value) => value.toFixed());
+      fromWav('a').pipe(dehum).subscribe(({ samples }) => samples.subarray(1));
+      const fixed: readonly number[] = [1];
+      of(fixed).pipe(iir([hum, spec]), decimate(2)).subscribe((values) => values.push(1));
+      of(1).pipe(iir<number>(spec));
       // @ts-expect-error Arrays do not become numbers.
       export const wrong: Observable<number> = of(floats).pipe(iir(spec));
       // @ts-expect-error A misspelt key.
@@ -148,12 +158,77 @@ describe.each([
       write: false,
     });
     const results = [];
-    runInNewContext(outputFiles[0].text, { results, atob });
+    runInNewContext(outputFiles[0].text, { results });
     expect(results).toEqual([6, '<svg']);
   });
 
   test('the nodes work in Node-RED 4.1', async () =>
     expect(await expectNodesToWork(folder)).toContain('Node-RED version: v4.1'));
+});
+
+test("the docs' examples pass tsc --strict, on the oldest TypeScript that the docs name", () => {
+  const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)].filter((name) =>
+    name.endsWith('.md'),
+  );
+  const text = pages.map((page) => readFileSync(join(ROOT, page), 'utf8')).join('');
+  const version = /TypeScript (\d+\.\d+)/.exec(text)[1];
+  const folder = install('typed', tarball, `typescript@~${version}`, '@types/node@~20.14', '@types/wav');
+  const files = [...text.matchAll(/```js\n([^]*?)```/g)].map(([, code], at) => {
+    writeFileSync(join(folder, `${at}.mts`), code);
+    return `${at}.mts`;
+  });
+  const flags = '--noEmit --strict --module nodenext --target es2022 --types node'.split(' ');
+  for (const from of [folder, ROOT]) {
+    const { stdout, status } = spawnSync(
+      'node',
+      [
+        join(from, 'node_modules/typescript/bin/tsc'),
+        ...flags,
+        '--typeRoots',
+        join(from, 'node_modules/@types'),
+        ...files,
+      ],
+      {
+        cwd: folder,
+        encoding: 'utf8',
+      },
+    );
+    expect([files.length > 5, stdout, status]).toEqual([true, '', 0]);
+  }
+});
+
+test('an AudioWorklet gets the SIMD back end', async () => {
+  const contents = `import { createFilter, design } from 'tustin';
+    registerProcessor('probe', class extends AudioWorkletProcessor {
+      constructor() {
+        super();
+        const filter = createFilter(design({ type: 'digital', b: [2] }));
+        this.port.postMessage([filter.backend, filter.process(new Float32Array(128).fill(1))[127]]);
+      }
+      process() {}
+    });`;
+  const { outputFiles } = await build({
+    stdin: { contents, resolveDir: ROOT },
+    bundle: true,
+    format: 'esm',
+    write: false,
+  });
+  const server = createServer(({ url }, response) =>
+    response
+      .setHeader('Content-Type', url === '/' ? 'text/html' : 'text/javascript')
+      .end(url === '/' ? '' : outputFiles[0].text),
+  ).listen(0, '127.0.0.1');
+  onTestFinished(() => void server.close());
+  await once(server, 'listening');
+  const { page } = await openPage();
+  await page.goto(`http://127.0.0.1:${server.address().port}/`);
+  const answer = await page.evaluate(async () => {
+    const context = new globalThis.OfflineAudioContext(1, 128, 48000);
+    await context.audioWorklet.addModule('/worklet.js');
+    const { port } = new globalThis.AudioWorkletNode(context, 'probe');
+    return new Promise((resolve) => (port.onmessage = ({ data }) => resolve(data)));
+  });
+  expect(answer).toEqual(['simd', 2]);
 });
 
 test('the nodes work in Node-RED 5 on Node 24', { timeout: 10 * MINUTES }, async () => {

@@ -1,5 +1,17 @@
 import { execFileSync } from 'node:child_process';
-import { firstValueFrom, lastValueFrom, mergeMap, take, toArray } from 'rxjs';
+import {
+  concat,
+  firstValueFrom,
+  lastValueFrom,
+  mergeMap,
+  of,
+  repeat,
+  retry,
+  take,
+  tap,
+  throwError,
+  toArray,
+} from 'rxjs';
 import { expect, onTestFinished, test } from 'vitest';
 import { fromSerial } from 'tustin/node';
 import { simulateDevice } from '../../samples/simulated-device.js';
@@ -63,6 +75,30 @@ test('an unsubscribe frees the port, also while it is still opening', async () =
   // serialport locks a port, so opening it again fails for as long as it is held.
   for (const value of [1, 2])
     await expect.poll(() => firstSamples(open(`\n${value}\n`, { channels: 1 }), 1)).toEqual([value]);
+});
+
+const errors = new Set();
+test.each([
+  ['repeat', (source) => source.pipe(take(1), repeat())],
+  [
+    'retry',
+    (source) =>
+      source.pipe(
+        mergeMap((block) =>
+          concat(
+            of(block),
+            throwError(() => 'again'),
+          ),
+        ),
+        tap({ error: (error) => errors.add(error) }),
+        retry(),
+      ),
+  ],
+])('behind %s, the port is closed before it is opened again', async (name, again) => {
+  errors.clear();
+  const { open } = await plugIn();
+  expect(await firstSamples(again(open('\n7\n', { channels: 1 })), 5)).toEqual([7, 7, 7, 7, 7]);
+  expect([...errors]).toEqual(name === 'retry' ? ['again'] : []);
 });
 
 test('samples/serial-sensor.js smooths its simulated device', () => {

@@ -2,7 +2,7 @@ import { sharedInstance } from '../../base/webassembly.js';
 import { range } from '../../math/numbers.js';
 import type { Backend, Layout } from '../backend.js';
 import { COEFFICIENTS_PER_SECTION, historyLength, type Plan, STAGE_SECTIONS, VALUES_PER_NODE } from '../plan.js';
-import { KERNELS_BASE64 } from './kernel-binary.js';
+import { KERNELS_HEX } from './kernel-binary.js';
 
 /** All but `frames` are in bytes. */
 type Kernel = (
@@ -110,4 +110,4 @@ class SimdBackend implements Backend {
 }
 
 /** The one SIMD back end that all filters share, or null where it cannot run. */
-export const simdBackend = sharedInstance<Backend>(KERNELS_BASE64, (exports) => new SimdBackend(exports));
+export const simdBackend = sharedInstance<Backend>(KERNELS_HEX, (exports) => new SimdBackend(exports));

@@ -3,17 +3,18 @@ import { rm } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { createDecimator } from '../../cascade/decimator.js';
 import type { Spec } from '../../design/spec.js';
-import { existsError, partPath, resolveLinks, setUnfinished } from '../../formats/sink.js';
+import { descriptorAt, resolveLinks } from '../../formats/links.js';
+import { existsError, partPath, setUnfinished } from '../../formats/sink.js';
 import { WAV_ENCODINGS } from '../../formats/wav/encodings.js';
 import { readRecipe, type Recipe } from '../../sensors/recipe.js';
 import { Tuning } from '../../sensors/tuning.js';
 import { describeFailure, UsageError } from '../failure.js';
 import { NO_FILTER } from '../filter-flags.js';
-import { type Flags, type Job, type Paths, PIPE, type Result } from './job.js';
+import { type Flags, type Paths, PIPE, type Result } from './job.js';
+import { inLanes, type Lane } from './lanes.js';
 import { isPlainFile, planFiles } from './plan.js';
 import { keysForLogs, recipeOf } from './recipe-flags.js';
 import { Reporter } from './reporter.js';
-import runJob from './run-job.js';
 
 /** Refuses what is wrong whatever the files hold. */
 function checkUsage(spec: Spec | undefined, flags: Flags): Recipe {
@@ -35,7 +36,7 @@ function checkUsage(spec: Spec | undefined, flags: Flags): Recipe {
 
 /** The result for a file that needs no work, or that must not have any. */
 function settledBeforehand({ input, output, plot }: Paths, { force, skipExisting }: Flags): Result | undefined {
-  if (force) return undefined;
+  if (force || descriptorAt(output) !== undefined) return undefined;
   if (skipExisting && isPlainFile(output)) return { input, output, status: 'skipped', warnings: [] };
   const taken = [output, skipExisting ? undefined : plot].find((path) => path && isPlainFile(path));
   return taken
@@ -43,40 +44,15 @@ function settledBeforehand({ input, output, plot }: Paths, { force, skipExisting
     : undefined;
 }
 
-interface Lane {
-  run(job: Job): Promise<Result>;
-}
-
-/** This thread takes files too: it is already running, and would otherwise only wait. */
-async function openLanes(count: number): Promise<{ lanes: Lane[]; close(): Promise<void> }> {
-  const here: Lane = { run: runJob };
-  if (count === 1) return { lanes: [here], close: () => Promise.resolve() };
-  const { Tinypool } = await import('tinypool');
-  const pool = new Tinypool({
-    filename: new URL('./run-job.js', import.meta.url).href,
-    minThreads: count - 1,
-    maxThreads: count - 1,
-  });
-  const worker: Lane = { run: (job) => pool.run(job) as Promise<Result> };
-  return { lanes: [here, ...new Array<Lane>(count - 1).fill(worker)], close: () => pool.destroy() };
-}
-
 export async function runBatch(args: string[], givenSpec: Spec | undefined, flags: Flags): Promise<void> {
   const recipe = checkUsage(givenSpec, flags);
-  const { files, unmatched, leftOut } = await planFiles(args, { flags, recipe });
+  const { files, faults, leftOut } = await planFiles(args, { flags, recipe });
   const shares = new Float32Array(new SharedArrayBuffer(4 * files.length));
   const sizes = files.map(({ input }) => (isPlainFile(input) ? statSync(input).size : 0));
-  const reporter = new Reporter(flags, files.length + unmatched.length, leftOut);
+  const reporter = new Reporter(flags, files.length + faults.size, leftOut);
 
-  for (const input of unmatched) {
-    reporter.add({
-      input,
-      output: flags.output,
-      status: 'failed',
-      error: `${input}: There are no files to filter here.`,
-      warnings: [],
-    });
-  }
+  for (const [input, error] of faults)
+    reporter.add({ input, output: flags.output, status: 'failed', error, warnings: [] });
   const waiting = [...files.keys()].filter((at) => {
     const result = settledBeforehand(files[at], flags);
     if (!result) return true;
@@ -87,30 +63,20 @@ export async function runBatch(args: string[], givenSpec: Spec | undefined, flag
 
   async function work(lane: Lane): Promise<void> {
     for (let at = waiting.pop(); at !== undefined; at = waiting.pop()) {
-      const { input, output } = files[at];
-      const part = partPath(await resolveLinks(output));
+      const part = partPath(resolveLinks(files[at].output));
       // A worker cannot clean up when the process is interrupted, so this thread does it for all.
       setUnfinished(part, true);
-      const result = await lane
-        .run({ ...files[at], recipe, flags, part, progress: shares.subarray(at, at + 1) })
-        .catch((error): Result => ({
-          input,
-          output,
-          status: 'failed',
-          error: describeFailure(error, input),
-          warnings: [],
-        }));
+      const result = await lane({ ...files[at], recipe, flags, part, progress: shares.subarray(at, at + 1) });
       await rm(part, { force: true }).catch(() => undefined);
       setUnfinished(part, false);
-      shares[at] = 1;
+      shares[at] = result ? 1 : 0;
+      if (!result) return void waiting.push(at);
       reporter.add(result);
     }
   }
 
   waiting.reverse();
-  const pool = await openLanes(Math.max(1, Math.min(flags.jobs ?? availableParallelism(), waiting.length)));
   await reporter.showProgress(sizes, shares);
-  await Promise.all(pool.lanes.map(work));
-  await pool.close();
+  await inLanes(Math.min(flags.jobs ?? availableParallelism(), waiting.length), work);
   process.exitCode = reporter.finish();
 }

@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { type Dirent, readdir, statSync } from 'node:fs';
 import { basename, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { PIPE } from './job.js';
 
@@ -33,8 +33,18 @@ function exists(path: string): boolean {
 export const standsForMany = (argument: string): boolean =>
   argument !== PIPE && (isFolder(argument) || (/[*?[{]/.test(argument) && !exists(argument)));
 
+/** As in a shell, round brackets and a leading ! are just part of a name, but for groups such as @(a|b) and !(a). */
+const asShellGlob = (pattern: string): string =>
+  pattern.replace(/\\.|\[[^\]]*\]|[@!]\([^()]*\)|[*?+]\([^()|]*\|[^()]*\)|([()|"]|^!)/g, (whole, sign?: string) =>
+    sign ? `\\${sign}` : whole,
+  );
+
 /** The files that one argument stands for, without hidden ones and without any in an output folder below it. */
-export async function expandInput(argument: string, outputFolder: string): Promise<Input[]> {
+export async function expandInput(
+  argument: string,
+  outputFolder: string,
+  onUnreadable: (folder: string, error: unknown) => void,
+): Promise<Input[]> {
   if (!standsForMany(argument)) return [{ path: argument, name: basename(argument) }];
 
   const parts = argument.split(sep === '/' ? '/' : /[/\\]/);
@@ -44,13 +54,27 @@ export async function expandInput(argument: string, outputFolder: string): Promi
   const base = firstWild === 0 ? '.' : `${parts.slice(0, firstWild).join('/')}/`;
   const pattern = parts.slice(firstWild).join('/');
 
+  const isOutput = (name: string): boolean => isInside(outputFolder, base) && isInside(join(base, name), outputFolder);
+  // The glob itself passes over a folder that it cannot read.
+  const readFolder = (
+    path: string,
+    options: { withFileTypes: true },
+    done: (error: Error | null, entries: Dirent[]) => void,
+  ): void =>
+    readdir(path, options, (error, entries) => {
+      const name = relative(base, path);
+      const matters =
+        error && !/^ENO(ENT|TDIR)$/.test(error.code!) && !isOutput(join(name, 'any')) && !/(^|[/\\])\.[^.]/.test(name);
+      if (matters) onUnreadable(join(base, name), Object.assign(error, { path: join(base, name) }));
+      done(error, entries);
+    });
   const { glob } = await import('tinyglobby');
-  const names = await glob(pattern || '**/*', {
+  const names = await glob(asShellGlob(pattern) || '**/*', {
     cwd: resolve(base),
     caseSensitiveMatch: false,
     expandDirectories: false,
+    fs: { readdir: readFolder as typeof readdir },
   });
-  const isOutput = (name: string): boolean => isInside(outputFolder, base) && isInside(join(base, name), outputFolder);
   return names
     .filter((name) => !name.endsWith('.part') && !isOutput(name))
     .sort()

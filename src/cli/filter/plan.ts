@@ -1,7 +1,8 @@
 // Settles every input and output, and refuses what could lose a file, before any work starts.
 import { realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { UsageError } from '../failure.js';
+import { resolveLinks } from '../../formats/links.js';
+import { describeFailure, UsageError } from '../failure.js';
 import { expandInput, type Input, isFolder, standsForMany } from './inputs.js';
 import { type Job, type Paths, PIPE } from './job.js';
 import { isRecording } from './recordings.js';
@@ -12,10 +13,11 @@ function identityOf(path: string): string {
     const { dev, ino } = statSync(path, { bigint: true });
     return ino === 0n ? realpathSync(path) : `${dev}:${ino}`;
   } catch {
-    const parent = dirname(resolve(path));
+    const target = resolve(resolveLinks(path));
+    const parent = dirname(target);
     // Windows and macOS do not tell A.wav from a.wav.
-    const name = process.platform === 'linux' ? basename(path) : basename(path).toLowerCase();
-    return parent === resolve(path) ? parent : `${identityOf(parent)}/${name}`;
+    const name = process.platform === 'linux' ? basename(target) : basename(target).toLowerCase();
+    return parent === target ? parent : `${identityOf(parent)}/${name}`;
   }
 }
 
@@ -47,11 +49,11 @@ function checkNothingIsLost(files: readonly Paths[]): void {
   }
 }
 
-/** @returns The files to filter, the arguments that stand for none, and the other files in the folders. */
+/** @returns The files to filter, the places that gave none and why, and the other files in the folders. */
 export async function planFiles(
   args: readonly string[],
   job: Pick<Job, 'flags' | 'recipe'>,
-): Promise<{ files: Paths[]; unmatched: string[]; leftOut: string[] }> {
+): Promise<{ files: Paths[]; faults: Map<string, string>; leftOut: string[] }> {
   const { output, plot } = job.flags;
   const isBatch = args.length > 1 || standsForMany(args[0]);
   const toFolder = isBatch || /[/\\]$/.test(output) || (output !== PIPE && isFolder(output));
@@ -73,16 +75,20 @@ export async function planFiles(
   }
 
   const inputs = new Map<string, Input>();
-  const unmatched: string[] = [];
+  const faults = new Map<string, string>();
   const others = new Set<string>();
   for (const argument of args) {
     const found: Input[] = [];
     const takesAll = !isFolder(argument);
-    for (const input of await expandInput(argument, output)) {
+    const faultsBefore = faults.size;
+    const onUnreadable = (folder: string, error: unknown): unknown =>
+      faults.set(folder, describeFailure(error, folder));
+    for (const input of await expandInput(argument, output, onUnreadable)) {
       if (takesAll || (await isRecording(input.path, job))) found.push(input);
       else others.add(input.path);
     }
-    if (found.length === 0) unmatched.push(argument);
+    if (found.length === 0 && faults.size === faultsBefore)
+      faults.set(argument, `${argument}: There are no files to filter here.`);
     // A file that two arguments name is filtered once.
     for (const input of found) if (!inputs.has(resolve(input.path))) inputs.set(resolve(input.path), input);
   }
@@ -93,5 +99,5 @@ export async function planFiles(
     makesFolders: toFolder,
   }));
   checkNothingIsLost(files);
-  return { files, unmatched, leftOut: [...others].filter((path) => !inputs.has(resolve(path))) };
+  return { files, faults, leftOut: [...others].filter((path) => !inputs.has(resolve(path))) };
 }

@@ -1,6 +1,6 @@
 import { sharedInstance } from '../../base/webassembly.js';
 import type { SampleFormat } from '../encodings.js';
-import { KERNELS_BASE64 } from './kernel-binary.js';
+import { KERNELS_HEX } from './kernel-binary.js';
 
 /** The most samples in one call. They and their bytes fit in the L1 cache, and in one page of memory. */
 export const RUN_SAMPLES = 4096;
@@ -71,7 +71,7 @@ class Converter {
   }
 }
 
-const shared = sharedInstance(KERNELS_BASE64, (exports) => new Converter(exports));
+const shared = sharedInstance(KERNELS_HEX, (exports) => new Converter(exports));
 
 /** The converter, if it handles this format and can run here. */
 export const converterFor = ({ littleEndian }: SampleFormat): Converter | null =>

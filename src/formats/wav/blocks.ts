@@ -1,7 +1,7 @@
 // WAV files as sequences of blocks, for RxJS and Node-RED.
 import { invalid } from '../../base/error.js';
 import { sameShape } from '../../cascade/block.js';
-import { readBlock, type Samples } from '../../cascade/samples.js';
+import { readBlock, type ReadonlySamples } from '../../cascade/samples.js';
 import type { Block } from '../block.js';
 import type { ByteSink } from '../sink.js';
 import { type WavEncoding, wavEncodingFor } from './encodings.js';
@@ -57,15 +57,23 @@ export interface BlockWriterOptions {
 export class WavBlockWriter {
   private constructor(private readonly writer: WavWriter) {}
 
-  static async open(sink: ByteSink, first: Block<Samples>, options: BlockWriterOptions): Promise<WavBlockWriter> {
-    const { channels, sampleRate, channelMask } = first;
+  static async open(
+    sink: ByteSink,
+    first: Block<ReadonlySamples>,
+    options: BlockWriterOptions,
+  ): Promise<WavBlockWriter> {
+    const { channels, sampleRate, channelMask, ambisonic } = first;
     const encoding = options.encoding ?? wavEncodingFor(first.encoding);
     return new WavBlockWriter(
-      await WavWriter.open(sink, { channels, sampleRate, channelMask, encoding }, { dither: options.dither }),
+      await WavWriter.open(
+        sink,
+        { channels, sampleRate, channelMask, ambisonic, encoding },
+        { dither: options.dither },
+      ),
     );
   }
 
-  async write(block: Block<Samples>): Promise<void> {
+  async write(block: Block<ReadonlySamples>): Promise<void> {
     const { format } = this.writer;
     if (!sameShape(block, format)) {
       const key = block.channels === format.channels ? 'sampleRate' : 'channels';

@@ -4,6 +4,10 @@ import { badWav } from './riff.js';
 
 export const TAGS = { integer: 1, msAdpcm: 2, float: 3, alaw: 6, mulaw: 7, imaAdpcm: 0x11, extensible: 0xfffe };
 
+/** The identifier of an extensible header's format, after the tag that is its first four bytes. */
+export const GUID_TAIL = Buffer.from('00001000800000aa00389b71', 'hex');
+export const AMBISONIC_GUID_TAIL = Buffer.from('2107d3118644c8c1ca000000', 'hex');
+
 /** The fields of a fmt chunk. */
 export interface Fmt extends SignalShape {
   tag: number;
@@ -11,6 +15,7 @@ export interface Fmt extends SignalShape {
   blockBytes: number;
   bits: number;
   channelMask?: number;
+  isAmbisonic?: boolean;
   littleEndian: boolean;
   /** What follows the common fields and the extension's size. */
   extension: DataView;
@@ -28,5 +33,6 @@ export function parseFmt(body: Buffer, littleEndian: boolean): Fmt {
   if (fmt.tag !== TAGS.extensible) return fmt;
   if (body.length < 40) throw badWav('The WAV header is damaged: its extensible format is cut short.');
   // RIFX writers disagree on whether the tag is the first two bytes of the identifier or the first four.
-  return { ...fmt, tag: u16(24) || u32(24), channelMask: u32(20) };
+  const isAmbisonic = body.subarray(32, 40).equals(AMBISONIC_GUID_TAIL.subarray(4));
+  return { ...fmt, tag: u16(24) || u32(24), channelMask: u32(20), isAmbisonic };
 }

@@ -4,7 +4,7 @@ import { ENCODINGS, floatFormat, integerFormat, type SampleFormat } from '../enc
 import { type Decoder, PcmDecoder, viewOf } from '../pcm.js';
 import { imaAdpcmDecoder, msAdpcmDecoder } from './adpcm.js';
 import { integerEncoding, type WavEncoding } from './encodings.js';
-import { type Fmt, parseFmt, TAGS } from './fmt-fields.js';
+import { AMBISONIC_GUID_TAIL, type Fmt, GUID_TAIL, parseFmt, TAGS } from './fmt-fields.js';
 import { badWav } from './riff.js';
 
 export interface WavFormat extends SignalShape {
@@ -12,6 +12,8 @@ export interface WavFormat extends SignalShape {
   encoding: WavEncoding;
   /** Which loudspeaker each channel is for, if the file says. */
   channelMask?: number;
+  /** Present if the channels are Ambisonic B-format. */
+  ambisonic?: true;
 }
 
 /** How the audio of a file is stored. */
@@ -27,14 +29,16 @@ export interface Coding {
 
 const OTHER_TAGS: Record<number, string> = { 0x31: 'GSM', 0x50: 'MPEG', 0x55: 'MP3', 0x92: 'AC-3', 0x2000: 'AC-3' };
 
-/** The identifier of an extensible header's format, after the tag that is its first four bytes. */
-const GUID_TAIL = Buffer.from('00001000800000aa00389b71', 'hex');
-
 /** @param peek Reads the first bytes of the audio, for the one case that the header does not settle. */
 export async function readCoding(body: Buffer, littleEndian: boolean, peek: () => Promise<Buffer>): Promise<Coding> {
   const fmt = parseFmt(body, littleEndian);
   const { tag, channels, sampleRate, channelMask } = fmt;
-  const shape = { channels, sampleRate, ...(channelMask === undefined ? {} : { channelMask }) };
+  const shape = {
+    channels,
+    sampleRate,
+    ...(channelMask === undefined ? {} : { channelMask }),
+    ...(fmt.isAmbisonic ? { ambisonic: true as const } : {}),
+  };
 
   if (tag === TAGS.imaAdpcm || tag === TAGS.msAdpcm) {
     const decoder = tag === TAGS.imaAdpcm ? imaAdpcmDecoder(fmt) : msAdpcmDecoder(fmt);
@@ -103,11 +107,11 @@ function slotted24(firstBytes: Buffer, littleEndian: boolean): SampleFormat {
   return isHighAligned ? whole : { ...whole, littleEndian: undefined, read: (from, at) => whole.read(from, at) << 8 };
 }
 
-export function writeFmt({ channels, sampleRate, encoding, channelMask }: WavFormat): Buffer {
+export function writeFmt({ channels, sampleRate, encoding, channelMask, ambisonic }: WavFormat): Buffer {
   const { kind, bytes } = ENCODINGS[encoding];
   // The plain header opens in more programs, and says all there is to say of ordinary mono and stereo.
   const usualMask = [4, 3][channels - 1];
-  const isExtensible = channels > 2 || (!!channelMask && channelMask !== usualMask);
+  const isExtensible = ambisonic || channels > 2 || (!!channelMask && channelMask !== usualMask);
   const body = Buffer.alloc(isExtensible ? 40 : kind === 'integer' ? 16 : 18);
   body.writeUInt16LE(isExtensible ? TAGS.extensible : TAGS[kind], 0);
   body.writeUInt16LE(channels, 2);
@@ -120,7 +124,7 @@ export function writeFmt({ channels, sampleRate, encoding, channelMask }: WavFor
     body.writeUInt16LE(8 * bytes, 18);
     body.writeUInt32LE(channelMask ?? 0, 20);
     body.writeUInt32LE(TAGS[kind], 24);
-    GUID_TAIL.copy(body, 28);
+    (ambisonic ? AMBISONIC_GUID_TAIL : GUID_TAIL).copy(body, 28);
   }
   return body;
 }

@@ -97,16 +97,51 @@ function editBroadcast(edit: Editor): Buffer {
   return body;
 }
 
+/** Counts of frames that iXML splits into two elements of 32 bits. The high one may be left out. */
+const IXML_POSITIONS = [
+  ['TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_LO', 'TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_HI'],
+  ['BWF_TIME_REFERENCE_LOW', 'BWF_TIME_REFERENCE_HIGH'],
+  ['SYNC_POINT_LOW', 'SYNC_POINT_HIGH'],
+];
+
+const numberElement = (name: string): RegExp => new RegExp(`(?<=<${name}>\\s{0,99})\\d{1,20}(?=\\s*<)`, 'g');
+
+function lowerPositions(xml: string, factor: number): string {
+  return IXML_POSITIONS.reduce((text, names) => {
+    const [low, high] = names.map((name) => BigInt(numberElement(name).exec(text)?.[0] ?? 0));
+    const frames = ((high << 32n) + low) / BigInt(factor);
+    const halves = [BigInt.asUintN(32, frames), frames >> 32n];
+    return names.reduce((result, name, at) => result.replace(numberElement(name), String(halves[at])), text);
+  }, xml);
+}
+
 function editIxml({ body, factor, format }: Editor): Buffer {
-  const updates: Record<string, (old: number) => number> = {
-    FILE_SAMPLE_RATE: (old) => (factor === 1 ? old : format.sampleRate),
-    AUDIO_BIT_DEPTH: () => 8 * ENCODINGS[format.encoding].bytes,
-    SYNC_POINT_LOW: (old) => Math.floor(old / factor),
-    SYNC_POINT_EVENT_DURATION: (old) => Math.floor(old / factor),
-  };
-  const element = new RegExp(`<(${Object.keys(updates).join('|')})>(\\d+)<`, 'g');
-  const update = (_: string, name: string, old: string): string => `<${name}>${updates[name](Number(old))}<`;
-  return Buffer.from(body.toString('latin1').replace(element, update), 'latin1');
+  let xml = body
+    .toString('latin1')
+    .replace(numberElement('AUDIO_BIT_DEPTH'), String(8 * ENCODINGS[format.encoding].bytes));
+  if (factor > 1) {
+    // A recorder may state a rate that is pulled up or down from the header's, so each is divided on its own.
+    for (const name of [
+      'FILE_SAMPLE_RATE',
+      'TIMESTAMP_SAMPLE_RATE',
+      'SYNC_POINT_EVENT_DURATION',
+      'PRE_RECORD_SAMPLECOUNT',
+    ])
+      xml = xml.replace(numberElement(name), (old) => String(Math.floor(Number(old) / factor)));
+    xml = xml
+      .split(/(?=<SYNC_POINT>)/)
+      .map((part) => lowerPositions(part, factor))
+      .join('');
+  }
+  return Buffer.from(xml, 'latin1');
+}
+
+/** The GUANO of bat detectors. Its rate is the recording's, which with time expansion is not the header's. */
+function editGuano({ body, factor }: Editor): Buffer {
+  const lower = (_: string, key: string, rate: string): string => key + String(Math.round(Number(rate) / factor));
+  return factor === 1
+    ? body
+    : Buffer.from(body.toString('latin1').replace(/^([ \t]*Samplerate[ \t]*:[ \t]*)([\d.]+)/m, lower), 'latin1');
 }
 
 const unchanged = ({ body }: Editor): Buffer => body;
@@ -117,7 +152,8 @@ const EDITS = new Map<string, (edit: Editor) => Buffer>([
   ['LIST', editList],
   ['bext', editBroadcast],
   ['iXML', editIxml],
-  ...['id3 ', 'ID3 ', '_PMX', 'axml', 'inst'].map((id) => [id, unchanged] as const),
+  ['guan', editGuano],
+  ...['id3 ', 'ID3 ', '_PMX', 'axml', 'chna', 'inst'].map((id) => [id, unchanged] as const),
 ]);
 
 /** The metadata for a filtered copy of a file, whose sample rate is lower by `factor`. */
@@ -129,7 +165,8 @@ export function carryOver(
   const warnings: string[] = [];
   const carry = ({ id, body }: Chunk): Chunk[] => {
     if (STRUCTURAL.includes(id) || OUTDATED.includes(id) || body.length === 0) return [];
-    const edit = EDITS.get(id);
+    // Its numbers are not turned round.
+    const edit = id === 'chna' && !input.littleEndian ? undefined : EDITS.get(id);
     if (edit) return [{ id, body: edit(new Editor(body, input.littleEndian, factor, format)) }];
     if (factor === 1 && input.littleEndian) return [{ id, body }];
     warnings.push(`The "${id}" chunk is left out: it may depend on the ${factor > 1 ? 'sample rate' : 'byte order'}.`);

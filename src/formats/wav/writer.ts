@@ -40,7 +40,8 @@ function arrange(before: Chunk[], after: Chunk[], canTrail: boolean): { leading:
   return { leading: serialize(all.filter(leads).map(evened)), trailing: serialize(all.filter((one) => !leads(one))) };
 }
 
-function checkFormat({ sampleRate, channels, encoding }: WavFormat): void {
+function checkFormat({ sampleRate, channels, encoding, ambisonic }: WavFormat): void {
+  if (ambisonic && encoding.endsWith('law')) throw invalid('encoding', encoding, 'PCM or float for Ambisonic B-format');
   if (!Number.isInteger(sampleRate) || sampleRate < 1 || sampleRate >= 2 ** 32) {
     throw invalid(
       'sampleRate',

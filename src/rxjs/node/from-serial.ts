@@ -22,6 +22,36 @@ export interface SerialOptions extends Omit<ByteFormat, 'encoding'>, WarningOpti
 
 const WATCH_MS = 500;
 
+/** By path: when the latest port has been let go. */
+const releases = new Map<string, Promise<void>>();
+
+/**
+ * A port is locked until it has closed, and `retry` or `repeat` opens it again at once. So this waits for any close that
+ * is under way. It returns what closes the port, also while that is still opening.
+ */
+function openInTurn(port: SerialPort): () => void {
+  const { path } = port;
+  let isWanted = true;
+  const open = async (): Promise<void> => {
+    // The subscription before this one may have yet to be torn down.
+    await Promise.resolve();
+    if (isWanted) await releases.get(path);
+    if (!isWanted) return;
+    const error = await new Promise((resolve) => port.open(resolve));
+    if (error) port.emit('error', error);
+  };
+  const opening = open();
+  const release = async (earlier: Promise<void> | undefined): Promise<void> => {
+    await Promise.all([earlier, opening]);
+    if (port.isOpen) await new Promise((resolve) => port.close(resolve));
+    else if (port.closing) await new Promise((resolve) => port.once('close', resolve).once('error', resolve));
+  };
+  return () => {
+    isWanted = false;
+    releases.set(path, release(releases.get(path)));
+  };
+}
+
 function loadSerialPort(): typeof SerialPort {
   try {
     return (createRequire(import.meta.url)('serialport') as { SerialPort: typeof SerialPort }).SerialPort;
@@ -49,13 +79,11 @@ export function fromSerial(options: SerialOptions): Observable<Block> {
     const decoder = new BlockDecoder(readByteFormat(fields, { encoding: 'text' }), readWarningOption(fields), true);
     const [path, baudRate] = [fields.text('path'), fields.number('baudRate', wholeNumber(1, 2 ** 31))];
 
-    const port = new (loadSerialPort())({ ...options.settings, path, baudRate, autoOpen: true });
+    const port = new (loadSerialPort())({ ...options.settings, path, baudRate, autoOpen: false });
     ignoreErrors(port);
     let isWanted = true;
-    const close = (): void => {
-      if (port.isOpen) port.close(() => undefined);
-    };
-    port.on('open', () => (isWanted ? options.onOpen?.() : close()));
+    const close = openInTurn(port);
+    port.on('open', () => isWanted && options.onOpen?.());
     const onGone = (cause?: Error | null): void => {
       const error = Object.assign(new Error(`The serial port ${path} is gone.`, { cause }), { code: 'ENODEV' });
       if (isWanted) port.emit('error', error);

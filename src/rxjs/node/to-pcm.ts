@@ -1,28 +1,38 @@
 import type { Writable } from 'node:stream';
-import { finished } from 'node:stream/promises';
 import {
   concat,
   defer,
+  from,
   fromEvent,
   ignoreElements,
   map,
   mergeMap,
+  of,
   type OperatorFunction,
   takeUntil,
   throwError,
 } from 'rxjs';
 import { Fields } from '../../base/fields.js';
-import { isBlock } from '../../cascade/block.js';
-import { readBlock } from '../../cascade/samples.js';
+import { revived, type SignalShape } from '../../cascade/block.js';
+import { readBlock, type ReadonlySamples } from '../../cascade/samples.js';
+import type { Block } from '../../formats/block.js';
 import { type Encoding, ENCODING_NAMES, ENCODINGS } from '../../formats/encodings.js';
 import { type EncoderOptions, PcmEncoder } from '../../formats/pcm.js';
 import { ignoreErrors, streamSink } from '../../formats/sink.js';
 import type { WriteReport } from '../../formats/wav/blocks.js';
-import { shapeOf, type Signal } from '../shapes.js';
-import { paced } from './backpressure.js';
+import { WAV_ENCODINGS, type WavEncoding } from '../../formats/wav/encodings.js';
+import { toFormatEvent } from '../../formats/wav/format-event.js';
+import {
+  encodingOfWavWriter,
+  endStream,
+  fileOfWavWriter,
+  passFormatToWavWriter,
+} from '../../formats/wav/wav-package.js';
+import { isSignalBlock, shapeOf, type Signal } from '../shapes.js';
+import { pacedWriting } from './backpressure.js';
 
 export interface PcmSinkOptions extends EncoderOptions {
-  /** Default: the `encoding` of the first block. */
+  /** Default: that of a `wav.Writer`'s header, or else the `encoding` of the first block. */
   encoding?: Encoding;
   /** Whether to end the stream when the source completes. Default true, except for standard output and error. */
   end?: boolean;
@@ -30,7 +40,8 @@ export interface PcmSinkOptions extends EncoderOptions {
 
 /** Writes samples as bytes to any Writable. When all are flushed, it emits one report and completes. */
 export function toPcm(stream: Writable, options: PcmSinkOptions = {}): OperatorFunction<Signal, WriteReport> {
-  ignoreErrors(stream);
+  const streams = [stream, fileOfWavWriter(stream) ?? stream];
+  streams.forEach(ignoreErrors);
   return (source) =>
     defer(() => {
       const fields = new Fields(options, 'the options of toPcm', ['encoding', 'raw', 'dither', 'end']);
@@ -40,29 +51,39 @@ export function toPcm(stream: Writable, options: PcmSinkOptions = {}): OperatorF
       let encoder: PcmEncoder | undefined;
       let frames = 0;
 
+      const createEncoder = (block?: Block<ReadonlySamples>): PcmEncoder => {
+        const announced = encodingOfWavWriter(stream);
+        const encoding = fields.choice('encoding', ENCODING_NAMES, announced ?? block?.encoding);
+        if (announced) {
+          fields.choice('encoding', WAV_ENCODINGS, announced as WavEncoding);
+          passFormatToWavWriter(stream, toFormatEvent(encoding, block ?? (stream as unknown as SignalShape)));
+        }
+        return new PcmEncoder(ENCODINGS[encoding], settings);
+      };
       // Encoding comes before the queue, so that a source may reuse its array.
       const encode = (value: Signal): Buffer => {
         const { channels } = shapeOf(value, { channels: 1 });
         const samples = readBlock(
-          isBlock(value) ? value.samples : typeof value === 'number' ? [value] : value,
+          isSignalBlock(value) ? value.samples : typeof value === 'number' ? [value] : value,
           channels,
         );
-        encoder ??= new PcmEncoder(
-          ENCODINGS[fields.choice('encoding', ENCODING_NAMES, isBlock(value) ? value.encoding : undefined)],
-          settings,
-        );
+        encoder ??= createEncoder(isSignalBlock(value) ? value : undefined);
         frames += samples.length / channels;
         return encoder.encode(samples);
       };
       const finish = async (): Promise<WriteReport> => {
-        if (ends) await finished(stream.end(), { readable: false });
+        if (ends) await endStream(stream);
         return { frames, peak: encoder?.levels.peak ?? 0, clipped: encoder?.levels.clipped ?? 0 };
       };
       // A connection can be reset while there is nothing to write.
-      const failure = fromEvent(stream, 'error').pipe(mergeMap((error) => throwError(() => error)));
+      const failure = from(streams).pipe(
+        mergeMap((one) => (one.errored ? of(one.errored) : fromEvent(one, 'error'))),
+        mergeMap((error) => throwError(() => error)),
+      );
       const writing = source.pipe(
+        map(revived),
         map(encode),
-        paced((bytes) => sink.write(bytes)),
+        pacedWriting((bytes) => sink.write(bytes)),
         ignoreElements(),
       );
       return concat(writing, defer(finish)).pipe(takeUntil(failure));

@@ -2,15 +2,15 @@ import { fileURLToPath } from 'node:url';
 import { catchError, concat, defer, finalize, ignoreElements, map, type OperatorFunction } from 'rxjs';
 import { TustinError } from '../../base/error.js';
 import { Fields, POSITIVE } from '../../base/fields.js';
-import { isBlock, type SignalShape } from '../../cascade/block.js';
+import { revived, type SignalShape } from '../../cascade/block.js';
 import { CHANNELS } from '../../cascade/options.js';
-import type { Samples } from '../../cascade/samples.js';
+import type { ReadonlySamples } from '../../cascade/samples.js';
 import type { Block } from '../../formats/block.js';
 import { openFileSink } from '../../formats/sink.js';
 import { type BlockWriterOptions, WavBlockWriter, type WriteReport } from '../../formats/wav/blocks.js';
 import { WAV_ENCODINGS } from '../../formats/wav/encodings.js';
-import { detached, shapeOf, type Signal } from '../shapes.js';
-import { paced } from './backpressure.js';
+import { detached, isSignalBlock, shapeOf, type Signal } from '../shapes.js';
+import { pacedWriting } from './backpressure.js';
 
 /** `sampleRate` and `channels` are for numbers and bare arrays. A block brings its own. */
 export interface WavSinkOptions extends BlockWriterOptions, Partial<SignalShape> {
@@ -37,9 +37,9 @@ export function toWav(path: string | URL, options: WavSinkOptions = {}): Operato
       const overwrite = fields.flag('overwrite', true);
       const channels = fields.number('channels', CHANNELS, 1);
 
-      const asBlock = (value: Signal): Block<Samples> => {
+      const asBlock = (value: Signal): Block<ReadonlySamples> => {
         shapeOf(value, { channels });
-        if (isBlock(value)) return value;
+        if (isSignalBlock(value)) return value;
         return {
           samples: typeof value === 'number' ? [value] : value,
           channels,
@@ -47,14 +47,14 @@ export function toWav(path: string | URL, options: WavSinkOptions = {}): Operato
         };
       };
       let opening: Promise<WavBlockWriter> | undefined;
-      const open = (first: Block<Samples>): Promise<WavBlockWriter> =>
+      const open = (first: Block<ReadonlySamples>): Promise<WavBlockWriter> =>
         (opening ??= openFileSink(path instanceof URL ? fileURLToPath(path) : path, { overwrite, flush: true }).then(
           (sink) => WavBlockWriter.open(sink, first, options),
         ));
       // It does nothing to a file that is already final.
       const abort = async (): Promise<void> => opening?.then((writer) => writer.abort()).catch(() => undefined);
 
-      const write = async (block: Block<Samples>): Promise<void> => (await open(block)).write(block);
+      const write = async (block: Block<ReadonlySamples>): Promise<void> => (await open(block)).write(block);
       const finish = async (): Promise<WriteReport> => {
         if (opening || fields.has('sampleRate')) return (await (opening ?? open(asBlock([])))).finish();
         throw new TustinError(
@@ -63,7 +63,10 @@ export function toWav(path: string | URL, options: WavSinkOptions = {}): Operato
           'No block came, so an empty WAV file needs the option sampleRate.',
         );
       };
-      return concat(source.pipe(map(detached), map(asBlock), paced(write), ignoreElements()), defer(finish)).pipe(
+      return concat(
+        source.pipe(map(revived), map(detached), map(asBlock), pacedWriting(write), ignoreElements()),
+        defer(finish),
+      ).pipe(
         catchError(async (error) => {
           await abort();
           throw error;
