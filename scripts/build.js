@@ -22,21 +22,18 @@ async function assembleKernels(folder) {
   writeFileSync(`${folder}/kernel-binary.js`, `export const KERNELS_HEX = '${hex}';\n`);
 }
 
-/** Loading a hundred modules one by one would take longer than filtering a short file. */
-async function bundleCommand() {
-  const entryPoints = { main: 'dist/src/cli/main.js', 'run-job': 'dist/src/cli/filter/run-job.js' };
-  await build({
-    entryPoints,
-    outdir: 'dist/src/bin',
+/** Loading a hundred modules one by one would take longer than filtering a short file, and calls between them cost more. */
+function bundle(entryPoints, outdir) {
+  // minifySyntax inlines constants, which a bundle would otherwise turn into variables.
+  const how = {
     bundle: true,
     splitting: true,
-    // This inlines constants, which a bundle would otherwise turn into variables.
     minifySyntax: true,
     format: 'esm',
     platform: 'node',
     packages: 'external',
-  });
-  chmodSync('dist/src/bin/main.js', 0o755);
+  };
+  return build({ entryPoints, outdir, ...how });
 }
 
 /** Node-RED wants a CommonJS file, and beside it one HTML file with the editor's script, form and help. */
@@ -57,14 +54,19 @@ async function packNode(type, entry) {
     `<script type="text/html" data-help-name="${type}">${read(`${source}/help.html`)}</script>`,
   ];
   writeFileSync(entry.replace('.cjs', '.html'), html.join('\n'));
-  writeFileSync(entry, "module.exports = require('./runtime.js').default;\n");
+  writeFileSync(entry, `module.exports = require('../bundle/${type}.js').default;\n`);
   if (existsSync(`${source}/icons`)) cpSync(`${source}/icons`, `${built}/icons`, { recursive: true });
 }
 
 rmSync('dist', { recursive: true, force: true });
 compile();
 for (const layer of ['cascade', 'formats']) await assembleKernels(`dist/src/${layer}/simd`);
-await bundleCommand();
-for (const [type, entry] of Object.entries(JSON.parse(read('package.json'))['node-red'].nodes))
-  await packNode(type, entry);
+await bundle({ main: 'dist/src/cli/main.js', 'run-job': 'dist/src/cli/filter/run-job.js' }, 'dist/src/bin');
+chmodSync('dist/src/bin/main.js', 0o755);
+const nodes = Object.entries(JSON.parse(read('package.json'))['node-red'].nodes);
+await bundle(
+  nodes.map(([type, entry]) => ({ out: type, in: `${dirname(entry)}/runtime.js` })),
+  'dist/nodes/bundle',
+);
+for (const [type, entry] of nodes) await packNode(type, entry);
 writeFileSync('dist/.built', '');

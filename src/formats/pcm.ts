@@ -111,7 +111,7 @@ export class PcmEncoder {
   ) {}
 
   /** Integers round to nearest and saturate; they never wrap. */
-  encode(samples: Samples, bytes = Buffer.alloc(samples.length * this.format.bytes)): Buffer {
+  encode(samples: Samples, bytes: Buffer = Buffer.alloc(samples.length * this.format.bytes)): Buffer {
     const { format, levels, options } = this;
     const { fullScale, bytes: size } = format;
     const converter = options.dither ? null : converterFor(format);

@@ -78,32 +78,10 @@ export class Bank implements Tunings {
   next(key: string, value: unknown, stamp?: unknown, rate?: unknown): unknown {
     if (this.rejected.length > 0) this.rejected = [];
     const entry = this.sensors.peek(key);
-    // Most readings are a plain number, which needs no taking apart.
-    const reading =
-      typeof value === 'number' && Number.isFinite(value)
-        ? value
-        : this.reader.read(value, entry?.value, this.isTimed ? this.stamps.parse(stamp) : NaN);
     this.kind = 'moment';
-    if (typeof reading !== 'number') {
-      if ('samples' in reading) return this.nextRun(key, entry, reading, rate);
-      if (reading.fields.length === 0) {
-        this.kind = 'none';
-        entry?.value.nextNothing(reading.missing, this.stamps.parse(stamp));
-        return value;
-      }
-      this.checkRoom(entry?.value, reading);
-    }
-
-    const timeMs = this.isTimed ? this.stamps.read(stamp) : NaN;
-    const setup = this.setupFor(key, entry?.value, this.isTimed ? undefined : this.rateOf(rate, false));
-    const sensor = this.open(key, entry);
-    const output =
-      typeof reading === 'number'
-        ? sensor.nextNumber(reading, timeMs, setup, this.rejected)
-        : sensor.nextFrame(reading, timeMs, setup, this.rejected);
-    if (setup.sampleRate) this.rateWatch?.note(sensor, setup.sampleRate);
-    else if (sensor.seldomRun === SELDOM_AFTER) this.warnOfSeldom(key, setup);
-    return output;
+    // Most readings are a plain number, which needs no taking apart.
+    if (typeof value === 'number' && Number.isFinite(value)) return this.nextMoment(key, entry, value, stamp, rate);
+    return this.nextShaped(key, entry, value, stamp, rate);
   }
 
   /** The outputs if the last readings hold until then, laid over `payload` if there is one. It changes nothing. */
@@ -174,6 +152,43 @@ export class Bank implements Tunings {
     return entry ? this.sensors.use(entry) : this.sensors.add(key, new Sensor(key, this.shared));
   }
 
+  private nextShaped(
+    key: string,
+    entry: Entry<Sensor> | undefined,
+    value: unknown,
+    stamp: unknown,
+    rate: unknown,
+  ): unknown {
+    const reading = this.reader.read(value, entry?.value, this.isTimed ? this.stamps.parse(stamp) : NaN);
+    if ('samples' in reading) return this.nextRun(key, entry, reading, rate);
+    if (reading.fields.length === 0) {
+      this.kind = 'none';
+      entry?.value.nextNothing(reading.missing, this.stamps.parse(stamp));
+      return value;
+    }
+    this.checkRoom(entry?.value, reading);
+    return this.nextMoment(key, entry, reading, stamp, rate);
+  }
+
+  private nextMoment(
+    key: string,
+    entry: Entry<Sensor> | undefined,
+    reading: number | Frame,
+    stamp: unknown,
+    rate: unknown,
+  ): unknown {
+    const timeMs = this.isTimed ? this.stamps.read(stamp) : NaN;
+    const setup = this.setupFor(key, entry?.value, this.isTimed ? undefined : this.rateOf(rate, false));
+    const sensor = this.open(key, entry);
+    const output =
+      typeof reading === 'number'
+        ? sensor.nextNumber(reading, timeMs, setup, this.rejected)
+        : sensor.nextFrame(reading, timeMs, setup, this.rejected);
+    if (setup.sampleRate) this.rateWatch?.note(sensor, setup.sampleRate);
+    else if (sensor.seldomRun === SELDOM_AFTER) this.warnOfSeldom(key, setup);
+    return output;
+  }
+
   private nextRun(key: string, entry: Entry<Sensor> | undefined, run: Run, rate: unknown): unknown {
     const setup = this.setupFor(key, entry?.value, run.sampleRate ?? this.rateOf(rate, true));
     if (!takesBlocks(setup.tuning)) checkFieldCount(this.source.label, run.channels);
@@ -198,8 +213,11 @@ export class Bank implements Tunings {
   }
 
   private rateOf(given: unknown, isForArray: boolean): number {
+    return this.rules.sampleRate ?? this.givenRate(given, isForArray);
+  }
+
+  private givenRate(given: unknown, isForArray: boolean): number {
     const { label, rateLabel } = this.source;
-    if (this.rules.sampleRate !== undefined) return this.rules.sampleRate;
     if (rateLabel && given !== undefined) return checkNumber(rateLabel, numeric(given), POSITIVE);
     const cure = rateLabel ? `set a fixed one, or send ${rateLabel}` : 'give sampleRate';
     const message = isForArray

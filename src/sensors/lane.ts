@@ -46,8 +46,16 @@ export class Lane {
 
   /** Takes a reading, and returns the output: null if the sensor is dead. */
   next(value: number, clockMs: number): number | null {
-    const { guards, setup } = this;
     const nowMs = this.timeOf(clockMs);
+    if (!this.setup.isBare || !Number.isFinite(value)) return this.nextInFull(value, nowMs);
+    const output = this.runner.next(value, nowMs - this.timeMs, this.setup.tuning.between);
+    this.timeMs = this.goodMs = nowMs;
+    this.rejections = 0;
+    return output;
+  }
+
+  private nextInFull(value: number, nowMs: number): number | null {
+    const { guards, setup } = this;
     this.fault = undefined;
     if (!Number.isFinite(value)) return this.bridgeGap(nowMs);
 

@@ -112,7 +112,11 @@ export class Sensor {
 
   private laneFor(name: string, path: Path, setup: Setup, channels: number): Lane {
     const lane = this.find(name);
-    if (lane?.setup === setup && lane.channels === channels && lane.path === path) return lane;
+    const fits = lane?.setup === setup && lane.channels === channels && lane.path === path;
+    return fits ? lane : this.refit(lane, path, setup, channels);
+  }
+
+  private refit(lane: Lane | undefined, path: Path, setup: Setup, channels: number): Lane {
     if (!lane || !lane.setup.sampleRate !== !setup.sampleRate) return this.addLane(path, setup, channels);
     if (lane.setup !== setup || lane.channels !== channels) lane.follow(setup, channels);
     lane.path = path;

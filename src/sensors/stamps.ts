@@ -54,7 +54,7 @@ export class Stamps {
 
   /** In milliseconds. */
   read(stamp: unknown): number {
-    if (typeof stamp === 'number' && this.unit === 'ms' && (isAboutNow(stamp) || this.options.isConverted))
+    if (typeof stamp === 'number' && this.unit === 'ms' && (this.options.isConverted || isAboutNow(stamp)))
       return stamp;
     const timeMs = this.parse(stamp);
     if (!isAboutNow(timeMs)) this.doubt(stamp, timeMs);

@@ -13,7 +13,7 @@ import { checkSpec } from '../design/read-spec.js';
 import { ratioOf } from '../design/section.js';
 import type { Spec } from '../design/spec.js';
 import { sum } from '../math/numbers.js';
-import type { Rules } from './recipe.js';
+import { hasGuards, type Rules } from './recipe.js';
 
 /** What stands in for `[]`, so that the guards alone need no way of their own. */
 const UNCHANGED: Spec = { type: 'analog', gain: 1 };
@@ -37,6 +37,8 @@ export interface Setup {
   readonly stepMs: number;
   readonly timeoutMs: number;
   readonly integrates: boolean;
+  /** Whether there is nothing to do but the filter. */
+  readonly isBare: boolean;
   /** The share of a step that shows at once: a controller's proportional part. */
   readonly feedthrough: number;
   /** For timed smoothing, about how long it remembers; and otherwise Infinity. */
@@ -103,6 +105,8 @@ export class Tuning {
     const feedthrough = product(ends.map(([, , direct]) => direct));
     if (this.isCircular && !(Math.abs(atDc - 1) < 1e-3)) throw this.wrapError(atDc);
 
+    const { limit, round, timeoutMs } = this.rules;
+    const integrates = ends.some(([, below]) => below === 0);
     const stepMs = sampleRate ? 1000 / sampleRate : 0;
     const lags = propagator?.sos.flatMap(analogPolesOf).map(({ re }) => -1000 / re) ?? [];
     const smooths = lags.length > 0 && atDc !== 0 && Number.isFinite(atDc) && this.between === 'linear';
@@ -112,8 +116,9 @@ export class Tuning {
       propagator,
       stepMs,
       // At a fixed rate, a reading holds at least until the next is due.
-      timeoutMs: Math.max(this.rules.timeoutMs, 1.5 * stepMs),
-      integrates: ends.some(([, below]) => below === 0),
+      timeoutMs: Math.max(timeoutMs, 1.5 * stepMs),
+      integrates,
+      isBare: !integrates && !hasGuards(this.rules) && !limit && round === undefined && timeoutMs === Infinity,
       feedthrough: Number.isFinite(feedthrough) ? feedthrough : 0,
       memoryMs: smooths ? sum(lags.map(Math.abs)) : Infinity,
     };

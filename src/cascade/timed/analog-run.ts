@@ -31,11 +31,11 @@ export class AnalogRun {
   /** Lets time pass, and takes a reading. No time passes before the first, nor if `elapsedMs` is not above 0. */
   next(value: number, elapsedMs: number, between: Between): number {
     const { handover } = this;
-    if (this.hasStarted) this.glide(between === 'hold' ? handover.current.input : value, elapsedMs);
-    else if (this.start === 'steady') handover.current.addSteady(0, value);
-    this.hasStarted = true;
-    handover.current.input = value;
-    if (handover.isChanging) for (const { voice } of handover.arrivals) voice.input = value;
+    const { current } = handover;
+    const reached = between === 'hold' ? current.input : value;
+    if (this.hasStarted && !handover.isChanging) current.glideTo(reached, elapsedMs);
+    else this.startOrFade(reached, value, elapsedMs);
+    current.input = value;
 
     const { output } = this;
     if (Number.isFinite(output)) return output;
@@ -47,6 +47,15 @@ export class AnalogRun {
   /** Lets time pass while the input stays put. */
   hold(elapsedMs: number): number {
     return this.next(this.input, elapsedMs, 'hold');
+  }
+
+  private startOrFade(reached: number, value: number, elapsedMs: number): void {
+    const { handover } = this;
+    if (this.hasStarted) this.glide(reached, elapsedMs);
+    else if (this.start === 'steady') handover.current.addSteady(0, value);
+    this.hasStarted = true;
+    handover.current.input = value;
+    for (const { voice } of handover.arrivals) voice.input = value;
   }
 
   /** Lets time pass in every voice while the input goes in a straight line to `value`. */
