@@ -12,7 +12,7 @@ const MAY_IMPORT = {
   design: ['math'],
   cascade: ['math', 'design'],
   sensors: ['math', 'design', 'cascade'],
-  analysis: ['math', 'design', 'cascade'],
+  analysis: ['math', 'design', 'cascade', 'sensors'],
   formats: ['math', 'cascade', 'sensors'],
   rxjs: ['design', 'cascade', 'sensors', 'formats'],
   stream: ['design', 'cascade', 'formats'],

@@ -1,21 +1,13 @@
-// npm start: cleans the bundled recording, and measures what that did.
+// npm start: inspects the bundled recording, applies the suggestion, and measures what that did.
 import { mkdirSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { lastValueFrom, toArray } from 'rxjs';
-import { createFilter, design, summarize } from 'tustin';
+import { createFilter, design, inspect } from 'tustin';
 import { fromWav, toWav } from 'tustin/node';
 import { iir } from 'tustin/rxjs';
 
-const spec = [
-  { type: 'notch', frequency: 50, harmonics: 3, q: 10 },
-  { type: 'highpass', cutoff: 80 },
-  { type: 'lowpass', order: 8, cutoff: 4000 },
-];
 const input = join(import.meta.dirname, 'hum.wav');
 const output = join(import.meta.dirname, '../out/hum-clean.wav');
-
-mkdirSync(join(output, '..'), { recursive: true });
-await lastValueFrom(fromWav(input).pipe(iir(spec), toWav(output)));
 
 async function readWhole(path) {
   const blocks = await lastValueFrom(fromWav(path).pipe(toArray()));
@@ -33,20 +25,26 @@ function levelAt({ samples, sampleRate }, hz) {
   return 20 * Math.log10(Math.hypot(along(Math.cos), along(Math.sin)));
 }
 
-const [before, after] = await Promise.all([input, output].map(readWhole));
+const before = await readWhole(input);
+const { findings, recipe } = inspect(before.samples, { sampleRate: before.sampleRate });
+mkdirSync(join(output, '..'), { recursive: true });
+await lastValueFrom(fromWav(input).pipe(iir(recipe.filter), toWav(output)));
+
+const after = await readWhole(output);
 const change = (hz) => (levelAt(after, hz) - levelAt(before, hz)).toFixed(1).replace('-0.0', '0.0');
 
-const filter = createFilter(design(spec, { sampleRate: before.sampleRate }));
+const filter = createFilter(design(recipe.filter, { sampleRate: before.sampleRate }));
 const scratch = new Float64Array(before.samples.length);
 const start = performance.now();
 let rounds = 0;
 for (; performance.now() - start < 300; rounds++) filter.process(before.samples, scratch);
 const perSecond = (1000 * rounds * scratch.length) / (performance.now() - start);
 
-console.log(`${summarize(filter.design)}
+console.log(`Input:            ${relative('', input)}
+Found:            ${findings.map(({ text }) => text).join(' ')}
+Applied:          ${JSON.stringify(recipe.filter)}
 Hum at 50 Hz:     ${change(50)} dB
 Tone at 880 Hz:   ${change(880)} dB
 Throughput:       ${(perSecond / 1e6).toFixed(0)} million samples a second
 Back end:         ${filter.backend}
-Input:            ${relative('', input)}
 Output:           ${relative('', output)}`);

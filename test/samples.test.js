@@ -9,6 +9,7 @@ const run = (name, cwd = ROOT) =>
 
 test('npm start removes the hum and keeps the tone', () => {
   const output = run('demo.js');
+  expect(output).toContain('mains hum at 50 Hz, with 2 harmonics');
   expect(Number(/Hum at 50 Hz: +(\S+)/.exec(output)[1])).toBeLessThan(-50);
   expect(Number(/Tone at 880 Hz: +(\S+)/.exec(output)[1])).toBeCloseTo(0, 0);
   expect(output).toMatch(/Back end: +simd/);

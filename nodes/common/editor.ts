@@ -13,7 +13,9 @@ declare global {
     settings: { context?: { stores: string[] } };
     tabs: { create(options: object): { addTab(tab: object): void } };
   };
-  const $: (selector: string) => JQuery;
+  const $: ((selector: string) => JQuery) & {
+    getJSON(path: string, query: object, onSuccess: (body: unknown) => void): void;
+  };
 }
 
 export const byId = <Type extends HTMLElement>(id: string): Type => document.getElementById(id) as Type;
@@ -68,6 +70,8 @@ export interface Dialog {
 
 export interface Definition {
   paletteLabel: string;
+  /** Further words by which a search of the palette finds it. */
+  keywords?: string;
   icon: string;
   /** Each saved key, with its value in a fresh node. */
   defaults: Config;
@@ -155,6 +159,11 @@ export function registerNode(type: string, definition: Definition): void {
     labelStyle(this: Config) {
       return this.name ? 'node_label_italic' : '';
     },
+    // The palette searches only a node's type and this attribute, which it does not show.
+    onpaletteadd() {
+      const entry = document.querySelector<HTMLElement>(`[data-palette-type="${type}"]`);
+      if (entry && definition.keywords) entry.dataset.paletteLabel += ` ${definition.keywords}`;
+    },
     oneditprepare(this: Config) {
       const keys = allKeys.filter((key) => inputFor(key));
       const refresh = (): void => {
@@ -166,7 +175,7 @@ export function registerNode(type: string, definition: Definition): void {
         dialog.show?.(fault ? undefined : config);
       };
       fillForm(completed(this), definition, keys);
-      dialog = definition.open?.(completed(this), refresh) ?? {};
+      dialog = definition.open?.({ ...completed(this), id: this.id }, refresh) ?? {};
       // Through jQuery, since Node-RED's own widgets fire only its events.
       $('#dialog-form').on('input change', refresh);
       refresh();

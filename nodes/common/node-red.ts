@@ -18,6 +18,8 @@ export interface Context {
 
 export interface Node {
   id: string;
+  /** In an instance of a subflow, the id that the editor knows. */
+  _alias?: string;
   on(event: 'input', listener: (message: Message, send: Send, done: Done) => void): void;
   on(event: 'close', listener: (isRemoved: boolean, done: () => void) => void): void;
   send: Send;
@@ -34,7 +36,19 @@ export interface SendEvent {
   cloneMessage: boolean;
 }
 
+export interface Request {
+  params: Record<string, string>;
+  query: Record<string, unknown>;
+}
+
+export interface Response {
+  set(header: string, value: string): Response;
+  json(body: unknown): void;
+}
+
 export interface Red {
+  auth: { needsPermission(permission: string): unknown };
+  httpAdmin: { get(path: string, guard: unknown, handler: (request: Request, response: Response) => void): void };
   /** Absent under node-red-node-test-helper. */
   hooks?: {
     has(id: string): boolean;

@@ -1,52 +1,19 @@
-import { preview } from '../../src/analysis/preview.js';
-import { runnableSpec, Tuning } from '../../src/sensors/tuning.js';
-import { byId, type Dialog, element, addOptions, faultIn, inputFor, registerNode } from '../common/editor.js';
+import { Tuning } from '../../src/sensors/tuning.js';
+import { byId, type Dialog, addOptions, faultIn, inputFor, registerNode } from '../common/editor.js';
 import type { Config } from '../common/node-red.js';
 import { ChainForm } from './editor/chain-form.js';
 import { GuardsForm } from './editor/guards-form.js';
+import { Picture } from './editor/picture.js';
 import { type Preset, PRESETS } from './editor/presets.js';
+import { RecentFeed } from './editor/recent-feed.js';
+import { suggest } from './editor/suggestion.js';
 import { implied, readFilter, readSettings, shortTitle } from './settings.js';
-
-/** The editor's own colours, so that the plot follows its theme. */
-const THEME = {
-  background: 'none',
-  text: 'var(--red-ui-primary-text-color)',
-  grid: 'var(--red-ui-secondary-border-color)',
-  main: '#3388dd',
-  second: '#e08a2e',
-  mask: '#d9534f',
-};
-
-function drawPreview(config: Config | undefined): void {
-  const [plot, facts] = [byId('tustin-plot'), byId('tustin-facts')];
-  // The last good plot stays, greyed, so that the form does not jump while a number is being typed.
-  byId('tustin-preview').classList.toggle('tustin-stale', !config);
-  if (!config || plot.clientWidth === 0) return;
-  const fault = faultIn(() => {
-    const { filter, sampleRate } = readSettings(config).rules;
-    if (runnableSpec(filter) !== filter)
-      return showInstead('No filter: readings that the guards accept pass as they are.');
-    const shown = preview(filter, sampleRate, plot.clientWidth, THEME);
-    plot.replaceChildren(new DOMParser().parseFromString(shown.svg, 'image/svg+xml').documentElement);
-    facts.replaceChildren(
-      ...shown.facts.map(([name, value]) => element('span', {}, `${name} `, element('b', {}, value))),
-      ...shown.warnings.map((warning) => element('div', {}, warning)),
-    );
-  });
-  if (!fault) return;
-  const needs = JSON.stringify(config).includes('${') ? 'once its variables are known' : 'for a given sample rate';
-  showInstead(`This filter can only be drawn ${needs}.`);
-}
-
-function showInstead(text: string): void {
-  byId('tustin-plot').replaceChildren();
-  byId('tustin-facts').replaceChildren(text);
-}
 
 function addTabs(refresh: () => void): void {
   const pages = { filter: 'Filter', guards: 'Guards', messages: 'Messages', state: 'State' };
   const onchange = ({ id }: { id: string }): void => {
     for (const page of Object.keys(pages)) byId(`tustin-page-${page}`).hidden = id !== `tustin-tab-${page}`;
+    byId('tustin-preview').hidden = !/filter|guards/.test(id);
     queueMicrotask(refresh);
   };
   const tabs = RED.tabs.create({ id: 'tustin-tabs', onchange });
@@ -74,6 +41,7 @@ function addPresets(chain: ChainForm, guards: GuardsForm): HTMLSelectElement {
     for (const key of Object.keys(earlier?.guards ?? {})) guards.set(key, '');
     for (const [key, value] of Object.entries(preset.guards ?? {})) guards.set(key, value);
     earlier = preset;
+    byId('tustin-why').hidden = true;
     chain.spec = preset.filter;
     // So that a total holds its readings.
     if (inputFor('between').value === 'linear') inputFor('between').value = '';
@@ -101,29 +69,30 @@ function open(node: Config, refresh: () => void): Dialog {
   addOptions(inputFor('store'), [['', 'default'], ...new Set([...stores, node.store as string].filter(Boolean))]);
   inputFor('store').value = node.store as string;
 
-  let latest: Config | undefined;
-  let frame = 0;
-  const plot = byId('tustin-plot');
-  const redraw = (): void => {
-    cancelAnimationFrame(frame);
-    frame = requestAnimationFrame(() => (plot.isConnected ? drawPreview(latest) : resizes.disconnect()));
+  const picture = new Picture();
+  const feed: RecentFeed = new RecentFeed(node.id as string, byId('tustin-source'), () =>
+    picture.showTrack(feed.track),
+  );
+  byId('tustin-suggest').onclick = () => {
+    suggest(feed.track, chain, guards);
+    picture.choose(true);
+    refresh();
   };
-  const resizes = new ResizeObserver(redraw);
-  resizes.observe(plot);
 
   return {
     values: () => ({ ...guards.values, filter: filter() }),
     placeOf: (fault) => (inputFor(fault.key) ? undefined : (guards.placeOf(fault.key) ?? chain.placeOf(fault))),
     show(config) {
       presets.value = presetOf(chain, guards)?.label ?? '';
-      latest = config;
-      redraw();
+      picture.showSettings(config);
     },
   };
 }
 
 registerNode('tustin-filter', {
-  paletteLabel: 'filter',
+  paletteLabel: 'smooth / filter',
+  keywords:
+    'smoothing moving average lowpass low-pass low pass highpass high-pass bandpass notch hum spikes outlier noise denoise slope derivative total integral kWh PID IIR',
   icon: 'tustin-filter.svg',
   defaults: {
     name: '',

@@ -2,16 +2,18 @@ import { count, rounded } from '../../src/base/text.js';
 import { isBlock } from '../../src/cascade/block.js';
 import { Bank } from '../../src/sensors/bank.js';
 import { nameIn } from '../../src/sensors/paths.js';
+import { Recorder } from '../../src/sensors/recorder.js';
 import { speedUpClones } from '../common/clones.js';
 import { type Behaviour, defineNode, type Surroundings } from '../common/define-node.js';
-import type { Message, Send } from '../common/node-red.js';
+import type { Message, Red, Send } from '../common/node-red.js';
 import { isEndMarker } from '../common/parts.js';
 import { isEmpty, messageProperty, type Property, topicReader, wantsReset } from '../common/property.js';
 import { Persistence } from './persistence.js';
+import { addRecentRoute, recorders } from './recent-route.js';
 import { Repeats } from './repeats.js';
 import { readFilter, readSettings, type Settings, shortTitle } from './settings.js';
 
-export default defineNode('tustin-filter', (config, surroundings) => {
+const register = defineNode('tustin-filter', (config, surroundings) => {
   const { red, node } = surroundings;
   return new FilterNode(
     readSettings(config, (name) => red.util.getSetting(node, name)),
@@ -19,10 +21,27 @@ export default defineNode('tustin-filter', (config, surroundings) => {
   );
 });
 
+export default (red: Red): void => {
+  register(red);
+  addRecentRoute(red);
+};
+
+/** What a node hands to the one that a deploy puts in its place. */
+interface Bequest {
+  state: unknown;
+  recorder: Recorder;
+  /** The settings that decide what the recorder gets. */
+  input: string;
+}
+
+const inputOf = ({ property, timing, timestampProperty, timestampUnit, stateKey, rules }: Settings): string =>
+  JSON.stringify([property, timing === 'timestamp' && [timestampProperty, timestampUnit], stateKey, rules.fields]);
+
 class FilterNode implements Behaviour {
   private readonly property: Property;
   private readonly timestamp: Property | undefined;
   private readonly topicOf: (message: Message) => string;
+  private readonly recorder: Recorder;
   private readonly bank: Bank;
   private readonly persistence: Persistence;
   private readonly repeats: Repeats | undefined;
@@ -40,6 +59,8 @@ class FilterNode implements Behaviour {
     const timestamp = messageProperty(red, 'timestampProperty', settings.timestampProperty);
     this.timestamp = timing === 'timestamp' ? timestamp : undefined;
     this.topicOf = topicReader(red, settings.stateKey);
+    const inherited = surroundings.inherited as Bequest | undefined;
+    this.recorder = inherited?.input === inputOf(settings) ? inherited.recorder : new Recorder();
     this.bank = new Bank(settings.rules, {
       label: `msg.${property.path}`,
       stamps: {
@@ -51,6 +72,7 @@ class FilterNode implements Behaviour {
       rateLabel: 'msg.sampleRate',
       isSteady: timing === 'fixed',
       isLive: true,
+      recorder: this.recorder,
       maxKeys: settings.maxTopics,
       keysLabel: 'topics',
       warn: (text) => node.warn(text),
@@ -59,7 +81,8 @@ class FilterNode implements Behaviour {
     const places = { property, timestamp: this.timestamp };
     const onSend = (topic: string, output: unknown): void => this.show(topic, output);
     this.repeats = interval ? new Repeats(interval, this.bank, places, surroundings, onSend) : undefined;
-    this.persistence = new Persistence(node, this.bank, settings, surroundings.inherited);
+    this.persistence = new Persistence(node, this.bank, settings, inherited?.state);
+    recorders.set(node, this.recorder);
     status.idle(shortTitle(settings.rules.filter));
   }
 
@@ -70,10 +93,11 @@ class FilterNode implements Behaviour {
     return loading ? loading.then(() => this.handle(message, send, arrivalMs)) : this.handle(message, send, arrivalMs);
   }
 
-  async close(): Promise<unknown> {
+  async close(): Promise<Bequest> {
+    recorders.delete(this.surroundings.node);
     const state = await this.persistence.close();
     this.repeats?.stop();
-    return state;
+    return { state, recorder: this.recorder, input: inputOf(this.settings) };
   }
 
   private handle(message: Message, send: Send, arrivalMs: number): void {

@@ -6,11 +6,15 @@ import { readSpec } from '../design/read-spec.js';
 import type { Spec } from '../design/spec.js';
 import { magnitude } from '../math/complex.js';
 import { largest } from '../math/numbers.js';
+import type { Rules } from '../sensors/recipe.js';
+import type { Track } from '../sensors/tape.js';
 import { partsOf } from './parts.js';
+import { signalCharts, spectrumChart } from './plot/cure-charts.js';
 import { drawFigure } from './plot/figure.js';
 import { FrequencyCharts } from './plot/frequency-charts.js';
 import { stepChart } from './plot/other-charts.js';
 import type { Theme } from './plot/svg.js';
+import { replay } from './replay.js';
 import { passbandDelay } from './summary.js';
 import { settlingTime } from './time-response.js';
 
@@ -20,6 +24,11 @@ export interface Preview {
   facts: [name: string, value: string][];
   warnings: string[];
 }
+
+const HEIGHT = 200;
+
+/** Fewer samples than this show well enough over time. */
+const FEWEST_FOR_SPECTRUM = 1000;
 
 /** With no sample rate, the filter is shown at one this many times its fastest root, where warping cannot be seen. */
 const OVERSAMPLING = 400;
@@ -52,7 +61,7 @@ export function preview(spec: Spec, sampleRate: number | undefined, width: numbe
     new FrequencyCharts(partsOf(shown), { axis, sampleRate: rate, top, analog: false }).magnitude(),
     stepChart(shown),
   ];
-  const rows = [{ charts, height: 215 }];
+  const rows = [{ charts, height: HEIGHT }];
 
   const time = (samples: number): string =>
     rate === undefined ? `${Math.round(samples)} samples` : duration(samples / rate);
@@ -69,5 +78,29 @@ export function preview(spec: Spec, sampleRate: number | undefined, width: numbe
     warnings: shown.warnings
       .filter(({ code }) => sampleRate !== undefined || code !== 'LOW_SAMPLE_RATE')
       .map(({ message }) => message),
+  };
+}
+
+/**
+ * What some rules make of recorded values.
+ *
+ * @param isSteady Whether the rules are for a fixed rate, which may differ from how the values were recorded.
+ */
+export function previewOn(track: Track, rules: Rules, isSteady: boolean, width: number, theme: Theme): Preview {
+  const { values, timesMs } = track;
+  const sampleRate = (isSteady && rules.sampleRate) || track.sampleRate;
+  const excerpt = sampleRate ? { values } : { values, timesMs };
+  const cure = { excerpts: [excerpt], sampleRate, replays: [replay({ ...rules, sampleRate }, excerpt)] };
+  const charts = signalCharts(cure);
+  const spectrum = charts.length === 1 && values.length >= FEWEST_FOR_SPECTRUM && spectrumChart(cure);
+  const rows = [{ charts: spectrum ? [...charts, spectrum] : charts, height: HEIGHT }];
+  const seconds = sampleRate ? values.length / sampleRate : (largest([...timesMs!]) - timesMs![0]) / 1000;
+  return {
+    svg: drawFigure({ captions: ['The latest readings, raw and filtered'], rows, width, theme, bare: true }),
+    facts: [
+      ['Readings', String(values.length)],
+      ['Over', duration(seconds)],
+    ],
+    warnings: [],
   };
 }

@@ -28,6 +28,8 @@ export const LIMITS = Object.freeze({
   /** The text above a log's table, and its sensors times its filtered columns. */
   headerBytes: 2 ** 22,
   logSensors: 25_000,
+  /** Channels, or columns times sensors, of a file that is inspected. */
+  inspectedChannels: 256,
   /** Frames in a block that is read from a file. */
   blockFrames: 2 ** 22,
   /** Sensors in one `createSensors`, and the characters of a key. */

@@ -29,7 +29,10 @@ export function describeFailure(error: unknown, subject?: string): string {
   return `${path === undefined ? '' : `${path}: `}${cause ?? message ?? String(error)}`;
 }
 
-/** Writes a line to standard error. Control characters from a file name or a file would otherwise steer the terminal. */
+/** Control characters from a file name or a file would steer the terminal. */
+export const plain = (line: string): string => line.replace(/\p{Cc}/gu, ' ');
+
+/** Writes a line to standard error. */
 export function tell(line: string): void {
-  process.stderr.write(`${line.replace(/\p{Cc}/gu, ' ')}\n`);
+  process.stderr.write(`${plain(line)}\n`);
 }

@@ -7,6 +7,7 @@ import { addDesignCommand } from './design/command.js';
 import { codeOf, describeFailure, tell, UsageError } from './failure.js';
 import { addFilterCommand } from './filter/command.js';
 import { withPlainSpikes } from './filter/recipe-flags.js';
+import { addInspectCommand } from './inspect/command.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../../package.json', import.meta.url), 'utf8')) as {
   version: string;
@@ -16,6 +17,7 @@ const program = new Command('tustin')
   .description('Design IIR filters, and run signals through them.')
   .version(version)
   .exitOverride();
+addInspectCommand(program);
 addFilterCommand(program);
 addDesignCommand(program);
 

@@ -9,6 +9,7 @@ import { checkFieldCount } from './field-search.js';
 import { RateWatch } from './rate-watch.js';
 import { type Frame, Reader, type Run } from './reading.js';
 import type { Rules } from './recipe.js';
+import type { Recorder } from './recorder.js';
 import type { Rejection } from './rejection.js';
 import { Sensor, takesBlocks } from './sensor.js';
 import { type FieldSnapshot, loadSensors, saveSensors, sensorOfFilters, type Tunings } from './snapshot.js';
@@ -28,6 +29,8 @@ export interface Source {
   readonly isSteady?: boolean;
   /** Whether readings are taken as they arrive, so that a wrong sample rate can be seen. */
   readonly isLive?: boolean;
+  /** Keeps the latest raw readings, to be looked at. */
+  readonly recorder?: Recorder;
   readonly maxKeys: number;
   /** What keys are called, in the plural. */
   readonly keysLabel: string;
@@ -180,6 +183,7 @@ export class Bank implements Tunings {
     const timeMs = this.isTimed ? this.stamps.read(stamp) : NaN;
     const setup = this.setupFor(key, entry?.value, this.isTimed ? undefined : this.rateOf(rate, false));
     const sensor = this.open(key, entry);
+    this.source.recorder?.tapeFor(sensor)?.addMoment(reading, timeMs, setup.sampleRate);
     const output =
       typeof reading === 'number'
         ? sensor.nextNumber(reading, timeMs, setup, this.rejected)
@@ -193,7 +197,9 @@ export class Bank implements Tunings {
     const setup = this.setupFor(key, entry?.value, run.sampleRate ?? this.rateOf(rate, true));
     if (!takesBlocks(setup.tuning)) checkFieldCount(this.source.label, run.channels);
     this.kind = 'run';
-    return this.open(key, entry).nextRun(run, setup, this.rejected);
+    const sensor = this.open(key, entry);
+    this.source.recorder?.tapeFor(sensor)?.addRun(run, setup.sampleRate!);
+    return sensor.nextRun(run, setup, this.rejected);
   }
 
   private checkRoom(sensor: Sensor | undefined, { fields }: Frame): void {

@@ -4,6 +4,7 @@ import { Lane, roundTo } from './lane.js';
 import { isWithin, nameOf, type Path, withValues } from './paths.js';
 import type { Frame, Run } from './reading.js';
 import { hasGuards } from './recipe.js';
+import type { Recorded } from './recorder.js';
 import { type Rejection, rejection } from './rejection.js';
 import type { SteadyRunner } from './runners.js';
 import type { Setup, Tuning } from './tuning.js';
@@ -19,13 +20,15 @@ export function takesBlocks({ rules, hasTotal }: Tuning): boolean {
 }
 
 /** The state of one key: a clock, and a lane for each field. What it is given has been checked, so nothing here throws. */
-export class Sensor {
+export class Sensor implements Recorded {
   clock = new Clock();
   /** The lane of lone numbers and of blocks, which most sensors have and no other. */
   private lone: Lane | undefined;
   private fields: Map<string, Lane> | undefined;
   /** Readings in a row that came after the filter had forgotten the one before. */
   seldomRun = 0;
+  slot: Recorded['slot'] = undefined;
+  heardAt = 0;
 
   constructor(
     readonly key: string,

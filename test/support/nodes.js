@@ -46,6 +46,8 @@ export async function deploy(...configs) {
       for (let turn = 0; turn < 2 * configs.length + 2; turn++) await new Promise(setImmediate);
       return outputs.slice(before).map(({ payload }) => payload);
     },
+    /** What the editor is told of the first node's readings. */
+    recent: async (query = {}) => (await helper.request().get('/tustin-filter/n0/recent').query(query)).body,
     /** As a contextStorage setting does. Without one, Node-RED wipes a node's context at each deploy. */
     async configureStore() {
       const context = require('@node-red/runtime/lib/nodes/context');

@@ -1,56 +1,9 @@
-// The real editor in a real browser. Screenshots go to out/screenshots.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { openPage } from '../support/browser.js';
-import { ROOT, sandbox } from '../support/command.js';
-import { example, nodeRed } from '../support/runtime.js';
-
-async function openEditor(flows, settings) {
-  const box = sandbox();
-  const { url, log } = await nodeRed({ userDir: box.folder, flows, settings });
-  const { page, faults, shoot } = await openPage();
-  await page.goto(url);
-  await page.locator('#red-ui-workspace-tabs li').first().waitFor();
-  await page.locator('#red-ui-loading-progress').waitFor({ state: 'hidden' });
-  const tray = page.locator('.red-ui-tray');
-  return {
-    page,
-    faults,
-    shoot,
-    url,
-    log,
-    tray,
-    field: (key, stage = 0) => page.locator('.tustin-stage').nth(stage).locator(`[data-key="${key}"]`),
-    plot: () => page.locator('#tustin-plot').innerHTML(),
-    async edit(id) {
-      await page.evaluate((nodeId) => globalThis.RED.editor.edit(globalThis.RED.nodes.node(nodeId)), id);
-      await page.locator('#node-dialog-ok').click({ trial: true });
-    },
-    async openTab(name) {
-      // Node-RED takes two quick clicks on tabs for a double click.
-      await page.click(`#tustin-tabs >> text=${name}`, { delay: 500 });
-      await page.locator(`#tustin-page-${name.toLowerCase()}`).waitFor();
-    },
-    async close(button = 'ok') {
-      await page.click(`#node-dialog-${button}`);
-      await tray.waitFor({ state: 'detached' });
-    },
-    async deploy() {
-      await Promise.all([
-        page.waitForResponse((response) => response.url().endsWith('/flows')),
-        page.click('#red-ui-header-button-deploy'),
-      ]);
-      return JSON.parse(box.read('flows.json', 'utf8'));
-    },
-  };
-}
-
-const TAB = { id: 'tab', type: 'tab', label: 'Flow' };
-const placed = (nodes) => [
-  TAB,
-  ...nodes.map((node, at) => ({ id: `n${at}`, z: 'tab', x: 200, y: 40 + 40 * at, wires: [[]], ...node })),
-];
+import { ROOT } from '../support/command.js';
+import { openEditor, placed, TAB } from '../support/editor.js';
+import { example } from '../support/runtime.js';
 
 test('drop the node, pick a preset, change it, see an error, deploy and reopen', async () => {
   const { page, faults, shoot, field, plot, close, deploy, tray, log, openTab } = await openEditor([TAB]);
@@ -245,8 +198,7 @@ test('the demo flow draws both signals on its chart', async () => {
   );
   await page.evaluate(() => globalThis.RED.actions.invoke('core:toggle-sidebar'));
   await edit('demo-filter');
-  await expect.poll(plot).toContain('Magnitude');
-  await shoot('editor');
+  await expect.poll(plot).toContain('filtered');
 
   await page.goto(`${url}dashboard/demo`);
   const pixelsOf = (color) =>

@@ -1,6 +1,7 @@
 import type { TustinError } from '../../../src/base/error.js';
 import { isRecord } from '../../../src/base/fields.js';
 import { duration } from '../../../src/base/text.js';
+import { largest } from '../../../src/math/numbers.js';
 import { addOptions, type Choice, element } from '../../common/editor.js';
 import {
   type Draft,
@@ -35,10 +36,13 @@ export class ChainForm {
   }
 
   add(): void {
-    const last = this.drafts.at(-1);
-    const draft = { ...last, type: last && !last.time ? 'notch' : 'smooth', q: undefined };
-    this.drafts.push(inForm(draft, formsOf(draft)[0]));
-    this.restructure();
+    // It starts too gentle to undo the filter before it.
+    const { cutoff, frequency, time } = this.drafts.at(-1) ?? {};
+    const fastest = largest([cutoff ?? frequency ?? []].flat().map(Number));
+    const gentle = fastest > 0 ? Number((0.05 / fastest).toPrecision(1)) : undefined;
+    this.drafts.push({ type: 'smooth', time: time ?? gentle ?? '30s' });
+    this.restructure('type', this.drafts.length - 1);
+    this.container.lastElementChild!.scrollIntoView({ block: 'nearest' });
   }
 
   /** The input that a fault in the spec is about, or else the top of its filter. */

@@ -48,7 +48,7 @@ export const ROWS: Record<string, Row> = {
       ['elliptic', 'Elliptic: steepest'],
     ],
   },
-  time: { label: 'Time', hint: 'such as 30s, 10min or 2h: longer is smoother, and lags more' },
+  time: { label: 'Time', hint: 'such as 30s or 5 min: longer is smoother, but lags' },
   per: {
     label: 'Per',
     choices: [

@@ -5,7 +5,7 @@ export type Point = readonly [x: number, y: number];
 
 /** Something drawn on a chart. Those with a label appear in its legend. */
 export interface Layer {
-  kind: 'line' | 'dashed' | 'zones' | 'crosses' | 'rings';
+  kind: 'line' | 'thin' | 'dashed' | 'zones' | 'crosses' | 'rings';
   color: keyof Theme;
   label?: string;
   /** For zones, pairs of opposite corners. */
@@ -34,7 +34,11 @@ const MARGIN = { left: 66, right: 18, top: 28, bottom: 42 };
 const SWATCH = 22;
 
 function shapes({ kind, color, points, notes = [] }: Layer, theme: Theme): string {
-  const stroke = { fill: 'none', stroke: theme[color], 'stroke-width': kind === 'line' ? 1.8 : 1.4 };
+  const stroke = {
+    fill: 'none',
+    stroke: theme[color],
+    'stroke-width': kind === 'line' ? 1.8 : kind === 'thin' ? 1 : 1.4,
+  };
   const at = ([x, y]: Point): string => `${pixels(x)} ${pixels(y)}`;
   if (kind === 'zones') {
     const d = points.map(([x, y], index) =>
@@ -48,7 +52,7 @@ function shapes({ kind, color, points, notes = [] }: Layer, theme: Theme): strin
       'stroke-opacity': '0.5',
     });
   }
-  if (kind === 'line' || kind === 'dashed') {
+  if (kind === 'line' || kind === 'thin' || kind === 'dashed') {
     const isDrawn = (point?: Point): boolean => !!point && !Number.isNaN(point[0] + point[1]);
     const d = points.map((point, index) =>
       isDrawn(point) ? (isDrawn(points[index - 1]) ? 'L' : 'M') + at(point) : '',

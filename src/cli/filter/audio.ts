@@ -5,40 +5,26 @@ import { runnableSections } from '../../cascade/filter.js';
 import { designerOf, FollowingFilter } from '../../cascade/following.js';
 import { settingsFor } from '../../cascade/options.js';
 import { checkSettles, piecesOf } from '../../cascade/zero-phase.js';
-import { type Encoding, ENCODINGS } from '../../formats/encodings.js';
-import { PcmDecoder, PcmEncoder } from '../../formats/pcm.js';
+import { ENCODINGS } from '../../formats/encodings.js';
+import { PcmEncoder } from '../../formats/pcm.js';
 import { SampleWriter } from '../../formats/sample-writer.js';
 import type { ByteSink } from '../../formats/sink.js';
 import type { ByteSource } from '../../formats/source.js';
 import { wavEncodingFor } from '../../formats/wav/encodings.js';
 import type { WavFormat } from '../../formats/wav/format-chunk.js';
-import { carryOver, type Metadata } from '../../formats/wav/metadata.js';
-import { decodeAll, readWav, type SignalReader } from '../../formats/wav/reader.js';
+import { carryOver } from '../../formats/wav/metadata.js';
 import { WavWriter } from '../../formats/wav/writer.js';
 import { toDb } from '../../math/numbers.js';
 import { runnableSpec } from '../../sensors/tuning.js';
-import { type Details, type Job, PIPE } from './job.js';
+import { PIPE } from '../input-flags.js';
+import { type Audio, type Format, readAudio } from '../recording.js';
+import type { Details } from '../details.js';
+import type { Job } from './job.js';
 import { openOutput, scratchPath, startPicture } from './output.js';
 import { keysForLogs } from './recipe-flags.js';
 import { withZeroPhase } from './zero-phase.js';
 
 const BLOCK_SAMPLES = 2 ** 17;
-
-type Format = Omit<WavFormat, 'encoding'> & { encoding: Encoding };
-type Audio = SignalReader & { format: Format; metadata?: Metadata };
-
-function readRaw(source: ByteSource, format: Format): Audio {
-  const frameBytes = ENCODINGS[format.encoding].bytes * format.channels;
-  const warnings: string[] = [];
-  const decoder = new PcmDecoder(ENCODINGS[format.encoding], format.channels);
-  return {
-    format,
-    frames: source.size === undefined ? undefined : Math.floor(source.size / frameBytes),
-    warnings,
-    peak: () => decoder.peak,
-    samples: (frames) => decodeAll(source.pieces(0, Infinity, frames * frameBytes), decoder, warnings),
-  };
-}
 
 const writesWav = ({ flags, output }: Job): boolean => !flags.raw || /\.wav$/i.test(output);
 
@@ -121,13 +107,11 @@ function createProcessor({ sampleRate, channels }: Format, job: Job, warnings: s
 const levelDb = (peak: number): number | null => (peak > 0 ? toDb(peak) : null);
 
 export async function filterAudio(source: ByteSource, job: Job, warnings: string[]): Promise<Details> {
-  const { raw, channels: rawChannels = 1, dryRun, zeroPhase, by } = job.flags;
+  const { raw, dryRun, zeroPhase, by } = job.flags;
   const { sampleRate: rate, fields } = job.recipe;
   const forLogs = by ? 'by' : keysForLogs(job.recipe)[0];
   if (forLogs) throw new Error(`--${forLogs} is for logs, and this is audio.`);
-  const audio: Audio = raw
-    ? readRaw(source, { encoding: raw, sampleRate: rate!, channels: rawChannels })
-    : await readWav(source);
+  const audio = await readAudio(source, { ...job.flags, rate });
   const { sampleRate, channels } = audio.format;
   if (rate !== undefined && rate !== sampleRate)
     warnings.push(`--rate is for logs and raw samples; this file has its own, ${sampleRate} Hz.`);

@@ -10,7 +10,8 @@ import { readRecipe, type Recipe } from '../../sensors/recipe.js';
 import { Tuning } from '../../sensors/tuning.js';
 import { describeFailure, UsageError } from '../failure.js';
 import { NO_FILTER } from '../filter-flags.js';
-import { type Flags, type Paths, PIPE, type Result } from './job.js';
+import { checkInputFlags, PIPE } from '../input-flags.js';
+import type { Flags, Paths, Result } from './job.js';
 import { inLanes, type Lane } from './lanes.js';
 import { isPlainFile, planFiles } from './plan.js';
 import { keysForLogs, recipeOf } from './recipe-flags.js';
@@ -18,13 +19,15 @@ import { Reporter } from './reporter.js';
 
 /** Refuses what is wrong whatever the files hold. */
 function checkUsage(spec: Spec | undefined, flags: Flags): Recipe {
-  const { raw, channels, encoding, decimate, output, json, time } = flags;
+  const { raw, encoding, decimate, output, json, auto } = flags;
   const recipe = recipeOf(spec, flags);
-  const rate = recipe.sampleRate;
-  if (!(spec ?? flags.recipe ?? encoding ?? decimate ?? raw ?? keysForLogs(recipe)[0])) throw new UsageError(NO_FILTER);
-  if (raw && rate === undefined) throw new UsageError('--raw needs --rate.');
-  if (channels && !raw) throw new UsageError('--channels is for --raw. For a log, use --columns.');
-  if (time && rate) throw new UsageError('--rate and --time both settle the timing. Give one of them.');
+  const asked = spec ?? flags.recipe ?? keysForLogs(recipe).find((key) => key !== 'round');
+  if (auto && asked)
+    throw new UsageError(
+      '--auto chooses the filter and the guards itself. To change its choice, start from the command that tustin inspect gives.',
+    );
+  if (!(auto ?? asked ?? encoding ?? decimate ?? raw) && recipe.round === undefined) throw new UsageError(NO_FILTER);
+  checkInputFlags({ ...flags, rate: recipe.sampleRate });
   if (encoding && !raw && !(WAV_ENCODINGS as readonly string[]).includes(encoding)) {
     throw new UsageError(`A WAV file cannot be written as ${encoding}. Use one of ${WAV_ENCODINGS.join(', ')}.`);
   }

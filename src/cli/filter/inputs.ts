@@ -1,6 +1,6 @@
 import { type Dirent, readdir, statSync } from 'node:fs';
 import { basename, isAbsolute, join, relative, resolve, sep } from 'node:path';
-import { PIPE } from './job.js';
+import { PIPE } from '../input-flags.js';
 
 export interface Input {
   path: string;

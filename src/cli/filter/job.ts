@@ -2,16 +2,18 @@
 import type { Encoding } from '../../formats/encodings.js';
 import type { LogOptions } from '../../formats/logs/options.js';
 import type { Recipe } from '../../sensors/recipe.js';
+import type { Details } from '../details.js';
+import { type InputFlags, logOptionsOfFlags } from '../input-flags.js';
 
 /** Those for the keys of a recipe are read through {@link Job.recipe}. */
-export interface Flags extends Omit<LogOptions, 'mark' | 'sampleRate'> {
+export interface Flags extends InputFlags {
   output: string;
+  auto?: boolean;
   force?: boolean;
   skipExisting?: boolean;
   zeroPhase?: boolean;
   recipe?: unknown;
   fields?: string[];
-  rate?: number;
   jobs?: number;
   plot?: string;
   dryRun?: boolean;
@@ -20,13 +22,7 @@ export interface Flags extends Omit<LogOptions, 'mark' | 'sampleRate'> {
   encoding?: Encoding;
   dither?: boolean;
   decimate?: number;
-  raw?: Encoding;
-  channels?: number;
-  decimal?: 'point' | 'comma';
 }
-
-/** Standard input or output. */
-export const PIPE = '-';
 
 export interface Paths {
   input: string;
@@ -48,47 +44,14 @@ export interface Job extends Paths {
 export function logOptionsOf({ flags, recipe }: Pick<Job, 'flags' | 'recipe'>): LogOptions {
   const { sampleRate, fields, arrays, counter, wrap } = recipe;
   const columns = typeof fields === 'string' ? fields.split(',') : fields;
-  const mark = flags.decimal && (flags.decimal === 'point' ? '.' : ',');
   return {
-    ...flags,
+    ...logOptionsOfFlags(flags),
     sampleRate,
     arrays,
     counter,
     wrap,
-    mark,
     columns: columns?.some((one) => one.trim()) ? columns : undefined,
   };
-}
-
-/** What is known of a file that could be read. This is also the format of --json. */
-export interface Details {
-  kind: 'wav' | 'raw' | 'log';
-  /** Null for unevenly spaced rows. */
-  sampleRate: number | null;
-  channels: number;
-  /** Of the input. Null in a dry run on a pipe. */
-  frames: number | null;
-  /** Audio: of the output. Levels are in dB below full scale, and null for silence. */
-  encoding?: Encoding;
-  outputSampleRate?: number;
-  inputPeakDb?: number | null;
-  peakDb?: number | null;
-  clipped?: number;
-  /** Logs. */
-  columns?: readonly string[];
-  timeColumn?: string;
-  /** The line that states the sample rate, if that is used. */
-  rateLine?: number;
-  firstLine?: number;
-  newestFirst?: boolean;
-  /** Columns of numbers that are no measurements, each with what it is. */
-  leftAlone?: readonly string[];
-  sensors?: number;
-  /** Counts of cells. */
-  gaps?: number;
-  rejected?: number;
-  late?: number;
-  firstRejection?: string;
 }
 
 export interface Result extends Partial<Details> {

@@ -20,7 +20,7 @@ export interface LogPlan {
 }
 
 export function planLog({ timing, sensorNames }: Log, { recipe, flags }: Job): LogPlan {
-  const { zeroPhase, decimate = 1, by } = flags;
+  const { zeroPhase, decimate = 1, by, auto } = flags;
   const hasTotal = hasType(recipe.filter, 'total');
   // At a fixed rate, a signal goes straight from one reading to the next. Only the timed filter can hold it.
   const holds =
@@ -37,6 +37,7 @@ export function planLog({ timing, sensorNames }: Log, { recipe, flags }: Job): L
 
   const obstacles = [
     ...(by ? ['--by'] : []),
+    ...(auto ? ['--auto on a log'] : []),
     ...(['wrap', 'limit', 'timeout'] as const).flatMap((key) => (recipe[key] ? `--${key}` : [])),
   ];
   if (obstacles.length > 0) throw badLog(`--zero-phase cannot go with ${list(obstacles, 'or')}.`);

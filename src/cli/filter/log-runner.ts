@@ -7,7 +7,7 @@ import { Bank } from '../../sensors/bank.js';
 import { readRecipe, type Recipe } from '../../sensors/recipe.js';
 import type { Rejection } from '../../sensors/rejection.js';
 import { takesBlocks } from '../../sensors/sensor.js';
-import type { Details } from './job.js';
+import type { Details } from '../details.js';
 
 /** Hands the readings of a log to the sensor engine, from the oldest on. Each column of each sensor has a key there. */
 export class LogRunner {
@@ -18,33 +18,46 @@ export class LogRunner {
   };
   /** Those in the first column of the latest run, by row. */
   readonly rejections = new Map<number, Rejection>();
-  private readonly bank: Bank;
+  /** One for each key. They are all the same, unless each has its own recipe. */
+  private readonly banks: readonly Bank[];
   private readonly columns: readonly string[];
   private readonly keys: readonly string[];
   /** What the engine gets for a cell with no value: NaN is a gap in the signal, and null is no reading. */
   private readonly noValue: number | null;
   private readonly takesBlocks: boolean;
 
+  /** @param suggested For each column of each sensor, what to add to the recipe. */
   constructor(
     log: Log,
     private readonly recipe: Recipe,
     private readonly warnings: string[],
+    suggested?: readonly Recipe[],
   ) {
     const { sampleRate, missing, gaps } = recipe;
     this.columns = log.columnNames;
-    const names = log.sensorNames.flatMap((sensor) => this.columns.map((column) => `${sensor} ${column}`.trim()));
+    const names = log.seriesNames;
     this.keys = new Set(names).size === names.length ? names : names.map((name, at) => `${name} (${at + 1})`);
-    this.bank = new Bank(readRecipe({ ...recipe, fields: undefined, missing: 'skip' }), {
-      label: 'a cell',
-      stamps: { label: 'its time', isConverted: true },
-      maxKeys: LIMITS.logSensors,
-      keysLabel: 'sensors',
-      warn: (text) => warnings.push(text),
-    });
-    const tuning = this.bank.shared;
+    const bankFor = (own: Recipe): Bank =>
+      new Bank(readRecipe({ ...own, fields: undefined, missing: 'skip' }), {
+        label: 'a cell',
+        stamps: { label: 'its time', isConverted: true },
+        maxKeys: LIMITS.logSensors,
+        keysLabel: 'sensors',
+        warn: (text) => warnings.push(text),
+      });
+    const shared = bankFor(recipe);
+    // What the recipe has of its own is the anti-alias filter of --decimate.
+    const joined = (own: Recipe): Recipe => ({ ...recipe, ...own, filter: [own.filter, recipe.filter].flat() });
+    this.banks = suggested?.map(joined).map(bankFor) ?? names.map(() => shared);
+    const tuning = shared.shared;
     this.noValue = missing || (tuning.hasTotal && !gaps) ? null : NaN;
     this.takesBlocks =
-      !!sampleRate && takesBlocks(tuning) && this.noValue !== null && log.isDense && log.sensorNames[0] === '';
+      !!sampleRate &&
+      !suggested &&
+      takesBlocks(tuning) &&
+      this.noValue !== null &&
+      log.isDense &&
+      log.sensorNames[0] === '';
     if (sampleRate) warnings.push(...tuning.designer(sampleRate).warnings.map(({ message }) => message));
   }
 
@@ -55,7 +68,7 @@ export class LogRunner {
     this.countGaps(readings);
     this.rejections.clear();
     if (!this.takesBlocks) return this.runCells(readings);
-    return (this.bank.next('', { samples, channels: this.columns.length, sampleRate }) as SampleBlock<Float64Array>)
+    return (this.banks[0].next('', { samples, channels: this.columns.length, sampleRate }) as SampleBlock<Float64Array>)
       .samples;
   }
 
@@ -73,7 +86,7 @@ export class LogRunner {
   }
 
   private runCells({ samples, seconds, sensors, lines }: Readings): Float64Array {
-    const { bank, keys, noValue } = this;
+    const { banks, keys, noValue } = this;
     const { sampleRate } = this.recipe;
     const width = this.columns.length;
     const results = new Float64Array(samples.length).fill(NaN);
@@ -84,7 +97,9 @@ export class LogRunner {
         const value = samples[at];
         if (value === ABSENT) continue;
         const isGap = Number.isNaN(value);
-        const output = bank.next(keys[sensors[row] * width + slot], isGap ? noValue : value, timeMs) as number | null;
+        const series = sensors[row] * width + slot;
+        const bank = banks[series];
+        const output = bank.next(keys[series], isGap ? noValue : value, timeMs) as number | null;
         if (!isGap) results[at] = output ?? (bank.rejected[0].reason === 'late' ? NaN : EMPTIED);
         else if (bank.rejected.length === 0) results[at] = output ?? NaN;
         if (bank.rejected.length === 0 || isGap) continue;

@@ -1,14 +1,15 @@
-import { open, rm } from 'node:fs/promises';
 import { rounded } from '../../base/text.js';
 import { settingsFor } from '../../cascade/options.js';
 import { piecesOf } from '../../cascade/zero-phase.js';
 import { DROPPED, type Readings } from '../../formats/logs/batch.js';
 import { Log } from '../../formats/logs/log.js';
 import type { ByteSink } from '../../formats/sink.js';
-import { type ByteSource, FileSource } from '../../formats/source.js';
+import type { ByteSource } from '../../formats/source.js';
 import { Spool } from '../../formats/spool.js';
 import { roundTo } from '../../sensors/lane.js';
-import { type Details, type Job, logOptionsOf } from './job.js';
+import { type Details, detailsOfLog } from '../details.js';
+import { inspectChannels, logChannels, reportOf } from '../inspect/channels.js';
+import { type Job, logOptionsOf } from './job.js';
 import { inFileOrder, inTimeOrder } from './log-order.js';
 import { type LogPicture, startLogPicture } from './log-picture.js';
 import { type LogPlan, planLog } from './log-plan.js';
@@ -76,38 +77,24 @@ function rowDropper(
     });
 }
 
-/** A log is read more than once, so one from a pipe is first kept in a file that has no name. */
-async function keepOnDisk(pipe: ByteSource, job: Job): Promise<ByteSource> {
-  const path = scratchPath(job);
-  const handle = await open(path, 'wx+', 0o600);
-  await rm(path);
-  for await (const piece of pipe.pieces(0, Infinity, 2 ** 16)) await handle.appendFile(piece);
-  return new FileSource(handle, (await handle.stat()).size);
-}
-
-function describe(log: Log): Details {
-  const { timing, frames, columnNames: columns, firstLine, leftAlone, sensorNames } = log;
-  const { sampleRate = null, timeColumn, rateLine, isNewestFirst: newestFirst } = timing;
-  const layout = { columns, leftAlone, timeColumn, rateLine, firstLine, newestFirst, sensors: sensorNames.length };
-  return { kind: 'log', sampleRate, channels: columns.length, frames, ...layout };
-}
-
 export async function filterLog(source: ByteSource, job: Job, warnings: string[]): Promise<Details> {
-  if (source.size === undefined) {
-    const kept = await keepOnDisk(source, job);
-    return filterLog(kept, job, warnings).finally(() => kept.close());
-  }
-  const { size } = source;
-  const { decimate = 1, dryRun } = job.flags;
+  const size = source.size!;
+  const { decimate = 1, dryRun, auto } = job.flags;
   const log = await Log.open(source, logOptionsOf(job), (bytes) => (job.progress[0] += bytes / size / 3));
   warnings.push(...log.warnings);
+  const inspected = auto ? inspectChannels(await logChannels(log), false).map(reportOf) : undefined;
   const plan = planLog(log, job);
-  const runner = new LogRunner(log, plan.recipe, warnings);
+  const runner = new LogRunner(
+    log,
+    plan.recipe,
+    warnings,
+    inspected?.map(({ recipe }) => recipe),
+  );
   if (decimate > 1 && !log.timing.timeColumn)
     warnings.push(
       `No time in the output tells its new rate, ${rounded(log.timing.meanRate / decimate, 7)} Hz. A header still has the old one.`,
     );
-  if (dryRun) return describe(log);
+  if (dryRun) return { ...detailsOfLog(log), inspected };
 
   const picture = await startLogPicture(log, plan, job);
   const dropRows = decimate > 1 ? rowDropper(log, decimate) : undefined;
@@ -134,5 +121,5 @@ export async function filterLog(source: ByteSource, job: Job, warnings: string[]
     await sink.abort();
     throw error;
   }
-  return { ...describe(log), ...runner.counts };
+  return { ...detailsOfLog(log), ...runner.counts, inspected };
 }

@@ -5,7 +5,8 @@ import type { Trace } from '../../analysis/plot/signal-plot.js';
 import { readSpec } from '../../design/read-spec.js';
 import { type ByteSink, openFileSink, partPath, streamSink } from '../../formats/sink.js';
 import { writeTextFile } from '../write-file.js';
-import { type Job, PIPE } from './job.js';
+import { PIPE } from '../input-flags.js';
+import type { Job } from './job.js';
 
 export async function openOutput({ output, part, flags, makesFolders }: Job): Promise<ByteSink> {
   if (output === PIPE) return streamSink(process.stdout);

@@ -4,7 +4,8 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { resolveLinks } from '../../formats/links.js';
 import { describeFailure, UsageError } from '../failure.js';
 import { expandInput, type Input, isFolder, standsForMany } from './inputs.js';
-import { type Job, type Paths, PIPE } from './job.js';
+import { PIPE } from '../input-flags.js';
+import type { Job, Paths } from './job.js';
 import { isRecording } from './recordings.js';
 
 /** The same text for two paths to one file, whether it exists yet or not. */

@@ -1,47 +1,10 @@
-import { count, rounded } from '../../base/text.js';
+import { count } from '../../base/text.js';
 import { sum } from '../../math/numbers.js';
+import { describeFile, type Details, some } from '../details.js';
 import { tell } from '../failure.js';
-import { type Flags, PIPE, type Result } from './job.js';
-
-const MOST_LISTED = 40;
-
-const some = (names: readonly string[], most = MOST_LISTED): string =>
-  names.slice(0, most).join(', ') + (names.length > most ? ` and ${names.length - most} more` : '');
-
-const level = (db: number | null | undefined): string => (db === null ? 'silence' : `${db!.toFixed(1)} dBFS`);
-
-function describeAudio({
-  sampleRate,
-  outputSampleRate,
-  channels,
-  frames,
-  encoding,
-  inputPeakDb,
-  peakDb,
-}: Result): string {
-  const rate = outputSampleRate === sampleRate ? `${sampleRate} Hz` : `${sampleRate} → ${outputSampleRate} Hz`;
-  const length = frames === null ? [] : [`${rounded(frames! / sampleRate!, 4)} s`];
-  const peaks = peakDb === undefined ? [] : [`peak ${level(inputPeakDb)} → ${level(peakDb)}`];
-  return [rate, count(channels!, 'channel'), ...length, encoding, ...peaks].join(', ');
-}
-
-function describeLog(result: Result): string {
-  const { sampleRate, timeColumn, rateLine, frames, sensors, firstLine, newestFirst, columns, leftAlone } = result;
-  const { gaps, rejected, late, firstRejection } = result;
-  const rows = `${count(frames!, 'row')}${sensors! > 1 ? ` of ${sensors} sensors` : ''}${newestFirst ? ', newest first,' : ''}`;
-  const timing = sampleRate === null ? 'unevenly spaced, so timed by' : `at ${rounded(sampleRate!, 7)} Hz, from`;
-  const source = timeColumn ? `"${timeColumn}"` : rateLine ? `line ${rateLine}` : '--rate';
-  const parts = [
-    `${rows} ${timing} ${source}`,
-    `columns ${some(columns!)}`,
-    leftAlone!.length > 0 && `not ${some(leftAlone!)}`,
-    firstLine! > 2 && `data from line ${firstLine}`,
-    gaps && count(gaps, 'gap'),
-    late && `${late} late`,
-    rejected && `${rejected} rejected (first ${firstRejection})`,
-  ];
-  return parts.filter(Boolean).join('; ');
-}
+import { PIPE } from '../input-flags.js';
+import { describeChannels } from '../inspect/report.js';
+import type { Flags, Result } from './job.js';
 
 /** Tells what becomes of each file: to people on standard error, and with --json to scripts on standard output. */
 export class Reporter {
@@ -59,13 +22,15 @@ export class Reporter {
   add(result: Result): void {
     this.results.push(result);
     this.clearProgress();
-    const { input, output, status, error, warnings, kind } = result;
+    const { input, output, status, error, warnings, kind, inspected } = result;
     for (const warning of warnings) tell(`warning: ${input}: ${warning}`);
     if (error) return tell(`error: ${error}`);
     // A pipe that went well has nothing to say, unless there were choices to report.
-    if (this.flags.quiet || this.flags.json || (output === PIPE && kind !== 'log' && status === 'filtered')) return;
+    const isPlainPipe = output === PIPE && kind !== 'log' && status === 'filtered' && !inspected;
+    if (this.flags.quiet || this.flags.json || isPlainPipe) return;
     if (status === 'skipped') return tell(`${input}: skipped, since ${output} exists`);
-    tell(`${input} → ${output}: ${kind === 'log' ? describeLog(result) : describeAudio(result)}`);
+    tell(`${input} → ${output}: ${describeFile(result as Details)}`);
+    if (inspected) for (const line of describeChannels(inspected, 'Applied')) tell(line);
   }
 
   /** On a terminal, keeps a bar of how many of the files' bytes are done. */

@@ -1,31 +1,22 @@
 import { extname } from 'node:path';
-import { type ByteSource, openSource, StreamSource } from '../../formats/source.js';
-import { startsLikeWav } from '../../formats/wav/riff.js';
+import type { ByteSource } from '../../formats/source.js';
 import { codeOf, describeFailure } from '../failure.js';
+import { PIPE } from '../input-flags.js';
+import { isAudio, withRewinding, withSource } from '../recording.js';
 import { filterAudio } from './audio.js';
-import { type Details, type Job, PIPE, type Result } from './job.js';
+import type { Details } from '../details.js';
+import type { Job, Result } from './job.js';
+import { scratchPath } from './output.js';
 
-/** By content first: recorders and people misname files. */
-async function isAudio(source: ByteSource, { input, flags }: Job): Promise<boolean> {
-  if (flags.raw) return true;
-  return (
-    startsLikeWav(await source.read(0, 4)) || /\.(wave?|bwf|rf64|amb|flac|mp3|ogg|opus|aiff?|m4a|caf|w64)$/i.test(input)
-  );
-}
-
-async function filterSource(job: Job, warnings: string[]): Promise<Details> {
-  const source = job.input === PIPE ? new StreamSource(process.stdin) : await openSource(job.input);
-  try {
-    const audio = await isAudio(source, job);
-    if (extname(job.output) !== extname(job.input) && (audio ? /\.[ct]sv$/i : /\.wav$/i).test(job.output)) {
-      throw new Error(`Tustin does not convert between audio and logs, so it cannot write ${job.output}.`);
-    }
-    if (audio) return await filterAudio(source, job, warnings);
-    // Audio does not wait for the reader of logs to load.
-    return await (await import('./log.js')).filterLog(source, job, warnings);
-  } finally {
-    await source.close();
+async function filterSource(source: ByteSource, job: Job, warnings: string[]): Promise<Details> {
+  const audio = await isAudio(source, job.input, job.flags);
+  if (extname(job.output) !== extname(job.input) && (audio ? /\.[ct]sv$/i : /\.wav$/i).test(job.output)) {
+    throw new Error(`Tustin does not convert between audio and logs, so it cannot write ${job.output}.`);
   }
+  if (audio && !job.flags.auto) return filterAudio(source, job, warnings);
+  // Plain audio does not wait for the rest to load.
+  const filter = audio ? (await import('./auto.js')).filterHum : (await import('./log.js')).filterLog;
+  return withRewinding(source, scratchPath(job), (file) => filter(file, job, warnings));
 }
 
 /** Filters one file, in this thread or as a worker. Any fault becomes part of the result. */
@@ -37,7 +28,7 @@ export default async function runJob(job: Job): Promise<Result> {
       input,
       output,
       status: job.flags.dryRun ? 'planned' : 'filtered',
-      ...(await filterSource(job, warnings)),
+      ...(await withSource(input, (source) => filterSource(source, job, warnings))),
       warnings,
     };
   } catch (error) {

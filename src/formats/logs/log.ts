@@ -23,6 +23,7 @@ export class Log {
   readonly leftAlone: readonly string[];
   /** A log of one sensor has the name "". */
   readonly sensorNames: readonly string[];
+  readonly rowsOfSensors: readonly number[];
   /** Whether every row has every filtered column, if only as a gap. */
   readonly isDense: boolean;
   /** What comes before the first batch. */
@@ -40,6 +41,7 @@ export class Log {
     this.columnNames = choice.filtered.map((column) => labelOf(layout.columns, column));
     this.leftAlone = choice.leftAlone;
     this.sensorNames = keys.names;
+    this.rowsOfSensors = keys.rowCounts;
     this.byteOrderMark = layout.encoding.mark;
   }
 
@@ -48,6 +50,11 @@ export class Log {
     const layout = await findLayout(source, options);
     const findings = await surveyLog(piecesToEnd(source, layout), layout, options, onProgress);
     return new Log(source, layout, findings, new CellReader(options.missingMarker));
+  }
+
+  /** Of each filtered column of each sensor. */
+  get seriesNames(): string[] {
+    return this.sensorNames.flatMap((sensor) => this.columnNames.map((column) => `${sensor} ${column}`.trim()));
   }
 
   /** All of the text, in the order of the file. A batch is valid until the next is asked for. */

@@ -19,6 +19,8 @@ export function checkSensorCount(count: number): void {
 /** Numbers the sensors of a log as they come, by the text in some of its columns. */
 export class SensorKeys {
   readonly names: string[] = [];
+  /** The rows of each, as the survey counts them. */
+  readonly rowCounts: number[] = [];
   private readonly indexes = new Map<string, number>();
 
   /** Those of the columns that hold the reading too, as in "Temp: 20.5". There the label is the name. */

@@ -53,6 +53,7 @@ class Surveyor {
       this.frames++;
       for (let at = 0; at < watched.length; at++) tallies[watched[at]].add(cells, rows, watched[at]);
       const sensor = keys.indexOf(rows);
+      keys.rowCounts[sensor] = (keys.rowCounts[sensor] ?? 0) + 1;
       times?.add(rows, sensor);
     }
   }

@@ -13,8 +13,12 @@ export interface SignalReader {
   peak(): number;
   /** Grows as the audio is read. */
   readonly warnings: string[];
-  /** Runs of whole frames, none empty and of about `blockFrames` at most. Each is valid until the next is asked for. */
-  samples(blockFrames: number): AsyncIterable<Float64Array>;
+  /**
+   * Runs of whole frames, none empty and of about `blockFrames` at most. Each is valid until the next is asked for.
+   *
+   * @param firstFrame For a file only. Compressed audio starts at the start of that frame's block.
+   */
+  samples(blockFrames: number, firstFrame?: number): AsyncIterable<Float64Array>;
 }
 
 export interface WavReader extends SignalReader {
@@ -52,14 +56,15 @@ export async function readWav(source: ByteSource): Promise<WavReader> {
     metadata: { littleEndian, before, after },
     frames,
     warnings,
-    async *samples(wanted) {
+    async *samples(wanted, firstFrame = 0) {
       const { channels } = coding.format;
+      const skipped = Math.floor(firstFrame / blockFrames);
       const pieces = source.pieces(
-        dataStart,
-        dataBytes,
+        dataStart + skipped * coding.blockBytes,
+        dataBytes - skipped * coding.blockBytes,
         Math.max(1, Math.floor(wanted / blockFrames)) * coding.blockBytes,
       );
-      let left = (frames ?? Infinity) * channels;
+      let left = ((frames ?? Infinity) - skipped * blockFrames) * channels;
       // A writer that did not know its size may still have added a pad byte, so one stray byte is no news.
       for await (const samples of decodeAll(pieces, decoder, warnings, 1)) {
         if (left > 0) yield samples.subarray(0, Math.min(left, samples.length));

@@ -1,0 +1,47 @@
+import { inspectExcerpts, type Inspection, mends } from '../../../src/analysis/inspect/inspect.js';
+import type { Spec } from '../../../src/design/spec.js';
+import type { Track } from '../../../src/sensors/tape.js';
+import { hasType } from '../../../src/sensors/tuning.js';
+import { byId, element, inputFor } from '../../common/editor.js';
+import type { ChainForm } from './chain-form.js';
+import type { GuardsForm } from './guards-form.js';
+
+const LOWEST_AUDIO_RATE = 8000;
+
+const MENDED = ['hum', 'noise', 'spikes', 'wrap'];
+
+/** What the form measures, as opposed to how it cleans. A suggestion must not turn kWh back into watts. */
+const MEASURES = ['slope', 'total', 'pid'];
+
+function fill({ recipe }: Inspection, chain: ChainForm, guards: GuardsForm, keepsFilter: boolean): void {
+  if (!keepsFilter) chain.spec = recipe.filter;
+  // Guards that the user has set stay: what they guard against may not have happened lately.
+  for (const key of ['spikes', 'ignore', 'wrap'] as const) if (recipe[key]) guards.set(key, recipe[key]);
+}
+
+/** Fills in the form with what `inspect` suggests, and says why. */
+export function suggest(track: Track | undefined, chain: ChainForm, guards: GuardsForm): void {
+  const why = byId('tustin-why');
+  why.hidden = false;
+  if (!track)
+    return why.replaceChildren('There is no data yet. Deploy this node, let some readings pass, and open it again.');
+  const { timesMs, sampleRate } = track;
+  const holds =
+    hasType(chain.spec as Spec, 'total') || !!inputFor('interval').value || inputFor('between').value === 'hold';
+  const inspection = inspectExcerpts([track], sampleRate, { isAudio: sampleRate! >= LOWEST_AUDIO_RATE, holds });
+  const { summary, findings, recipe } = inspection;
+  const isCure = mends(recipe);
+  const keepsFilter = ([chain.spec].flat() as { type: string }[]).some(({ type }) => MEASURES.includes(type));
+  if (isCure) fill(inspection, chain, guards, keepsFilter);
+  // Hum in readings that turn out to be evenly spaced is only removed at their rate.
+  if (timesMs && recipe.sampleRate && !keepsFilter)
+    [inputFor('timing').value, inputFor('sampleRate').value] = ['fixed', String(recipe.sampleRate)];
+  const reasons = findings.filter(({ kind }) => MENDED.includes(kind));
+  const remarks = findings.filter(({ kind }) => !MENDED.includes(kind) && kind !== 'offset');
+  why.replaceChildren(
+    ...(isCure ? [] : [`${summary} The settings stay as they are.`]),
+    ...reasons.map(({ text }) => element('div', {}, text)),
+    ...(isCure && keepsFilter ? ['The filter does more than clean, so only the guards are filled in.'] : []),
+    ...remarks.map(({ text }) => element('div', { className: 'tustin-remark' }, text)),
+  );
+}

@@ -1,0 +1,34 @@
+import type { Recorder } from '../../src/sensors/recorder.js';
+import type { Node, Red } from '../common/node-red.js';
+import { type Recent, recentPath } from './recent.js';
+
+/** Of the nodes that are running. */
+export const recorders = new Map<Node, Recorder>();
+
+/** A subflow may have any number of instances. */
+const MOST_SOURCES = 256;
+
+function recentOf(id: string, wanted: Record<string, unknown>): Recent {
+  const all = [...recorders]
+    .filter(([node]) => node.id === id || node._alias === id)
+    .flatMap(([node, recorder]) =>
+      recorder
+        .tapes()
+        .flatMap(([topic, tape]) => tape.names().map((field) => ({ tape, source: { node: node.id, topic, field } }))),
+    )
+    .slice(0, MOST_SOURCES);
+  if (all.length === 0) return { sources: [] };
+  const { tape, source } =
+    all.find((one) => Object.entries(one.source).every(([key, value]) => wanted[key] === value)) ?? all[0];
+  const { values, timesMs, sampleRate } = tape.track(source.field);
+  return {
+    sources: all.map((one) => one.source),
+    track: { source, values: [...values], timesMs: timesMs && [...timesMs], sampleRate },
+  };
+}
+
+export function addRecentRoute(red: Red): void {
+  red.httpAdmin.get(`/${recentPath(':id')}`, red.auth.needsPermission('tustin-filter.read'), (request, response) =>
+    response.set('Cache-Control', 'no-store').json(recentOf(request.params.id, request.query)),
+  );
+}

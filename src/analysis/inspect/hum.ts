@@ -1,0 +1,147 @@
+import { count, duration, rounded } from '../../base/text.js';
+import type { NotchSpec } from '../../design/spec.js';
+import { sum } from '../../math/numbers.js';
+import type { MarkedFinding } from './finding.js';
+import type { Line, Spectrum } from './spectrum.js';
+
+const MAINS_HZ = [50, 60];
+
+/** The nearest notes, G1 and B1, are 1 Hz and 1.7 Hz away. */
+const MOST_OFF_HZ = 0.6;
+
+/** A low rate folds any tone to anywhere, so a folded line has to be nearer, and of a rate at which hum is common. */
+const MOST_OFF_FOLDED_HZ = 0.25;
+const LOWEST_RATE = 10;
+
+const MOST_HARMONICS = 20;
+const MOST_TONES = 3;
+const TONE_PROMINENCE = 30;
+
+export interface Hum {
+  finding: MarkedFinding;
+  notches: NotchSpec[];
+  lines: Line[];
+}
+
+const folded = (frequency: number, sampleRate: number): number =>
+  Math.abs(frequency - sampleRate * Math.round(frequency / sampleRate));
+
+/** The harmonics of something slow, such as a machine or a clipped wave, pass the mains by chance. */
+function standsAlone(line: Line, lines: readonly Line[], binHz: number): boolean {
+  const rivals = lines.filter((other) => other !== line && other.amplitude > line.amplitude / 2);
+  const isNear = ({ frequency }: Line): boolean => Math.abs(frequency / line.frequency - 1) < 0.15;
+  const hasLineAt = (place: number): boolean => rivals.some(({ frequency }) => Math.abs(frequency - place) < binHz);
+  const isItsBase = ({ frequency, amplitude }: Line): boolean => {
+    const number = Math.round(line.frequency / frequency);
+    const isMultiple = number > 1 && Math.abs(line.frequency - number * frequency) < binHz / 2;
+    return isMultiple && amplitude > line.amplitude && [1, 2].some((more) => hasLineAt((number + more) * frequency));
+  };
+  return rivals.filter(isNear).length < 3 && !rivals.some(isItsBase);
+}
+
+/** The lines at the multiples of one mains frequency, by their numbers. The first that is found tells the true frequency. */
+function harmonicsOf(
+  nominal: number,
+  lines: readonly Line[],
+  { sampleRate, binHz }: Spectrum,
+): [number, Map<number, Line>] {
+  const found = new Map<number, Line>();
+  let mains = nominal;
+  let doubt = nominal < sampleRate / 2 ? MOST_OFF_HZ : MOST_OFF_FOLDED_HZ;
+  for (let number = 1; number <= MOST_HARMONICS; number++) {
+    const isFolded = number * mains > sampleRate / 2;
+    if (
+      (found.size === 0 && (number > 3 || (isFolded && number > 1))) ||
+      (isFolded && (number > 7 || sampleRate < LOWEST_RATE))
+    )
+      break;
+    const [place, reach] = [folded(number * mains, sampleRate), number * doubt + binHz / 8];
+    const line = lines.find(({ frequency }) => Math.abs(frequency - place) <= reach);
+    const earlier = [...found.values()];
+    if (!line || earlier.includes(line)) continue;
+    // What is far stronger than the hum itself is the signal, onto which a harmonic happens to fold.
+    if (found.size === 0 ? !standsAlone(line, lines, binHz) : isFolded && line.amplitude > 2 * earlier[0].amplitude)
+      continue;
+    const direction = Math.sign(number * mains - sampleRate * Math.round((number * mains) / sampleRate));
+    if (found.size === 0)
+      [mains, doubt] = [mains + (direction * (line.frequency - place)) / number, 0.02 + binHz / 20 / number];
+    found.set(number, line);
+  }
+  return [mains, found];
+}
+
+/** A rectifier buzzes at twice the mains, with no fundamental. A note has its own multiples, and none between them. */
+function isHum(found: ReadonlyMap<number, Line>, deviation: number): boolean {
+  const numbers = [...found.keys()];
+  if (numbers[0] === 1 || numbers.length === 0) return numbers.length > 0;
+  const power = sum([...found.values()].map(({ amplitude }) => amplitude ** 2 / 2));
+  const isNoteLike = numbers.every((number) => number % numbers[0] === 0);
+  return numbers.length > 1 && !(isNoteLike && (numbers[0] > 2 || power > 0.8 * deviation ** 2));
+}
+
+/** @param lines Steady ones, strongest first. */
+export function findHum(
+  lines: readonly Line[],
+  spectrum: Spectrum,
+  deviation: number,
+  show: (level: number) => string,
+): Hum | undefined {
+  const [best] = MAINS_HZ.map((nominal) => harmonicsOf(nominal, lines, spectrum))
+    .filter(([, found]) => isHum(found, deviation))
+    .map(([mains, found]) => ({ mains, found, power: sum([...found.values()].map(({ amplitude }) => amplitude ** 2)) }))
+    .sort((a, b) => b.power - a.power || b.found.size - a.found.size);
+  if (!best) return undefined;
+  const { mains, found, power } = best;
+  const own = [...found.values()];
+  const short = (frequency: number): number => Number(frequency.toFixed(2));
+  const isFolded = mains > spectrum.sampleRate / 2;
+  const where = isFolded ? `, which this sample rate folds to ${short(own[0].frequency)} Hz` : '';
+  const more = found.size > 1 || !found.has(1) ? `, with ${count(found.size - Number(found.has(1)), 'harmonic')}` : '';
+  const text = `There is ${isFolded ? 'probably ' : ''}mains hum at ${short(mains)} Hz${where}${more}, at ${show(Math.sqrt(power))}.`;
+  // Mains wanders, and its harmonics with it, so a folded line needs the width of its true frequency.
+  const notches = Array.from(found, ([number, { frequency }]): NotchSpec => {
+    const q = Math.max(2, Math.round((25 * frequency) / (number * mains)));
+    return { type: 'notch', frequency: short(frequency), q };
+  });
+  const frequency = short(isFolded ? own[0].frequency : mains);
+  const marks = { lines: own.map((line) => line.frequency) };
+  return { finding: { kind: 'hum', text, frequency, marks }, notches, lines: own };
+}
+
+/** The notches of several channels, without those that another one covers. */
+export const sharedNotches = (notches: readonly NotchSpec[]): NotchSpec[] =>
+  notches
+    .filter(({ frequency }, at) =>
+      notches.slice(0, at).every((other) => Math.abs(other.frequency - frequency) > frequency / other.q! / 2),
+    )
+    .sort((a, b) => a.frequency - b.frequency);
+
+/** The strongest lines, without the harmonics of each other. */
+export function findTones(
+  lines: readonly Line[],
+  binHz: number,
+  show: (level: number) => string,
+): [MarkedFinding[], Line[]] {
+  const clear = lines.filter(
+    ({ prominence, amplitude }) => prominence > TONE_PROMINENCE && amplitude > lines[0].amplitude / 100,
+  );
+  const isHarmonic = ({ frequency }: Line, at: number): boolean =>
+    clear.slice(0, at).some((other) => {
+      const number = Math.round(frequency / other.frequency);
+      return number > 1 && Math.abs(frequency - number * other.frequency) < binHz;
+    });
+  const tones = clear
+    .slice(0, 50)
+    .filter((line, at) => !isHarmonic(line, at))
+    .slice(0, MOST_TONES);
+  const findings = tones.map(({ frequency, amplitude }): MarkedFinding => {
+    const what = frequency < 0.5 ? `cycle every ${duration(1 / frequency)}` : `tone at ${rounded(frequency, 4)} Hz`;
+    return {
+      kind: 'tone',
+      text: `There is a steady ${what}, at ${show(amplitude)}.`,
+      frequency: Number(frequency.toPrecision(5)),
+      marks: { lines: [frequency] },
+    };
+  });
+  return [findings, tones];
+}

@@ -1,0 +1,69 @@
+// The flags that say how to read an input, which the commands share.
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { TIME_UNITS } from '../base/duration.js';
+import { type Encoding, ENCODING_NAMES } from '../formats/encodings.js';
+import { DATE_ORDERS } from '../formats/logs/dates.js';
+import { type LogOptions, ROW_ORDERS } from '../formats/logs/options.js';
+import { UsageError } from './failure.js';
+import { parseCount, parseList, parseRate } from './values.js';
+
+/** Standard input or output. */
+export const PIPE = '-';
+
+export interface InputFlags extends Omit<LogOptions, 'mark' | 'sampleRate'> {
+  rate?: number;
+  raw?: Encoding;
+  channels?: number;
+  decimal?: 'point' | 'comma';
+}
+
+export const oneOf = (flag: string, help: string, choices: readonly string[]): Option =>
+  new Option(flag, help).choices(choices);
+
+export function parseEncoding(text: string): string {
+  if ((ENCODING_NAMES as string[]).includes(text.toLowerCase())) return text.toLowerCase();
+  throw new InvalidArgumentError(`Give one of ${ENCODING_NAMES.join(', ')}.`);
+}
+
+function parseDelimiter(text: string): string {
+  const delimiter = { tab: '\t', '\\t': '\t', space: ' ' }[text] ?? text;
+  if (/^[\t !#-/:-@[-`{-~]$/.test(delimiter)) return delimiter;
+  throw new InvalidArgumentError('Give one sign, such as ";", or tab or space.');
+}
+
+export function addInputFlags(command: Command): Command {
+  return command
+    .optionsGroup('The input:')
+    .option('-r, --rate <hz>', 'the sample rate of a log or of raw samples', parseRate)
+    .option('--raw <encoding>', 'it is samples with no header, such as s16le', parseEncoding)
+    .option('--channels <n>', 'of raw samples (default 1)', parseCount)
+    .optionsGroup('The layout of logs (found, if not given):')
+    .option('--columns <list>', 'to filter: names, numbers or ranges, such as x,y or 2-9', parseList)
+    .option('--by <columns>', 'that name the sensor, in a file with several', parseList)
+    .option('--time <columns>', 'with the time; several if it is spread, as in 1-5')
+    .addOption(oneOf('--time-unit <unit>', 'of a time that is a number', Object.keys(TIME_UNITS)))
+    .addOption(oneOf('--date-order <order>', 'for dates such as 01/02/2024', DATE_ORDERS))
+    .addOption(oneOf('--row-order <order>', 'of the rows in time', ROW_ORDERS))
+    .option(
+      '--missing-marker <text>',
+      'further text or a number that means no reading; may be repeated',
+      (text, earlier: string[] = []) => [...earlier, text.trim()],
+    )
+    .option('--names-line <n>', 'the line with the names; 0 for none', (text) => (text === '0' ? 0 : parseCount(text)))
+    .option('--first-line <n>', 'of the data', parseCount)
+    .option('--last-line <n>', 'of the data', parseCount)
+    .option('--delimiter <sign>', 'between the fields', parseDelimiter)
+    .addOption(oneOf('--decimal <mark>', 'of the numbers', ['point', 'comma']));
+}
+
+export function checkInputFlags({ raw, rate, channels, time }: InputFlags): void {
+  if (raw && rate === undefined) throw new UsageError('--raw needs --rate.');
+  if (channels && !raw) throw new UsageError('--channels is for --raw. For a log, use --columns.');
+  if (time && rate) throw new UsageError('--rate and --time both settle the timing. Give one of them.');
+}
+
+export const logOptionsOfFlags = (flags: InputFlags): LogOptions => ({
+  ...flags,
+  sampleRate: flags.rate,
+  mark: flags.decimal && (flags.decimal === 'point' ? '.' : ','),
+});

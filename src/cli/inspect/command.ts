@@ -1,0 +1,31 @@
+import type { Command } from 'commander';
+import { addInputFlags, type InputFlags } from '../input-flags.js';
+import { givenFlags } from './shell.js';
+
+export interface InspectFlags extends InputFlags {
+  json?: boolean;
+  plot?: string;
+  force?: boolean;
+}
+
+const EXAMPLES = `
+Examples:
+  tustin inspect interview.wav
+  tustin inspect history.csv --by entity_id --plot findings.svg
+  tustin filter recordings/ -o clean/ --auto --dry-run     (for many files)`;
+
+export function addInspectCommand(program: Command): void {
+  const command = program
+    .command('inspect')
+    .description('say what is wrong with a WAV file or a sensor log, and suggest the filter')
+    .argument('<input>', 'a file; - is standard input')
+    .option('--json', 'report as JSON')
+    .option('--plot <file>', 'draw signal and spectrum, with the findings marked, as .svg')
+    .option('-f, --force', 'replace the plot if it exists');
+  addInputFlags(command)
+    .addHelpText('after', EXAMPLES)
+    .action(async (input: string, flags: InspectFlags) => {
+      const { inspectFile } = await import('./inspect-file.js');
+      await inspectFile(input, flags, givenFlags(command, ['json', 'plot', 'force']));
+    });
+}

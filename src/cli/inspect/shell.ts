@@ -1,0 +1,35 @@
+// Writing a command that can be pasted.
+import { existsSync } from 'node:fs';
+import { extname } from 'node:path';
+import type { Command } from 'commander';
+import { PIPE } from '../input-flags.js';
+
+/** For a POSIX shell; on Windows, for cmd and PowerShell. */
+export function quoted(word: string): string {
+  if (/^[\w+,./:-][\w+,./:=-]*$/.test(word)) return word;
+  if (process.platform === 'win32') return `"${word}"`;
+  // Other control characters would steer the terminal that shows them.
+  const spelt = (sign: string): string =>
+    `'"$(printf '${Array.from(Buffer.from(sign), (byte) => `\\${byte.toString(8)}`).join('')}')"'`;
+  return `'${word.replaceAll("'", `'\\''`).replace(/(?!\n)\p{Cc}/gu, spelt)}'`;
+}
+
+/** The input, and beside it an output that does not exist yet. */
+export function pathWords(input: string, extensionOfPipe: string): string[] {
+  const path = input.startsWith('-') && input !== PIPE ? `./${input}` : input;
+  const extension = input === PIPE ? extensionOfPipe : extname(path);
+  const stem = input === PIPE ? 'input' : path.slice(0, path.length - extension.length);
+  let output = `${stem}-clean${extension}`;
+  for (let number = 2; existsSync(output); number++) output = `${stem}-clean-${number}${extension}`;
+  return [path, '-o', output];
+}
+
+/** The flags that a command was given, but for some, so that another command can have them too. */
+export function givenFlags(command: Command, except: readonly string[]): string[] {
+  return command.options.flatMap((option) => {
+    const name = option.attributeName();
+    const value = command.getOptionValue(name) as string | number | string[] | undefined;
+    if (value === undefined || except.includes(name)) return [];
+    return [value].flat().map((one) => `${option.long}=${one === '\t' ? 'tab' : one}`);
+  });
+}

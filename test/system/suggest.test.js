@@ -1,0 +1,246 @@
+// The editor's view of a node's own data, and its Suggest button.
+import { expect, test } from 'vitest';
+import { sandbox } from '../support/command.js';
+import { openEditor, TAB } from '../support/editor.js';
+import { nodeRed } from '../support/runtime.js';
+import { noise } from '../support/signals.js';
+
+const LAPTOP = { width: 1366, height: 768 };
+
+const truthAt = (index) => 21 + 2 * Math.sin(index / 45);
+const readings = (topic, start) =>
+  Array.from(noise(400, start + 1), (jitter, at) => ({
+    topic,
+    payload: truthAt(start + at) + 0.5 * jitter + (at % 67 === 40 ? 9 : 0),
+    timestamp: 1.8e12 + 1000 * (start + at),
+  }));
+
+/** POST /in takes a list of messages and sends them to `target`. GET /out hands over what has reached "keep". */
+const harness = (target) => [
+  TAB,
+  ...[
+    { id: 'in', type: 'http in', url: '/in', method: 'post', wires: [['source']], x: 90, y: 400 },
+    {
+      id: 'source',
+      type: 'function',
+      name: 'sensor',
+      func: 'return [msg.payload, { ...msg, payload: "" }]',
+      outputs: 2,
+      wires: [[target].flat(), ['answer']],
+      x: 110,
+      y: 100,
+    },
+    {
+      id: 'keep',
+      type: 'function',
+      func: 'flow.set("out", [...(flow.get("out") ?? []), msg.payload])',
+      x: 560,
+      y: 100,
+    },
+    { id: 'out', type: 'http in', url: '/out', method: 'get', wires: [['give']], x: 90, y: 460 },
+    {
+      id: 'give',
+      type: 'function',
+      func: 'msg.payload = flow.get("out") ?? []; flow.set("out", []); return msg',
+      wires: [['answer']],
+      x: 250,
+      y: 460,
+    },
+    { id: 'answer', type: 'http response', x: 420, y: 400 },
+  ].map((node) => ({ z: 'tab', outputs: 1, wires: [[]], ...node })),
+];
+
+const filterNode = (settings) => ({
+  id: 'f',
+  z: 'tab',
+  type: 'tustin-filter',
+  x: 300,
+  y: 100,
+  wires: [['keep']],
+  ...settings,
+});
+
+/** Sends messages in, and gives the payloads that come out. */
+async function pass(url, messages, expected = messages.length) {
+  const headers = { 'content-type': 'application/json' };
+  await fetch(new URL('/in', url), { method: 'POST', headers, body: JSON.stringify(messages) });
+  const outputs = [];
+  await expect.poll(async () => outputs.push(...(await (await fetch(new URL('/out', url))).json()))).toBe(expected);
+  return outputs;
+}
+
+const errorOf = (values, start) => Math.hypot(...values.map((value, at) => value - truthAt(start + at))) / 20;
+
+test('drop a node behind a noisy, spiky source, press Suggest, and get closer to the truth', async () => {
+  const { page, faults, shoot, url, log, edit, close, deploy, plot, field, openTab } = await openEditor(
+    harness('keep'),
+    {
+      viewport: LAPTOP,
+    },
+  );
+  async function search(text) {
+    await page.fill('#red-ui-palette-search input', '');
+    await page.locator('#red-ui-palette-search input').pressSequentially(text);
+  }
+  for (const word of ['smooth', 'average', 'lowpass', 'spike', 'noise']) {
+    await search('xyz');
+    await page.locator('#red-ui-palette-container-Tustin').waitFor({ state: 'hidden' });
+    await search(word);
+    await page.locator('[data-palette-type="tustin-filter"]').waitFor();
+  }
+  // Dropped on a wire, a node is spliced into it.
+  const wire = await page.locator('#source').boundingBox();
+  await page.locator('[data-palette-type="tustin-filter"]').hover();
+  await page.mouse.down();
+  await page.mouse.move(wire.x + 280, wire.y + 12, { steps: 10 });
+  await page.locator('.red-ui-flow-link-splice').waitFor({ state: 'attached' });
+  await page.mouse.up();
+  const id = await page.evaluate(() => globalThis.RED.nodes.filterNodes({ type: 'tustin-filter' })[0].id);
+
+  await edit(id);
+  await expect.poll(plot).toContain('Step response');
+  await page.click('#tustin-suggest');
+  expect(await page.textContent('#tustin-why')).toContain('no data yet');
+  await shoot('no-data');
+  await page.selectOption('#node-input-timing', 'timestamp');
+  await close();
+  await deploy();
+  const first = readings('attic', 0);
+  const before = errorOf(await pass(url, first), 0);
+
+  await edit(id);
+  await expect.poll(plot).toContain('raw');
+  const { y, height } = await field('time').boundingBox();
+  expect(y + height).toBeLessThan((await page.locator('.red-ui-tray-footer').boundingBox()).y);
+  await shoot('data');
+  const drawn = await plot();
+  await field('time').fill('5 min');
+  await expect.poll(plot).not.toBe(drawn);
+  await page.click('#tustin-show-response');
+  await expect.poll(plot).toContain('Step response');
+  await page.click('#tustin-suggest');
+  await expect.poll(plot).toContain('6 rejected');
+  await close('cancel');
+  const untouched = await page.evaluate((nodeId) => {
+    const { filter, spikes, changed } = globalThis.RED.nodes.node(nodeId);
+    return { filter, spikes, changed };
+  }, id);
+  expect(untouched).toEqual({ filter: { type: 'smooth', time: '30s' }, spikes: '', changed: false });
+
+  await edit(id);
+  await expect.poll(plot).toContain('raw');
+  await page.click('#tustin-suggest');
+  expect(await page.textContent('#tustin-why')).toMatch(/6 spikes in 400 readings.*noise of about ±0\.[23]/);
+  await expect.poll(plot).toContain('6 rejected');
+  await shoot('suggested');
+  await shoot('editor', page.locator('.red-ui-tray'));
+  await openTab('Guards');
+  await shoot('suggested-guards');
+  await close();
+  await deploy();
+  const after = errorOf(await pass(url, readings('attic', 400)), 400);
+  const raw = errorOf(
+    first.map(({ payload }) => payload),
+    0,
+  );
+  expect([after < before / 2, after < raw / 3]).toEqual([true, true]);
+
+  // The readings from before the deploy are still there.
+  await edit(id);
+  await expect.poll(() => page.textContent('#tustin-facts')).toContain('Readings 500');
+  await page.click('#tustin-add');
+  const added = await field('time', 1).boundingBox();
+  expect(added.y + added.height).toBeLessThan((await page.locator('.red-ui-tray-footer').boundingBox()).y);
+  await shoot('added');
+  expect([faults, log()]).toEqual([[], expect.not.stringContaining('[error]')]);
+});
+
+test('a suggestion keeps a total, and finds hum in blocks', async () => {
+  const { page, faults, shoot, url, edit, close, plot, field } = await openEditor([
+    ...harness('f'),
+    filterNode({ filter: { type: 'total', per: 'h' }, timing: 'timestamp' }),
+  ]);
+  const samples = Array.from(noise(16_000), (hiss, at) => 0.01 * hiss + 0.2 * Math.sin((2 * Math.PI * 60 * at) / 8000));
+  await pass(url, [
+    ...readings('plug', 0),
+    { topic: 'microphone', payload: { samples, channels: 1, sampleRate: 8000 } },
+  ]);
+  await edit('f');
+  await expect.poll(plot).toContain('raw');
+  await page.click('#tustin-suggest');
+  await expect.poll(plot).toContain('6 rejected');
+  expect([await field('type').inputValue(), await page.locator('.tustin-fault').count()]).toEqual(['total', 0]);
+  await shoot('total');
+  await close('cancel');
+
+  await edit('f');
+  await page.selectOption('#tustin-preset', 'Smooth a noisy sensor');
+  await page.selectOption('#tustin-source', { label: 'microphone' });
+  await expect.poll(plot).toContain('Spectrum');
+  await page.click('#tustin-suggest');
+  expect([await field('frequency').inputValue(), await page.locator('.tustin-stage').count()]).toEqual(['60', 1]);
+  await page.waitForTimeout(300);
+  await shoot('hum');
+  expect(faults).toEqual([]);
+});
+
+const PASSWORD_HASH = '$2b$04$I.E1bJvFI4X9CNPPh6Pqi.t9TB1tYyaIjXP7oAfzFp5ZjFokMxT6u';
+const user = (username, permissions) => ({ username, password: PASSWORD_HASH, permissions });
+const GUARDED = {
+  httpAdminRoot: '/red/admin',
+  adminAuth: { type: 'credentials', users: [user('admin', '*'), user('reader', 'read'), user('other', 'flows.read')] },
+};
+
+test('the data takes the permission to read', async () => {
+  const flows = [...harness('f'), filterNode()];
+  const { url } = await nodeRed({ userDir: sandbox().folder, flows, settings: GUARDED });
+  await pass(url, [{ payload: 5 }]);
+  const ask = (headers) => fetch(new URL('tustin-filter/f/recent', url), { headers });
+  async function askAs(username, scope) {
+    const body = new URLSearchParams({
+      client_id: 'node-red-admin',
+      grant_type: 'password',
+      scope,
+      username,
+      password: 'secret',
+    });
+    const token = await (await fetch(new URL('auth/token', url), { method: 'POST', body })).json();
+    expect(token.access_token).toBeTruthy();
+    return ask({ authorization: `Bearer ${token.access_token}` });
+  }
+  expect([(await ask()).status, (await askAs('other', 'flows.read')).status]).toEqual([401, 401]);
+  expect((await (await askAs('reader', 'read')).json()).track.values).toEqual([5]);
+});
+
+test('it works in a subflow, behind a login and under another root, and names stay text', async () => {
+  const markup = '<img src=x onerror="throw new Error(1)">';
+  const subflow = {
+    id: 'sub',
+    type: 'subflow',
+    name: 'Clean',
+    in: [{ wires: [{ id: 'f' }] }],
+    out: [{ wires: [{ id: 'f', port: 0 }] }],
+  };
+  const instances = ['one', 'two'].map((id, at) => ({
+    id,
+    z: 'tab',
+    type: 'subflow:sub',
+    x: 300,
+    y: 100 + 50 * at,
+    wires: [['keep']],
+  }));
+  const { page, faults, url, edit, plot } = await openEditor(
+    [...harness(['one', 'two']), subflow, ...instances, filterNode({ z: 'sub', wires: [[]], timing: 'timestamp' })],
+    { settings: GUARDED, login: { username: 'admin', password: 'secret' } },
+  );
+  const messages = readings(markup, 0).map((one) => ({ ...one, payload: { [markup]: one.payload } }));
+  await pass(url, messages, 800);
+  await edit('f');
+  await expect.poll(plot).toContain('raw');
+  expect(await page.locator('#tustin-source option').allTextContents()).toEqual(
+    [1, 2].map((number) => `instance ${number} › ${markup} › ${markup}`),
+  );
+  await page.selectOption('#tustin-source', { index: 1 });
+  await page.click('#tustin-suggest');
+  expect([await page.locator('.red-ui-tray img[src=x]').count(), faults]).toEqual([0, []]);
+});
