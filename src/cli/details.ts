@@ -61,16 +61,16 @@ function describeAudio({
   peakDb,
 }: Details): string {
   const rate = outputSampleRate === sampleRate ? `${sampleRate} Hz` : `${sampleRate} → ${outputSampleRate} Hz`;
-  const length = frames === null ? [] : [`${rounded(frames! / sampleRate!, 4)} s`];
+  const length = frames === null ? [] : [`${rounded(frames / sampleRate!, 4)} s`];
   const peaks = peakDb === undefined ? [] : [`peak ${level(inputPeakDb)} → ${level(peakDb)}`];
-  return [rate, count(channels!, 'channel'), ...length, encoding, ...peaks].join(', ');
+  return [rate, count(channels, 'channel'), ...length, encoding, ...peaks].join(', ');
 }
 
 function describeLog(result: Details): string {
   const { sampleRate, timeColumn, rateLine, frames, sensors, firstLine, newestFirst, columns, leftAlone } = result;
   const { gaps, rejected, late, firstRejection } = result;
   const rows = `${count(frames!, 'row')}${sensors! > 1 ? ` of ${sensors} sensors` : ''}${newestFirst ? ', newest first,' : ''}`;
-  const timing = sampleRate === null ? 'unevenly spaced, so timed by' : `at ${rounded(sampleRate!, 7)} Hz, from`;
+  const timing = sampleRate === null ? 'unevenly spaced, so timed by' : `at ${rounded(sampleRate, 7)} Hz, from`;
   const source = timeColumn ? `"${timeColumn}"` : rateLine ? `line ${rateLine}` : '--rate';
   const parts = [
     `${rows} ${timing} ${source}`,

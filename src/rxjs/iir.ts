@@ -65,7 +65,7 @@ class SignalFilter<Value extends Signal> implements Tunable<Loose<Spec> | Design
   }
 
   apply(given: Signal): Filtered<Value> {
-    const value = revived(given) as Signal;
+    const value = revived<Signal>(given);
     const { sampleRate, channels } = shapeOf(value, this.bareShape);
     const filter = this.following!.at(sampleRate, channels);
     if (typeof value === 'number') return filter.next(value) as Filtered<Value>;

@@ -29,9 +29,11 @@ function exists(path: string): boolean {
   }
 }
 
+const WILD = /[*?[{]|[@!+]\(/;
+
 /** A name that is there is never a glob, whatever signs it has. */
 export const standsForMany = (argument: string): boolean =>
-  argument !== PIPE && (isFolder(argument) || (/[*?[{]/.test(argument) && !exists(argument)));
+  argument !== PIPE && (isFolder(argument) || (WILD.test(argument) && !exists(argument)));
 
 /** As in a shell, round brackets and a leading ! are just part of a name, but for groups such as @(a|b) and !(a). */
 const asShellGlob = (pattern: string): string =>
@@ -50,7 +52,7 @@ export async function expandInput(
   const parts = argument.split(sep === '/' ? '/' : /[/\\]/);
   const firstWild = isFolder(argument)
     ? parts.length
-    : parts.findIndex((part, at) => /[*?[{]/.test(part) && !isFolder(parts.slice(0, at + 1).join('/')));
+    : parts.findIndex((part, at) => WILD.test(part) && !isFolder(parts.slice(0, at + 1).join('/')));
   const base = firstWild === 0 ? '.' : `${parts.slice(0, firstWild).join('/')}/`;
   const pattern = parts.slice(firstWild).join('/');
 

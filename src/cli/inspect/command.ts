@@ -1,12 +1,7 @@
 import type { Command } from 'commander';
-import { addInputFlags, type InputFlags } from '../input-flags.js';
+import { addInputFlags } from '../input-flags.js';
+import type { InspectFlags } from './inspect-file.js';
 import { givenFlags } from './shell.js';
-
-export interface InspectFlags extends InputFlags {
-  json?: boolean;
-  plot?: string;
-  force?: boolean;
-}
 
 const EXAMPLES = `
 Examples:

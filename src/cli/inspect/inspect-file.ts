@@ -7,7 +7,7 @@ import type { ByteSource } from '../../formats/source.js';
 import { describeFile, type Details, detailsOfLog } from '../details.js';
 import { describeFailure, plain, tell, UsageError } from '../failure.js';
 import { isFolder } from '../filter/inputs.js';
-import { checkInputFlags, logOptionsOfFlags } from '../input-flags.js';
+import { checkInputFlags, type InputFlags, logOptionsOfFlags } from '../input-flags.js';
 import { isAudio, readAudio, withRewinding, withSource } from '../recording.js';
 import { writeTextFile } from '../write-file.js';
 import {
@@ -18,10 +18,15 @@ import {
   reportOf,
   sharedHumRecipe,
 } from './channels.js';
-import type { InspectFlags } from './command.js';
 import { drawInspection } from './picture.js';
 import { describeChannels, flagsOf } from './report.js';
 import { pathWords, quoted } from './shell.js';
+
+export interface InspectFlags extends InputFlags {
+  json?: boolean;
+  plot?: string;
+  force?: boolean;
+}
 
 interface Inspected {
   details: Details;
