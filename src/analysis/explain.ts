@@ -63,10 +63,10 @@ function orderStep(
   ];
 }
 
-function analogStep({ analog, prewarped }: AnalogBlueprint): Step {
+function analogStep({ analog, prewarped }: AnalogBlueprint, sampleRate: number | undefined): Step {
   const { zeros, poles } = analog;
   const roots = [`zeros: ${rootList(zeros, DIGITS)}`, `poles: ${rootList(poles, DIGITS)}`];
-  const heading = `The analog filter${prewarped ? '' : ', with s in rad/s'}`;
+  const heading = `The analog filter${prewarped ? '' : `, with s in ${sampleRate ? 'rad/s' : 'rad/sample'}`}`;
   if (Math.max(zeros.length, poles.length) <= 4 && analog.gainExponent === undefined) {
     const [above, below] = [expand([[analog.gain], ...realFactors(zeros)]), expand(realFactors(poles))];
     return [heading, [`H(s) = (${polynomialInS(above, DIGITS)}) / (${polynomialInS(below, DIGITS)})`, ...roots]];
@@ -88,7 +88,14 @@ function transformStep({ sos }: Part, blueprint: AnalogBlueprint | undefined): S
     `poles: ${rootList(sos.flatMap(polesOf), DIGITS + 1)}`,
   ];
   if (!blueprint) return ['The digital filter', lines];
-  const { constant, match, prewarped, sampled } = blueprint;
+  const { constant, match, prewarped, sampled, fit } = blueprint;
+  if (fit) {
+    const method = [
+      'Each root r below half the sample rate goes to e^(r / Fs), which warps nothing.',
+      'More roots, found by least squares, take up what is still wrong with the gain.',
+    ];
+    return ['Fit the gain of H(s)', [...method, ...lines]];
+  }
   if (sampled) {
     const method = [
       'Each pole p goes to e^(p / Fs), and the zeros make the output exact at every sample.',
@@ -120,7 +127,7 @@ function stepsOf(part: Part, sampleRate: number | undefined): Step[] {
   const steps: (Step | false | undefined)[] = [
     blueprint?.prewarped && edgeStep(part, namedEdges(blueprint), sampleRate),
     blueprint?.workings && orderStep(part, blueprint.order, blueprint.workings),
-    blueprint && analogStep(blueprint),
+    blueprint && analogStep(blueprint, sampleRate),
     transformStep(part, blueprint),
     equationStep(part.sos),
     check.length > 0 && ['Check', check],

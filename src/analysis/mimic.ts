@@ -3,7 +3,7 @@ import { invalid, TustinError } from '../base/error.js';
 import { Fields, POSITIVE } from '../base/fields.js';
 import type { Loose } from '../base/loose.js';
 import { rounded } from '../base/text.js';
-import type { AnalogBlueprint, Blueprint } from '../design/blueprint.js';
+import { type AnalogBlueprint, type Blueprint, unwarpedOmega } from '../design/blueprint.js';
 import type { Design } from '../design/design.js';
 import { FrequencyAxis } from '../design/frequency-axis.js';
 import { readSpec } from '../design/read-spec.js';
@@ -12,7 +12,7 @@ import { halfAngle, logGainAt, phaseAt, ratioOf } from '../design/section.js';
 import type { Spec } from '../design/spec.js';
 import { analogLogGain, analogPhase } from '../design/zpk.js';
 import { DB_PER_NEPER, linearGrid, logGrid, lowestWhere, sum } from '../math/numbers.js';
-import { partsOf, unwarpedOmega } from './parts.js';
+import { partsOf } from './parts.js';
 import { readAxis, type UnitOption, wholeTurns } from './response.js';
 
 export interface BandOption extends UnitOption {
@@ -44,7 +44,7 @@ function checkGiven(blueprint: Blueprint): AnalogBlueprint {
   throw new TustinError(
     'UNSUPPORTED',
     'type',
-    `${problem} Use a spec of type analog, pid, weighting, smooth, slope or total.`,
+    `${problem} Use a spec of type analog, pid, weighting, smooth, slope or total, or one with fit.`,
   );
 }
 
@@ -69,11 +69,16 @@ function worstOf(error: (x: number) => number, grid: number[]): { size: number; 
 }
 
 /** ln|H| and the phase of H(z), by angle. After the bilinear transform, H(z) at Ω is H(s) at K·tan(Ω/2). */
-function digitalOf({ analog, constant, sampled }: AnalogBlueprint): Record<Measure, (angle: number) => number> {
+function digitalOf(blueprint: AnalogBlueprint): Record<Measure, (angle: number) => number> {
+  const { analog, constant, sampled, fit } = blueprint;
   const ratios = sampled?.().map(ratioOf);
   const warped = (angle: number): number => constant * Math.tan(angle / 2);
   return {
-    gain: (angle) => (ratios ? logGainAt(ratios, halfAngle(angle)) : analogLogGain(analog, warped(angle))),
+    gain(angle) {
+      // In a null, the sections' own rounding would pass for an error of the fit.
+      if (fit) return analogLogGain(analog, unwarpedOmega(blueprint, angle)) + fit().errorAt(angle);
+      return ratios ? logGainAt(ratios, halfAngle(angle)) : analogLogGain(analog, warped(angle));
+    },
     phase: (angle) => (ratios ? phaseAt(ratios, halfAngle(angle)) : analogPhase(analog, warped(angle))),
   };
 }

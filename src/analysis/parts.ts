@@ -1,3 +1,4 @@
+import { TustinError } from '../base/error.js';
 import type { AnalogBlueprint } from '../design/blueprint.js';
 import { type Design, designParts, type Part, sectionsOf } from '../design/design.js';
 
@@ -12,7 +13,13 @@ export function analogOf({ blueprint }: Part): AnalogBlueprint | undefined {
   return 'analog' in blueprint ? blueprint : undefined;
 }
 
-/** The frequency of H(s) that stands for a digital one (in rad/sample) if there were no warping. */
-export function unwarpedOmega({ constant, match }: AnalogBlueprint, angle: number): number {
-  return angle * (match ? match.analog / match.digital : constant / 2);
+/** The sections that each filter would have without `fit`. Absent if none is fitted, or if they cannot be had. */
+export function plainSections(parts: readonly Part[]): number[][] | undefined {
+  if (!parts.some((part) => analogOf(part)?.fit)) return undefined;
+  try {
+    return parts.flatMap(({ spec, axis }) => designParts({ ...spec, fit: false }, axis.givenRate)[0].sos);
+  } catch (error) {
+    if (error instanceof TustinError) return undefined;
+    throw error;
+  }
 }

@@ -1,14 +1,17 @@
 import { count, duration, rounded } from '../base/text.js';
+import { unwarpedOmega } from '../design/blueprint.js';
 import { type Design, type Part, sectionsOf } from '../design/design.js';
+import { FIT_TOP } from '../design/fit.js';
 import { FrequencyAxis } from '../design/frequency-axis.js';
 import { ratioOf, type Section, telltaleFrequencies } from '../design/section.js';
-import { largest } from '../math/numbers.js';
+import { analogLogGain } from '../design/zpk.js';
+import { DB_PER_NEPER, largest } from '../math/numbers.js';
 import { errorBetween, isGivenAnalog } from './mimic.js';
 import { decibels, indent, table } from './notation.js';
-import { analogOf, partsOf } from './parts.js';
+import { analogOf, partsOf, plainSections } from './parts.js';
 import { gainDbAt, responseAt } from './response.js';
 import { settlingTime } from './time-response.js';
-import { checkEdges, isMet } from './verify.js';
+import { checkEdges, isMet, requirementOf } from './verify.js';
 
 /** Where the filter passes a signal, in rad/sample: DC if it does, else the middle of what is within 3 dB of its peak. */
 function passbandAngle(sos: readonly Section[]): number {
@@ -30,6 +33,26 @@ export function passbandDelay(sos: readonly Section[]): { samples: number; angle
 
 /** What one filter's sections really do, against what was asked. */
 export function checkLines(part: Part): string[] {
+  const { axis } = part;
+  const fit = analogOf(part)?.fit?.();
+  if (!fit) return measuredLines(part);
+  const within = `Up to ${axis.label(axis.fromDigital(FIT_TOP), 4)}, the gain is within ${rounded(Math.max(fit.errorDb, 1e-4), 2)} dB of H(s).`;
+  return [...(requirementOf(part) ? measuredLines(part) : []), ...fitTable(part), within];
+}
+
+/** The gain of H(s), and of H(z) with and without the fit. */
+function fitTable(part: Part): string[] {
+  const blueprint = analogOf(part)!;
+  const versions = [plainSections([part]), part.sos].map((sos) => sos?.map(ratioOf));
+  const rows = [0.02, 0.2, 0.5, 0.7, 0.9].map((share) => [
+    part.axis.label(part.axis.fromDigital(share * Math.PI), 4),
+    decibels(analogLogGain(blueprint.analog, unwarpedOmega(blueprint, share * Math.PI)) * DB_PER_NEPER),
+    ...versions.map((ratios) => (ratios ? decibels(gainDbAt(ratios, share * Math.PI)) : '')),
+  ]);
+  return table([['gain at', 'H(s)', 'without fit', 'fitted'], ...rows]);
+}
+
+function measuredLines(part: Part): string[] {
   const { axis, blueprint } = part;
   const edges = checkEdges(part);
   if (edges.length > 0) {

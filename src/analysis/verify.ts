@@ -1,6 +1,6 @@
 import { TustinError } from '../base/error.js';
 import type { Design, Part } from '../design/design.js';
-import type { Unit } from '../design/frequency-axis.js';
+import type { FrequencyAxis, Unit } from '../design/frequency-axis.js';
 import type { Requirement } from '../design/requirement.js';
 import { ratioOf, telltaleFrequencies } from '../design/section.js';
 import { TOLERANCE_DB } from '../design/realize.js';
@@ -40,8 +40,8 @@ export interface MaskBand {
 export const requirementOf = (part: Part): Requirement | undefined => analogOf(part)?.workings?.requirement;
 
 /** From DC to Nyquist, the bands of a mask lie between every other pair of edges. */
-export function maskOf({ band, passband, stopband, ripple, attenuation }: Requirement): MaskBand[] {
-  const edges = [...passband, ...stopband].map((omega) => 2 * Math.atan(omega)).sort((a, b) => a - b);
+export function maskOf({ band, passband, stopband, ripple, attenuation }: Requirement, axis: FrequencyAxis): MaskBand[] {
+  const edges = [...passband, ...stopband].map((omega) => axis.angleOf(omega)).sort((a, b) => a - b);
   const bounds = [0, ...edges, Math.PI];
   const passesDc = band === 'lowpass' || band === 'bandstop';
   return bounds.flatMap((from, at): MaskBand[] => {
@@ -60,7 +60,7 @@ export function checkEdges(part: Part): EdgeCheck[] {
   if (!requirement) return [];
   const ratios = part.sos.map(ratioOf);
   const peaks = telltaleFrequencies(part.sos);
-  return maskOf(requirement).flatMap(({ band, from, to, limitDb }) => {
+  return maskOf(requirement, part.axis).flatMap(({ band, from, to, limitDb }) => {
     const lossAt = (angle: number): number => -gainDbAt(ratios, angle);
     const slackOf = (lossDb: number): number => (band === 'passband' ? limitDb - lossDb : lossDb - limitDb);
     const inside = [...linearGrid(from, to, 1000), ...peaks.filter((angle) => angle > from && angle < to)].map(lossAt);

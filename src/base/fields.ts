@@ -1,5 +1,5 @@
-import leven from 'leven';
 import { invalid, quote, TustinError } from './error.js';
+import { suggestion } from './suggestion.js';
 import { list } from './text.js';
 
 /** A test that a number must pass, and the words for it in an error. */
@@ -55,15 +55,6 @@ export function checkNumbers(key: string, value: unknown, limit: number): number
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
-}
-
-/** "Did you mean …?" for the nearest known word, or nothing if none is near. */
-export function suggestion(word: string, known: readonly string[]): string {
-  const typed = word.slice(0, 40).toLowerCase();
-  const distance = (candidate: string): number =>
-    typed.length > 2 && candidate.toLowerCase().startsWith(typed) ? 1 : leven(typed, candidate.toLowerCase());
-  const nearest = known.toSorted((a, b) => distance(a) - distance(b)).at(0);
-  return nearest && distance(nearest) <= Math.max(1, nearest.length / 2.5) ? `Did you mean "${nearest}"?` : '';
 }
 
 /** Reads the keys of a spec or an options object, so that every fault names its key, its value and what is allowed. */

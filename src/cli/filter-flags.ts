@@ -5,6 +5,7 @@ import { BANDS } from '../design/bands.js';
 import { FAMILY_NAMES } from '../design/families/index.js';
 import { UNITS } from '../design/frequency-axis.js';
 import { KINDS } from '../design/kinds/index.js';
+import { CURVE_NAMES } from '../design/kinds/weighting.js';
 import type { Spec } from '../design/spec.js';
 import { UsageError } from './failure.js';
 import { readSpecArgument } from './spec-argument.js';
@@ -19,6 +20,9 @@ const at =
   (type: string, key: string, read: (text: string) => unknown = parseFrequency) =>
   (text: string) => [{ type, [key]: read(text) }];
 const asText = (text: string): string => text;
+
+const readCurve = (text: string): string =>
+  CURVE_NAMES.find((name) => name.toLowerCase() === text.toLowerCase().replace(/ ?[µμ]/, 'u')) ?? text;
 
 function readPid(text: string): Draft[] {
   const [kp, ki = 0, kd = 0, ...rest] = text.split(',').map(parseNumber);
@@ -44,7 +48,7 @@ const FILTERS: Flag<unknown[]>[] = [
   ['--lowshelf <hz>', 'boost or cut what is below, by --gain', at('lowshelf', 'frequency')],
   ['--highshelf <hz>', 'boost or cut what is above, by --gain', at('highshelf', 'frequency')],
   ['--allpass <hz>', 'shift only the phase', at('allpass', 'frequency')],
-  ['--weighting <A|C>', 'a weighting of sound level meters', at('weighting', 'curve', (text) => text.toUpperCase())],
+  ['--weighting <curve>', 'A or C (sound level), K (loudness), RIAA, 50us or 75us', at('weighting', 'curve', readCurve)],
   ['--analog <H(s)>', 'any H(s), such as "2/((s+1)(s+2))"', at('analog', 'expression', asText)],
   ['--pid <kp,ki,kd>', 'a PID controller', readPid],
   ['--spec <json|file>', 'a spec, or a chain of them', readSpecArgument],
@@ -68,6 +72,8 @@ const MODIFIERS: Flag<unknown>[] = [
   ['--harmonics <n>', 'notch this many multiples in all', parseNumber],
   ['--gain <db>', 'of a peak or shelf; anywhere else, a plain change of level', parseDecibels],
   ['--match <hz|rad/s:hz>', 'where H(z) is to equal the H(s) of --analog', readMatch],
+  ['--fit', 'follow the gain of the analog filter up to 0.45 of the sample rate', () => true],
+  ['--no-fit', 'keep the plain bilinear transform', () => false],
   ['--rolloff <hz>', 'lowpass corner for the derivative of --pid', parseFrequency],
   ['--unit <unit>', `of the filter's frequencies: ${UNITS.join(', ')} (default Hz)`, asText],
 ];
@@ -96,14 +102,14 @@ class Chain {
   modify(flag: string, value: unknown): void {
     const { open } = this;
     // --scale is the scale of a plot.
-    const key = flag === 'factor' ? 'scale' : flag;
+    const key = flag === 'factor' ? 'scale' : flag.replace(/^no-/, '');
     if (key === 'gain' && !(open && /^peaking|shelf$/.test(String(open.type)) && !('gain' in open))) {
       this.filters.push(new Level(value as number));
       return;
     }
     if (!open) throw new UsageError(`--${flag} has no filter before it. Put it after the filter that it belongs to.`);
     const type = (open.type ?? 'lowpass') as keyof typeof KINDS;
-    if (key !== 'unit' && Object.hasOwn(KINDS, type) && !KINDS[type].keys.includes(key)) {
+    if (key !== 'unit' && key !== 'fit' && Object.hasOwn(KINDS, type) && !KINDS[type].keys.includes(key)) {
       const owner = isByEdges(open) ? 'a filter by requirement' : `the ${type}`;
       throw new UsageError(
         `--${flag} does not apply to ${owner} before it. Put it after the filter that it belongs to.`,

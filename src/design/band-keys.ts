@@ -10,7 +10,11 @@ import { FREQUENCY } from './frequency-axis.js';
 import type { Requirement } from './requirement.js';
 import type { FamilyName, Shape } from './spec.js';
 
-export const ORDER = wholeNumber(1, LIMITS.order);
+const ORDER = wholeNumber(1, LIMITS.order);
+const EVEN_ORDER: NumberRule = {
+ allowed: `an even number from 2 to ${LIMITS.order} in this family`, accepts: (order) => ORDER.accepts(order) && order % 2 === 0 };
+export const orderRule = (family: FamilyName): NumberRule => (FAMILIES[family].isCrossover ? EVEN_ORDER : ORDER);
+
 export const SHAPE_KEYS = ['ripple', 'attenuation', 'norm'] as const;
 export const REQUIREMENT_KEYS = ['passband', 'stopband', 'ripple', 'attenuation', 'exact'] as const;
 
@@ -21,7 +25,11 @@ const loss = (meaning: string): NumberRule => ({
 const RIPPLE = loss('the most loss allowed in the passband');
 const ATTENUATION = loss('the least loss wanted in the stopband');
 
-export const readFamily = (fields: Fields): FamilyName => fields.choice('family', FAMILY_NAMES, 'butterworth');
+export function readFamily(fields: Fields, band: Band): FamilyName {
+  const family = fields.choice('family', FAMILY_NAMES, 'butterworth');
+  if (!FAMILIES[family].isCrossover || !hasTwoEdges(band)) return family;
+  throw invalid('type', band, `lowpass or highpass for family ${family}`, 'For a middle band, chain one of each.');
+}
 
 /** One frequency, or a rising pair, as the band needs. */
 export function checkEdges(key: string, value: unknown, band: Band): number[] {

@@ -1,13 +1,13 @@
 import type { Fields } from '../base/fields.js';
 import type { Band } from './bands.js';
-import type { Blame, FrequencyAxis } from './frequency-axis.js';
+import type { Blame, FrequencyAxis, Sampling } from './frequency-axis.js';
 import type { Requirement } from './requirement.js';
 import type { FamilyName } from './spec.js';
 import type { Zpk } from './zpk.js';
 
 /** Something about a design that its user should know, though it does not stop the design. */
 export interface Warning {
-  code: 'POLE_AT_NYQUIST' | 'UNSTABLE' | 'NO_EFFECT' | 'LOW_SAMPLE_RATE' | 'POLYNOMIAL_FORM';
+  code: 'POLE_AT_NYQUIST' | 'UNSTABLE' | 'NO_EFFECT' | 'LOW_SAMPLE_RATE' | 'FIT_MISSED' | 'POLYNOMIAL_FORM';
   message: string;
 }
 
@@ -30,6 +30,16 @@ interface Described {
   warnings?: Warning[];
 }
 
+/** Sections whose gain follows that of H(s). */
+export interface Fit {
+  sos: number[][];
+  /** The largest error over the fitted band. */
+  errorDb: number;
+  /** ln|H(z) / H(s)| at an angle in rad/sample. */
+  errorAt: (angle: number) => number;
+  warnings: Warning[];
+}
+
 /** A filter that starts out as H(s). */
 export interface AnalogBlueprint extends Described {
   analog: Zpk;
@@ -43,8 +53,16 @@ export interface AnalogBlueprint extends Described {
   edges: number[];
   blame: Blame;
   workings?: BandWorkings;
-  /** Present if H(s) is sampled exactly, in place of the bilinear transform. It gives the sections. */
+  /** Present if H(s) is sampled exactly or fitted, in place of the bilinear transform. It gives the sections. */
   sampled?: () => number[][];
+  fit?: () => Fit;
+  /** Present if the shape of H(s) is the point, so that warping deserves a warning: up to this many rad/sample. */
+  shapeMattersTo?: number;
+}
+
+/** The frequency of H(s) that stands for a digital one (in rad/sample) if there were no warping. */
+export function unwarpedOmega({ constant, match }: AnalogBlueprint, angle: number): number {
+  return angle * (match ? match.analog / match.digital : constant / 2);
 }
 
 /** A filter that was given in z. */
@@ -57,7 +75,8 @@ export type Blueprint = AnalogBlueprint | DigitalBlueprint;
 
 /** A `type` of spec. */
 export interface Kind {
-  /** Its keys, beside `type` and `unit`. */
+  /** Its keys, beside `type`, `unit` and `fit`. */
   keys: readonly string[];
+  fitsByDefault?(fields: Fields, sampling: Sampling): boolean;
   build(fields: Fields, axis: FrequencyAxis): Blueprint;
 }

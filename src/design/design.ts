@@ -7,7 +7,7 @@ import type { FrequencyAxis } from './frequency-axis.js';
 import { readSpec } from './read-spec.js';
 import { realize } from './realize.js';
 import { readSections, type Stability, stabilityOf } from './section.js';
-import type { Spec } from './spec.js';
+import type { FilterSpec, Spec } from './spec.js';
 import { sectionWarnings } from './warnings.js';
 
 export interface DesignOptions {
@@ -31,6 +31,7 @@ export interface Design {
 
 /** One filter of a chain, with its workings. */
 export interface Part {
+  spec: FilterSpec;
   blueprint: Blueprint;
   axis: FrequencyAxis;
   sos: number[][];
@@ -40,8 +41,14 @@ export function designParts(spec: unknown, sampleRate: number | undefined): Part
   return readSpec(spec, sampleRate, (blueprint, axis) => {
     const sos = 'sos' in blueprint ? blueprint.sos : (blueprint.sampled?.() ?? realize(blueprint));
     return { blueprint, axis, sos };
-  });
+  }).map((part, at) => ({ ...part, spec: [spec].flat()[at] as FilterSpec }));
 }
+
+const warningsOf = ({ blueprint, sos }: Part): Warning[] => [
+  ...(blueprint.warnings ?? []),
+  ...(('fit' in blueprint && blueprint.fit?.().warnings) || []),
+  ...sectionWarnings(sos),
+];
 
 /**
  * Designs a filter, or a chain of them, as one cascade of second-order sections.
@@ -61,7 +68,7 @@ export function design(spec: Loose<Spec>, options: DesignOptions = {}): Design {
     sos,
     order: sum(parts.map(({ blueprint }) => blueprint.order)),
     stability: stabilityOf(sos),
-    warnings: parts.flatMap((part) => [...(part.blueprint.warnings ?? []), ...sectionWarnings(part.sos)]),
+    warnings: parts.flatMap(warningsOf),
     spec: plainCopy(spec) as Spec,
     ...(sampleRate === undefined ? {} : { sampleRate }),
   };

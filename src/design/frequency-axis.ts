@@ -27,7 +27,23 @@ export class FrequencyAxis {
   constructor(
     readonly unit: Unit,
     private readonly sampling: Sampling,
+    /** Whether H(s) will be fitted, so that nothing needs pre-warping. */
+    readonly isFitted = false,
   ) {}
+
+  get givenRate(): number | undefined {
+    return typeof this.sampling === 'number' ? this.sampling : undefined;
+  }
+
+  /** A fitted H(s) is in rad/s, or in rad/sample if there is no sample rate. */
+  get fitRate(): number {
+    return this.givenRate ?? 1;
+  }
+
+  /** Whether the bilinear transform will move frequencies. */
+  get warps(): boolean {
+    return !this.isContinuous && !this.isFitted;
+  }
 
   get isContinuous(): boolean {
     return this.sampling === 'continuous';
@@ -70,13 +86,19 @@ export class FrequencyAxis {
 
   /** The frequency at which to build an analog filter so that the finished one acts at `value`. */
   prewarp(key: string, value: unknown): number {
-    return this.isContinuous ? this.analog(key, value) : Math.tan(this.digital(key, value) / 2);
+    if (this.isContinuous) return this.analog(key, value);
+    return this.isFitted ? this.digital(key, value) * this.fitRate : Math.tan(this.digital(key, value) / 2);
+  }
+
+  /** The inverse of {@link prewarp}, in rad/sample. */
+  angleOf(omega: number): number {
+    return this.isFitted ? omega / this.fitRate : 2 * Math.atan(omega);
   }
 
   /** The inverse of {@link prewarp}, in this unit. */
   unwarp(omega: number): number {
     if (this.isContinuous) return this.unit === 'Hz' ? omega / (2 * Math.PI) : omega;
-    return this.fromDigital(2 * Math.atan(omega));
+    return this.fromDigital(this.angleOf(omega));
   }
 
   fromDigital(radiansPerSample: number): number {

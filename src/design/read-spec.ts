@@ -2,27 +2,40 @@ import { invalid, TustinError } from '../base/error.js';
 import { Fields, isRecord } from '../base/fields.js';
 import { LIMITS } from '../base/limits.js';
 import { sum } from '../math/numbers.js';
-import type { Blueprint } from './blueprint.js';
+import type { AnalogBlueprint, Blueprint } from './blueprint.js';
+import { fitted, warpingWarnings } from './fitting.js';
 import { FrequencyAxis, type Sampling, UNITS } from './frequency-axis.js';
 import { KINDS } from './kinds/index.js';
 
 const TYPES = Object.keys(KINDS) as (keyof typeof KINDS)[];
-const ALL_KEYS = [...new Set(['type', 'unit', ...Object.values(KINDS).flatMap(({ keys }) => keys)])];
+const ALL_KEYS = [...new Set(['type', 'unit', 'fit', ...Object.values(KINDS).flatMap(({ keys }) => keys)])];
 
 function readOne(spec: unknown, sampling: Sampling): [Blueprint, FrequencyAxis] {
   if (!isRecord(spec)) throw invalid('spec', spec, 'an object such as { "type": "lowpass", "cutoff": 100 }');
   // Without a type, a misspelt key is the likelier fault, so all keys are checked first.
   const typed = spec.type === undefined ? spec : { type: spec.type };
   const type = new Fields(typed, 'the spec', ALL_KEYS).choice('type', TYPES);
-  const fields = new Fields(spec, `the ${type} spec`, ['type', ...KINDS[type].keys, 'unit']);
-  const axis = new FrequencyAxis(fields.choice('unit', UNITS, 'Hz'), sampling);
-  return [KINDS[type].build(fields, axis), axis];
+  const kind = KINDS[type];
+  const fields = new Fields(spec, `the ${type} spec`, ['type', ...kind.keys, 'unit', 'fit']);
+  const unit = fields.choice('unit', UNITS, 'Hz');
+  // A timed filter is H(s) itself, with nothing to fit.
+  const fits = fields.flag('fit', kind.fitsByDefault?.(fields, sampling) ?? false) && sampling !== 'continuous';
+  const axis = new FrequencyAxis(unit, sampling, fits);
+  const built = kind.build(fields, axis);
+  if ('sos' in built) {
+    if (fits) throw new TustinError('UNSUPPORTED', 'fit', 'A digital spec has no H(s) to fit. Remove fit.');
+    return [built, axis];
+  }
+  if (fits) return [fitted(built, axis), axis];
+  if (built.shapeMattersTo === undefined || fields.has('fit') || axis.isContinuous) return [built, axis];
+  const meant = built.prewarped ? (kind.build(fields, new FrequencyAxis(unit, sampling, true)) as AnalogBlueprint) : built;
+  return [{ ...built, warnings: warpingWarnings(built, meant, axis, built.shapeMattersTo) }, axis];
 }
 
 function sectionCount(blueprint: Blueprint): number {
   if ('sos' in blueprint) return blueprint.sos.length;
   const { zeros, poles } = blueprint.analog;
-  return Math.ceil(Math.max(1, zeros.length, poles.length) / 2);
+  return Math.ceil(Math.max(1, zeros.length, poles.length) / 2) + (blueprint.fit ? 1 : 0);
 }
 
 /** Checks a spec or a chain, and hands the blueprint of each filter to `use`. Errors say which filter was at fault. */

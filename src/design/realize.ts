@@ -4,6 +4,7 @@ import { complex, type Complex, distance, hypot, magnitude } from '../math/compl
 import { DB_PER_NEPER, largest, smallest } from '../math/numbers.js';
 import { substitute } from './bilinear.js';
 import type { AnalogBlueprint } from './blueprint.js';
+import type { Blame } from './frequency-axis.js';
 import { type HalfAngle, halfAngle, logGainAt, ratioOf, type Stability, stabilityOf } from './section.js';
 import { sectionsFromRoots, withGain } from './to-sections.js';
 import { analogLogGain, hasFiniteRoots, type Zpk } from './zpk.js';
@@ -14,30 +15,45 @@ export const TOLERANCE_DB = 0.01;
 /** DC counts as part of the passband while it is no further than this below the peak. */
 const PASSBAND_DEPTH_DB = 60;
 
+/** The gain, as ln|H|, that sections must have at some frequency. */
+interface Probe {
+  at: HalfAngle;
+  logGain: number;
+}
+
 /** Transforms H(s) into sections, and refuses them unless they do what H(s) does. */
 export function realize({ analog, constant, edges, blame }: AnalogBlueprint): number[][] {
-  const probes = [...edges, ...probeFrequencies(analog)];
-  const wanted = probes.map((omega) => analogLogGain(analog, omega));
+  const probes = [...edges, ...probeFrequencies(analog)].map((omega) => ({
+    at: warped(omega, constant),
+    logGain: analogLogGain(analog, omega),
+  }));
+  return checkedSections(substitute(analog, constant), probes, analogLogGain(analog, 0), analogStability(analog), blame);
+}
+
+/** The sections with these roots, unless rounding spoils them. */
+export function checkedSections(
+  digital: Zpk,
+  probes: readonly Probe[],
+  wantedAtDc: number,
+  stability: Stability,
+  blame: Blame,
+): number[][] {
   const refusal = (effect: string): TustinError =>
     new TustinError('PRECISION', blame.key, `float64 cannot hold ${blame.what}: ${effect}. ${blame.cure}`);
 
-  const digital = substitute(analog, constant);
   if (!hasFiniteRoots(digital)) throw refusal('its roots are out of range');
   const sos = sectionsFromRoots(digital);
-  if (stabilityOf(sos) !== analogStability(analog)) throw refusal('rounding moves a pole onto the unit circle');
+  if (stabilityOf(sos) !== stability) throw refusal('rounding moves a pole onto the unit circle');
 
   // Rounding moves the DC gain of a slow filter by up to 0.05%, which a sensor with a large offset would show.
-  const wantedAtDc = analogLogGain(analog, 0);
-  if (Number.isFinite(wantedAtDc) && (largest(wanted) - wantedAtDc) * DB_PER_NEPER < PASSBAND_DEPTH_DB) {
+  const peak = largest(probes.map(({ logGain }) => logGain));
+  if (Number.isFinite(wantedAtDc) && (peak - wantedAtDc) * DB_PER_NEPER < PASSBAND_DEPTH_DB) {
     const correction = Math.exp(wantedAtDc - logGainAt(sos.map(ratioOf), halfAngle(0)));
     if (Math.abs(correction - 1) > 1e-14) sos.push(withGain(sos.pop()!, correction));
   }
 
   const ratios = sos.map(ratioOf);
-  const errors = probes.map(
-    (omega, at) => Math.abs(logGainAt(ratios, warped(omega, constant)) - wanted[at]) * DB_PER_NEPER,
-  );
-  const worstDb = largest(errors);
+  const worstDb = largest(probes.map(({ at, logGain }) => Math.abs(logGainAt(ratios, at) - logGain) * DB_PER_NEPER));
   if (!(worstDb <= TOLERANCE_DB) || !sos.flat().every(Number.isFinite)) {
     const amount = Number.isFinite(worstDb) && worstDb > 0 ? `by ${rounded(worstDb, 2)} dB` : 'altogether';
     throw refusal(`its sections would miss it ${amount}, and ${TOLERANCE_DB} dB is allowed`);

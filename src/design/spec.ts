@@ -2,15 +2,20 @@ import type { Duration } from '../base/duration.js';
 import type { Band } from './bands.js';
 import type { Unit } from './frequency-axis.js';
 
-export type FamilyName = 'butterworth' | 'chebyshev1' | 'chebyshev2' | 'elliptic' | 'bessel';
+export type FamilyName = 'butterworth' | 'chebyshev1' | 'chebyshev2' | 'elliptic' | 'bessel' | 'linkwitz-riley';
 export type BesselNorm = 'magnitude' | 'phase' | 'delay';
 
 /** One frequency for a lowpass or highpass; the lower and upper edge for a bandpass or bandstop. */
 export type Edges = number | readonly number[];
 
-interface WithUnit {
+interface CommonKeys {
   /** Applies to every frequency in the spec. Default `Hz`. In `nyquist`, 1 is half the sample rate. */
   unit?: Unit;
+  /**
+   * Makes the gain follow that of a stable H(s) up to 0.45 of the sample rate, for at most one more section.
+   * Default `false`, but for the curves `RIAA`, `50us` and `75us`.
+   */
+  fit?: boolean;
 }
 
 /** What a family needs beside its order. */
@@ -23,21 +28,21 @@ export interface Shape {
   norm?: BesselNorm;
 }
 
-export interface OrderSpec extends WithUnit, Shape {
+export interface OrderSpec extends CommonKeys, Shape {
   type: Band;
   /** Default `butterworth`. */
   family?: FamilyName;
   /** Default 4. A bandpass or bandstop has twice as many poles. */
   order?: number;
   /**
-   * The −3 dB point (Butterworth, Bessel), the end of the ripple band (Chebyshev I, elliptic) or the start of the
+   * The −3 dB point (Butterworth, Bessel; −6 dB for Linkwitz-Riley), the end of the ripple band (Chebyshev I, elliptic) or the start of the
    * stopband (Chebyshev II).
    */
   cutoff: Edges;
 }
 
 /** Gives the lowest order that loses at most `ripple` dB in the passband and at least `attenuation` in the stopband. */
-export interface RequirementSpec extends WithUnit {
+export interface RequirementSpec extends CommonKeys {
   type: Band;
   family?: FamilyName;
   passband: Edges;
@@ -48,7 +53,7 @@ export interface RequirementSpec extends WithUnit {
   exact?: 'passband' | 'stopband';
 }
 
-export interface NotchSpec extends WithUnit {
+export interface NotchSpec extends CommonKeys {
   type: 'notch';
   frequency: number;
   /** Default 30. Each notch is its own frequency ÷ q wide at −3 dB. */
@@ -58,7 +63,7 @@ export interface NotchSpec extends WithUnit {
 }
 
 /** The biquads of the Audio EQ Cookbook. */
-export interface EqualizerSpec extends WithUnit {
+export interface EqualizerSpec extends CommonKeys {
   type: 'peaking' | 'lowshelf' | 'highshelf' | 'allpass';
   frequency: number;
   /** Default 1/√2. */
@@ -74,14 +79,14 @@ export type Root = number | readonly number[];
 export type Match = number | { analog: number; digital: number };
 
 /** Any H(s), with s in rad/s. */
-export type AnalogSpec = WithUnit & { type: 'analog'; match?: Match } & (
+export type AnalogSpec = CommonKeys & { type: 'analog'; match?: Match } & (
     | { numerator: readonly number[]; denominator: readonly number[] }
     | { zeros?: readonly Root[]; poles?: readonly Root[]; gain?: number }
     | { expression: string }
   );
 
 /** kp + ki/s + kd·s */
-export interface PidSpec extends WithUnit {
+export interface PidSpec extends CommonKeys {
   type: 'pid';
   kp?: number;
   ki?: number;
@@ -90,26 +95,26 @@ export interface PidSpec extends WithUnit {
   rolloff?: number;
 }
 
-/** The frequency weightings of IEC 61672. */
-export interface WeightingSpec extends WithUnit {
+/** The weightings of IEC 61672 (A, C) and ITU-R BS.1770 (K), RIAA playback, and FM de-emphasis. */
+export interface WeightingSpec extends CommonKeys {
   type: 'weighting';
-  curve: 'A' | 'C';
+  curve: 'A' | 'C' | 'K' | 'RIAA' | '50us' | '75us';
 }
 
 /** SciPy's second-order sections, or the coefficients of z⁻¹. */
-export type DigitalSpec = WithUnit & { type: 'digital' } & (
+export type DigitalSpec = CommonKeys & { type: 'digital' } & (
     { sos: readonly (readonly number[])[] } | { b: readonly number[]; a?: readonly number[] }
   );
 
 /** 1 / (1 + s·time/order)^order. It lags by `time`, and never overshoots, at any sample rate. */
-export interface SmoothSpec extends WithUnit {
+export interface SmoothSpec extends CommonKeys {
   type: 'smooth';
   time: Duration;
   /** Default 2. */
   order?: number;
 }
 
-interface PerTime extends WithUnit {
+interface PerTime extends CommonKeys {
   /** The unit of time of the rate. Default `s`. */
   per?: 's' | 'min' | 'h' | 'd';
   /** Multiplies the result. Default 1. */

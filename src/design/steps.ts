@@ -3,7 +3,7 @@ import { invalid } from '../base/error.js';
 import { checkChoice, checkNumber, Fields, FINITE, POSITIVE, wholeNumber } from '../base/fields.js';
 import {
   checkEdges,
-  ORDER,
+  orderRule,
   readFamily,
   readRequirement,
   readShape,
@@ -68,14 +68,14 @@ export function unwarp(omega: number, options: WarpOptions): number {
 export function analogPrototype(family: FamilyName, order: number, shape: Shape = {}): Zpk {
   const name = checkChoice('family', family, FAMILY_NAMES);
   const fields = new Fields(shape, 'the shape of the prototype', SHAPE_KEYS);
-  return FAMILIES[name].prototype(checkNumber('order', order, ORDER), readShape(fields, name));
+  return FAMILIES[name].prototype(checkNumber('order', order, orderRule(name)), readShape(fields, name));
 }
 
 /** The lowest order that meets an analog requirement, and its cutoff. Edges are in rad/s: pre-warp them first. */
-export function selectOrder(requirement: Omit<RequirementSpec, 'unit'>): { order: number; cutoff: Edges } {
+export function selectOrder(requirement: Omit<RequirementSpec, 'unit' | 'fit'>): { order: number; cutoff: Edges } {
   const fields = new Fields(requirement, 'the requirement', ['type', 'family', ...REQUIREMENT_KEYS]);
   const band = fields.choice('type', BANDS);
-  const { order, cutoff } = lowestOrder(readFamily(fields), readRequirement(fields, band));
+  const { order, cutoff } = lowestOrder(readFamily(fields, band), readRequirement(fields, band));
   return { order, cutoff: hasTwoEdges(band) ? cutoff : cutoff[0] };
 }
 

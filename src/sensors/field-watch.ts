@@ -1,5 +1,5 @@
 import { quote } from '../base/error.js';
-import { suggestion } from '../base/fields.js';
+import { suggestion } from '../base/suggestion.js';
 import { list } from '../base/text.js';
 import { type Field, numberNames, type SearchOptions } from './field-search.js';
 import { isContainer, type Selector } from './paths.js';

@@ -1,12 +1,12 @@
 import { timeUnitFor } from '../../base/text.js';
-import type { AnalogBlueprint } from '../../design/blueprint.js';
+import { type AnalogBlueprint, unwarpedOmega } from '../../design/blueprint.js';
 import type { Part } from '../../design/design.js';
 import type { FrequencyAxis } from '../../design/frequency-axis.js';
 import { polesOf, ratioOf, type Section, telltaleFrequencies, zerosOf } from '../../design/section.js';
 import { analogLogGain, analogPhase } from '../../design/zpk.js';
 import { argument, type Complex, magnitude } from '../../math/complex.js';
 import { DB_PER_NEPER, largest, linearGrid, logGrid, smallest, sum } from '../../math/numbers.js';
-import { analogOf, unwarpedOmega } from '../parts.js';
+import { analogOf, plainSections } from '../parts.js';
 import { type FrequencyResponse, responseAt, wholeTurns } from '../response.js';
 import { type MaskBand, maskOf, requirementOf } from '../verify.js';
 import { type Axis, rangeAround } from './axis.js';
@@ -59,7 +59,7 @@ export class FrequencyCharts {
     if (view.analog && blueprints.length === parts.length) this.analog = blueprints;
     // In a chain, the other filters add their own loss, so one filter's mask says nothing of the whole.
     const requirement = parts.length === 1 ? requirementOf(parts[0]) : undefined;
-    this.masks = requirement ? [maskOf(requirement)] : [];
+    this.masks = requirement ? [maskOf(requirement, parts[0].axis)] : [];
   }
 
   private curve(values: readonly number[]): Point[] {
@@ -103,7 +103,14 @@ export class FrequencyCharts {
       label: 'ruled out',
       points: mask.flatMap((band) => this.corners(band)),
     }));
-    return { title: 'Magnitude', x: this.x, y, layers: [...zones, ...this.layers(magnitudeDb, analogDb)] };
+    const layers = this.layers(magnitudeDb, analogDb);
+    const plain = plainSections(this.parts);
+    if (plain) {
+      const points = this.curve(responseAt(plain.map(ratioOf), this.angles).magnitudeDb);
+      layers.at(-1)!.label = 'fitted';
+      layers.unshift({ kind: 'line', color: 'mask', label: 'without fit', points });
+    }
+    return { title: 'Magnitude', x: this.x, y, layers: [...zones, ...layers] };
   }
 
   private corners({ band, from, to, limitDb }: MaskBand): Point[] {

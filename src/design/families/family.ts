@@ -15,6 +15,8 @@ export interface Family {
   title: string;
   /** The keys of {@link Shape} that a design by order takes. */
   shapeKeys: readonly (keyof Shape)[];
+  /** Whether it makes only the two halves of a crossover: a lowpass and a highpass, of even order. */
+  isCrossover?: boolean;
   /** The lowpass with its cutoff at 1 rad/s. It may read only its `shapeKeys`. */
   prototype(order: number, shape: Required<Shape>): Zpk;
   /** Where the prototype's loss last equals `ripple`, and where it first reaches `attenuation`, in rad/s. */

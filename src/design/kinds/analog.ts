@@ -72,6 +72,6 @@ export const analog: Kind = {
       transform.match && !axis.isContinuous
         ? `, matched at ${axis.label(axis.fromDigital(transform.match.digital), 6)}`
         : '';
-    return givenAnalog(given, transform, form.keys[0], title + matched);
+    return { ...givenAnalog(given, transform, form.keys[0], title + matched), shapeMattersTo: Math.PI };
   },
 };

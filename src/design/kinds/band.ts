@@ -1,10 +1,12 @@
 import type { Fields } from '../../base/fields.js';
-import { ORDER, readEdges, readFamily, readRequirement, readShape, REQUIREMENT_KEYS } from '../band-keys.js';
+import { orderRule, readEdges, readFamily, readRequirement, readShape, REQUIREMENT_KEYS } from '../band-keys.js';
 import { type Band, transformBand } from '../bands.js';
 import type { AnalogBlueprint, Kind } from '../blueprint.js';
 import { FAMILIES } from '../families/index.js';
 import { DESIGN_RATE, type FrequencyAxis } from '../frequency-axis.js';
 import { lowestOrder } from '../requirement.js';
+import type { FamilyName, Shape } from '../spec.js';
+import type { Zpk } from '../zpk.js';
 
 const DEFAULT_ORDER = 4;
 const PREWARPED = { constant: 2 * DESIGN_RATE, prewarped: true };
@@ -20,15 +22,22 @@ export function bandKind(band: Band): Kind {
   };
 }
 
+function analogFilter(family: FamilyName, order: number, shape: Required<Shape>, band: Band, cutoff: number[]): Zpk {
+  const analog = transformBand(FAMILIES[family].prototype(order, shape), band, cutoff);
+  // At orders 2, 6, 10 and so on, a crossover's halves would cancel at the cutoff unless one is inverted.
+  const isInverted = FAMILIES[family].isCrossover && band === 'highpass' && order % 4 === 2;
+  return isInverted ? { ...analog, gain: -analog.gain } : analog;
+}
+
 function byOrder(band: Band, fields: Fields, axis: FrequencyAxis): AnalogBlueprint {
   fields.forbid(['exact'], 'belongs to a design by requirement. Remove it, or give passband and stopband.');
-  const family = readFamily(fields);
-  const order = fields.number('order', ORDER, DEFAULT_ORDER);
+  const family = readFamily(fields, band);
+  const order = fields.number('order', orderRule(family), DEFAULT_ORDER);
   const given = readEdges(fields, 'cutoff', band);
   const shape = readShape(fields, family);
 
   const cutoff = given.map((edge) => axis.prewarp('cutoff', edge));
-  const analog = transformBand(FAMILIES[family].prototype(order, shape), band, cutoff);
+  const analog = analogFilter(family, order, shape, band, cutoff);
 
   const title = [`${FAMILIES[family].title} ${band}`, `order ${order}`, `cutoff ${axis.label(given)}`];
   if (shape.ripple) title.push(`ripple ${shape.ripple} dB`);
@@ -40,6 +49,8 @@ function byOrder(band: Band, fields: Fields, axis: FrequencyAxis): AnalogBluepri
     order,
     title: title.join(', '),
     edges: cutoff,
+    // People choose Bessel for its shape, and the other families for their edges, which pre-warping keeps.
+    shapeMattersTo: family === 'bessel' ? Math.PI : undefined,
     blame: axis.blame('cutoff', given, `Lower the order (${order})${given.length > 1 ? ', or widen the band' : ''}.`),
     workings: { band, family, cutoff, attenuation: shape.attenuation || undefined },
   };
@@ -50,14 +61,14 @@ function byRequirement(band: Band, fields: Fields, axis: FrequencyAxis): AnalogB
     ['order', 'cutoff', 'norm'],
     'cannot go with passband and stopband, which settle order and cutoff. Give one set of keys or the other.',
   );
-  const family = readFamily(fields);
+  const family = readFamily(fields, band);
   const given = readRequirement(fields, band);
 
   const passband = given.passband.map((edge) => axis.prewarp('passband', edge));
   const stopband = given.stopband.map((edge) => axis.prewarp('stopband', edge));
   const requirement = { ...given, passband, stopband };
   const { order, fractionalOrder, cutoff } = lowestOrder(family, requirement);
-  const analog = transformBand(FAMILIES[family].prototype(order, { ...given, norm: 'magnitude' }), band, cutoff);
+  const analog = analogFilter(family, order, { ...given, norm: 'magnitude' }, band, cutoff);
 
   return {
     ...PREWARPED,

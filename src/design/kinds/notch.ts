@@ -14,7 +14,7 @@ const HARMONICS = wholeNumber(1, LIMITS.roots / 2);
 /** The analog bandwidth that makes the finished notch exactly frequency ÷ q wide at −3 dB. */
 function bandwidth(axis: FrequencyAxis, frequency: number, q: number): number {
   const centre = axis.prewarp('frequency', frequency);
-  if (axis.isContinuous) return centre / q;
+  if (!axis.warps) return centre / q;
   if (frequency / q >= axis.nyquist) {
     const allowed = `above ${rounded(frequency / axis.nyquist)} for a notch at ${axis.label(frequency)}`;
     throw invalid('q', q, allowed, 'A lower one is wider than the whole spectrum.');
