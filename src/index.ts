@@ -21,6 +21,7 @@ export {
   type WarpOptions,
 } from './design/steps.js';
 export type { Zpk } from './design/zpk.js';
+export { readEqualizerApo } from './formats/equalizer-apo.js';
 
 export type { BackendName } from './cascade/backend.js';
 export { createDecimator, type Decimator } from './cascade/decimator.js';

@@ -21,6 +21,7 @@ const USES = {
     return () => source.next({ samples, channels: 2, ...options });
   },
   elliptic: () => () => design({ ...spec, family: 'elliptic', ripple: 0.5, attenuation: 80 }, options),
+  fitted: () => () => design({ type: 'weighting', curve: 'A', fit: true }, options),
   create: () => () => createFilter(lowpass),
   timed() {
     const filter = createTimedFilter({ type: 'lowpass', order: 2, cutoff: 0.1 });

@@ -10,6 +10,7 @@ interface JQuery {
 declare global {
   const RED: {
     nodes: { registerType(type: string, definition: object): void };
+    notify(message: HTMLElement, type: 'error'): void;
     settings: { context?: { stores: string[] } };
     tabs: { create(options: object): { addTab(tab: object): void } };
   };

@@ -2,6 +2,7 @@ import { Tuning } from '../../src/sensors/tuning.js';
 import { byId, type Dialog, addOptions, faultIn, inputFor, registerNode } from '../common/editor.js';
 import type { Config } from '../common/node-red.js';
 import { ChainForm } from './editor/chain-form.js';
+import { chooseEqFile } from './editor/eq-file.js';
 import { GuardsForm } from './editor/guards-form.js';
 import { Picture } from './editor/picture.js';
 import { type Preset, PRESETS } from './editor/presets.js';
@@ -62,6 +63,11 @@ function open(node: Config, refresh: () => void): Dialog {
   const filter = (): unknown => (isOpaque && JSON.stringify(chain.spec) === '[]' ? node.filter : chain.spec);
   const guards = new GuardsForm(node);
   byId('tustin-add').onclick = () => chain.add();
+  byId('tustin-import').onclick = () =>
+    chooseEqFile((spec) => {
+      chain.spec = spec;
+      refresh();
+    });
   const presets = addPresets(chain, guards);
   addTabs(refresh);
 

@@ -2,7 +2,7 @@ import { TustinError } from '../base/error.js';
 import { checkChoice } from '../base/fields.js';
 import { rounded } from '../base/text.js';
 import { type Design, sectionsOf } from '../design/design.js';
-import { ratioOf, type Section, stabilityOf, telltaleFrequencies } from '../design/section.js';
+import { denominatorOf, ratioOf, type Section, stabilityOf, telltaleFrequencies } from '../design/section.js';
 import { largest } from '../math/numbers.js';
 import { partsOf } from './parts.js';
 import { gainDbAt } from './response.js';
@@ -16,19 +16,30 @@ const comment = (mark: string, lines: string[]): string[] => lines.map((line) =>
 
 const floatLiteral = (value: number): string => `${Math.fround(value).toExponential(8)}f`;
 
+/** For each section, on which sides of the stability triangle it stands. An integrator has to stay exactly on its side. */
+const standing = (sos: readonly Section[]): string =>
+  String(sos.map(denominatorOf).map(({ atDc, atNyquist, skew }) => [atDc, atNyquist, skew].map(Math.sign)));
+
 /** Refuses or flags a design that single precision would spoil. */
 function singlePrecisionNote(sos: readonly Section[]): string[] {
   const single = sos.map((section) => section.map(Math.fround));
-  if (stabilityOf(sos) === 'stable' && stabilityOf(single) !== 'stable') {
-    throw new TustinError(
-      'PRECISION',
-      'format',
-      'Rounded to the float32 of format "cmsis", this filter is no longer stable. Use "cmsis-f64", or a lower sample rate.',
+  const refuse = (effect: string): never => {
+    const problem = `Rounded to the float32 of format "cmsis", ${effect}.`;
+    throw new TustinError('PRECISION', 'format', `${problem} Use "cmsis-f64", or a lower sample rate.`);
+  };
+  if (!single.every((section) => section.every(Number.isFinite) && section.slice(0, 3).some(Boolean)))
+    refuse('a coefficient is out of range');
+  if (stabilityOf(sos) !== 'unstable' && standing(single) !== standing(sos)) {
+    const isLeaky = stabilityOf(sos) === 'marginal' && stabilityOf(single) !== 'unstable';
+    refuse(
+      isLeaky
+        ? 'a pole leaves its place on the unit circle, so that an integrator would leak'
+        : 'this filter is no longer stable',
     );
   }
-  const [exact, rough] = [sos, single].map((rows) =>
-    telltaleFrequencies(sos).map((angle) => gainDbAt(rows.map(ratioOf), angle)),
-  );
+  // An integrator's gain at DC is endless either way, and shows only beside it.
+  const angles = [...telltaleFrequencies(sos), ...(stabilityOf(sos) === 'marginal' ? [1e-6, 1e-4, 1e-2] : [])];
+  const [exact, rough] = [sos, single].map((rows) => angles.map((angle) => gainDbAt(rows.map(ratioOf), angle)));
   const floorDb = largest(exact.filter(Number.isFinite)) - 60;
   const worstDb = largest(exact.flatMap((db, at) => (db > floorDb && db < Infinity ? [Math.abs(rough[at] - db)] : [])));
   return worstDb > 0.01
@@ -54,6 +65,13 @@ function cmsis(bits: 32 | 64): Writer {
     `// arm_biquad_cascade_df2T_f${bits}(&filter, input, output, length);`,
   ];
 }
+
+/** A context runs at its device's rate unless it is told otherwise, which would move every frequency. */
+const rateGuard = (rate: number): string[] => [
+  `  if (context.sampleRate !== ${Math.fround(rate)}) {`,
+  `    throw new Error('This filter is for ${rate} Hz, not ' + context.sampleRate + ' Hz. Use new AudioContext({ sampleRate: ${rate} }).');`,
+  '  }',
+];
 
 const WRITERS = {
   json: (sos, _, { spec, sampleRate, order, stability }) => [
@@ -96,9 +114,10 @@ const WRITERS = {
   'cmsis-f64': cmsis(64),
   // No comments, so that it can be used as: sox in.wav out.wav $(tustin design … --format sox)
   sox: (sos) => [sos.map((section) => `biquad ${section.join(' ')}`).join(' ')],
-  webaudio: (sos, about) => [
+  webaudio: (sos, about, { sampleRate }) => [
     ...comment('//', about),
     'function createFilterChain(context) {',
+    ...(sampleRate === undefined ? [] : rateGuard(sampleRate)),
     '  const nodes = [',
     ...sos.map((section) => `    [[${numbers(section.slice(0, 3))}], [${numbers(section.slice(3))}]],`),
     '  ].map(([feedforward, feedback]) => context.createIIRFilter(feedforward, feedback));',

@@ -1,11 +1,13 @@
-import { polesOf, type Section } from '../design/section.js';
+import { polesOf, type Section, stabilityOf } from '../design/section.js';
 import { magnitude } from '../math/complex.js';
 import { repeat } from '../math/numbers.js';
 import { runFast } from './fast-path.js';
 import { sharedSections, type Voice } from './handover.js';
+import { carryModes, type Running } from './lasting-modes.js';
 import { checkStateSize, gapError, type Settings } from './options.js';
 import { COEFFICIENTS_PER_SECTION, historyLength, type Plan, planFor, VALUES_PER_NODE } from './plan.js';
 import type { FloatArray } from './samples.js';
+import { asSmallChange } from './small-change.js';
 import { isIntegrator, steadyHistory } from './steady-state.js';
 
 /**
@@ -165,6 +167,36 @@ export class Cascade implements Voice<Cascade> {
       next.runSections(to, shared, signal(sharedValues) * next.scaleAt(sharedValues));
     }
     return next;
+  }
+
+  tracking(target: readonly Section[]): Cascade | undefined {
+    const sos = asSmallChange(this.sos, target);
+    if (!sos) return undefined;
+    const next = new Cascade(sos, this.settings);
+    [next.position, next.waiting] = [this.position, this.waiting];
+    const length = historyLength(this.plan);
+    this.history.forEach(
+      (value, at) => (next.history[at] = value * (next.scaleAt(at % length) / this.scaleAt(at % length))),
+    );
+    return next;
+  }
+
+  carryOn(from: Cascade): void {
+    if (stabilityOf(this.sos) === 'stable') return;
+    for (let channel = 0; channel < this.settings.channels; channel++) {
+      const own = this.running(channel);
+      const before = [...own.history];
+      carryModes(from.running(channel), own);
+      own.history.forEach(
+        (signal, at) => (this.history[channel * before.length + at] += (signal - before[at]) * this.scaleAt(at)),
+      );
+    }
+  }
+
+  private running(channel: number): Running {
+    const length = historyLength(this.plan);
+    const stored = this.history.subarray(channel * length, (channel + 1) * length);
+    return { sos: this.sos, history: Array.from(stored, (value, at) => value / this.scaleAt(at)) };
   }
 
   timeConstants(sos: readonly Section[]): number[] {

@@ -18,6 +18,7 @@ import {
   type Samples,
 } from './samples.js';
 import type { Snapshot } from './snapshot.js';
+import { waypoints } from './waypoints.js';
 
 /** A design that is running. However its input is split into calls, the output is the same to the bit. */
 export interface Filter {
@@ -31,7 +32,7 @@ export interface Filter {
   process<Output extends Samples>(input: ReadonlySamples, output: Output): Output;
   /** Filters one sample of a one-channel filter. */
   next(sample: number): number;
-  /** Changes to any other design with no click. The change is complete about when the new design would have settled. */
+  /** Changes to any other design with no click: at once if the change is small, else about when the new one has settled. */
   retune(design: Design): void;
   snapshot(): Snapshot;
   /** Resumes from a snapshot of a filter with the same design and channels. If it throws, nothing has changed. */
@@ -70,9 +71,9 @@ export function runnableSections(design: Design): Section[] {
   );
 }
 
-/** In frames: 20 ms, which the ear does not hear as a click, and never so few that a chart would show a step. */
+/** In frames: 20 ms, which the ear does not hear as a click. A chart gets 64 frames, as far as they fit in a second. */
 function shortestFade({ sampleRate }: Design): number {
-  return sampleRate === undefined ? 256 : Math.max(64, Math.ceil(0.02 * sampleRate));
+  return sampleRate === undefined ? 256 : Math.ceil(Math.max(4, Math.min(64, sampleRate), 0.02 * sampleRate));
 }
 
 /** Up to this length, looking for gaps first is cheaper than keeping a copy of the state to go back to. */
@@ -147,11 +148,12 @@ export class RunningFilter implements Filter {
   retune(design: Design): void {
     const sos = runnableSections(design);
     checkStateSize(sos, this.settings);
+    const before = this.design;
     this.sos = sos;
     this.design = design;
     // Before the first sample there is nothing to fade from.
     if (this.handover.current.position === 0) this.reset();
-    else this.handover.request({ sos: this.sos, shortestFade: shortestFade(design) });
+    else this.handover.request({ sos: this.sos, shortestFade: shortestFade(design) }, () => waypoints(before, design));
   }
 
   snapshot(): Snapshot {

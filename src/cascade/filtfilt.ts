@@ -1,11 +1,11 @@
-import { Fields } from '../base/fields.js';
+import { Fields, wholeNumber } from '../base/fields.js';
 import type { Design } from '../design/design.js';
 import { runnableSections } from './filter.js';
 import { type FilterOptions, readSettings } from './options.js';
 import { asKindOf, type FloatArray, readBlock, type ReadonlySamples, type SameKind } from './samples.js';
-import { checkSettles, runZeroPhase, type SampleStore } from './zero-phase.js';
+import { checkSettles, type PaddingOptions, PADDINGS, runZeroPhase, type SampleStore } from './zero-phase.js';
 
-export type FiltfiltOptions = Omit<FilterOptions, 'start'>;
+export type FiltfiltOptions = Omit<FilterOptions, 'start'> & PaddingOptions;
 
 const inMemory = (all: FloatArray): SampleStore => ({
   length: all.length,
@@ -22,7 +22,18 @@ export function filtfilt<Input extends ReadonlySamples>(
   input: Input,
   options: FiltfiltOptions = {},
 ): SameKind<Input> {
-  const settings = readSettings(new Fields(options, 'the options of filtfilt', ['channels', 'gaps', 'backend']));
+  const fields = new Fields(options, 'the options of filtfilt', [
+    'channels',
+    'gaps',
+    'backend',
+    'padding',
+    'padLength',
+  ]);
+  const settings = {
+    ...readSettings(fields),
+    padding: fields.choice('padding', PADDINGS, 'odd'),
+    padLength: fields.optionalNumber('padLength', wholeNumber(0, Number.MAX_SAFE_INTEGER)),
+  };
   const sos = runnableSections(design);
   checkSettles(sos);
   const source = readBlock(input, settings.channels);

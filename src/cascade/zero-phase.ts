@@ -11,6 +11,17 @@ export interface SampleStore {
   write(start: number, samples: Float64Array): void;
 }
 
+export const PADDINGS = ['odd', 'even', 'constant', 'none'] as const;
+
+export interface PaddingOptions {
+  /** How the signal is carried on past its ends: turned about the end point (default), mirrored, held, or not at all. */
+  padding?: (typeof PADDINGS)[number];
+  /** In frames, and at most one less than the input has. Default: three times the number of taps, as in SciPy. */
+  padLength?: number;
+}
+
+export type ZeroPhaseSettings = Settings & PaddingOptions;
+
 const PIECE_SAMPLES = 2 ** 15;
 
 export function checkSettles(sos: readonly Section[]): void {
@@ -48,7 +59,7 @@ export function* runZeroPhase(
   sos: readonly Section[],
   source: SampleStore,
   target: SampleStore,
-  settings: Settings,
+  settings: ZeroPhaseSettings,
 ): Generator<void> {
   try {
     // The cascade finds a gap at no cost, so clean data needs no search for one.
@@ -63,20 +74,21 @@ function* thereAndBack(
   sos: readonly Section[],
   source: SampleStore,
   target: SampleStore,
-  settings: Settings,
+  settings: ZeroPhaseSettings,
 ): Generator<void> {
-  const { channels } = settings;
+  const { channels, padding = 'odd', padLength = paddingFrames(sos) } = settings;
   if (source.length === 0) return;
-  const padding = Math.min(paddingFrames(sos), source.length / channels - 1) * channels;
+  const padded = padding === 'none' ? 0 : Math.min(padLength, source.length / channels - 1) * channels;
 
-  /** The signal carried on past one end by point reflection, in the order of time. */
+  /** The signal carried on past one end, in the order of time. */
   const extension = (isStart: boolean): Float64Array => {
-    const near = new Float64Array(padding + channels);
+    const near = new Float64Array(padded + channels);
     source.read(isStart ? 0 : source.length - near.length, near);
-    const [edge, first] = isStart ? [0, padding] : [padding, padding - channels];
-    return new Float64Array(padding).map((_, at) => {
+    const [edge, first] = isStart ? [0, padded] : [padded, padded - channels];
+    return new Float64Array(padded).map((_, at) => {
       const channel = at % channels;
-      return 2 * near[edge + channel] - near[first - (at - channel) + channel];
+      const [end, mirrored] = [near[edge + channel], near[first - (at - channel) + channel]];
+      return padding === 'odd' ? 2 * end - mirrored : padding === 'even' ? mirrored : end;
     });
   };
   const [lead, trail] = [extension(true), extension(false)];
@@ -98,30 +110,59 @@ function* thereAndBack(
   }
 }
 
-/** Bridges each gap with the last finite sample, or with the first for a gap at the start. */
+/**
+ * Copies a signal with each gap bridged by a straight line, which favours neither side and so adds no delay. A gap at
+ * an end holds the nearest sample. Returns, for each channel, whether it has no sample at all.
+ */
+function bridgeGaps(source: SampleStore, target: SampleStore, { channels, gaps }: Settings): boolean[] {
+  // Backward first, so that each frame of a gap holds the number of steps to the next sample; 0 if there is none.
+  const steps = new Float64Array(channels);
+  for (const [start, samples] of piecesOf(source, channels, true)) {
+    for (let at = samples.length - 1; at >= 0; at--) {
+      const channel = at % channels;
+      if (Number.isFinite(samples[at])) steps[channel] = 1;
+      else samples[at] = steps[channel] && steps[channel]++;
+    }
+    target.write(start, samples);
+  }
+
+  const [latest, next, one] = [
+    new Float64Array(channels).fill(NaN),
+    new Float64Array(channels).fill(NaN),
+    new Float64Array(1),
+  ];
+  for (const [start, samples] of piecesOf(source, channels)) {
+    const distances = new Float64Array(samples.length);
+    target.read(start, distances);
+    samples.forEach((value, at) => {
+      const [channel, distance] = [at % channels, distances[at]];
+      if (Number.isFinite(value)) [latest[channel], next[channel]] = [value, NaN];
+      else if (gaps === 'error')
+        throw gapError('input', value, `frame ${(start + at - channel) / channels}, channel ${channel}`);
+      else if (distance > 0) {
+        if (Number.isNaN(next[channel])) {
+          const place = at + distance * channels;
+          if (place >= samples.length) source.read(start + place, one);
+          next[channel] = samples[place] ?? one[0];
+        }
+        const from = Number.isNaN(latest[channel]) ? next[channel] : latest[channel];
+        latest[channel] = from + (next[channel] - from) / (distance + 1);
+      }
+      distances[at] = latest[channel] || 0;
+    });
+    target.write(start, distances);
+  }
+  return Array.from(latest, Number.isNaN);
+}
+
 function* throughGaps(
   sos: readonly Section[],
   source: SampleStore,
   target: SampleStore,
-  settings: Settings,
+  settings: ZeroPhaseSettings,
 ): Generator<void> {
   const { channels, gaps } = settings;
-  const held = new Float64Array(channels).fill(NaN);
-  for (const [start, samples] of piecesOf(source, channels)) {
-    samples.forEach((value, at) => {
-      const channel = at % channels;
-      if (Number.isFinite(value)) held[channel] = Number.isNaN(held[channel]) ? value : held[channel];
-      else if (gaps === 'error')
-        throw gapError('input', value, `frame ${(start + at - channel) / channels}, channel ${channel}`);
-    });
-  }
-  const isDead = Array.from(held, Number.isNaN);
-  for (const [start, samples] of piecesOf(source, channels)) {
-    target.write(
-      start,
-      samples.map((value, at) => (Number.isFinite(value) ? (held[at % channels] = value) : held[at % channels] || 0)),
-    );
-  }
+  const isDead = bridgeGaps(source, target, settings);
   yield* thereAndBack(sos, target, target, settings);
   for (const [start, samples] of piecesOf(source, channels)) {
     const result = new Float64Array(samples.length);

@@ -48,10 +48,14 @@ const FILTERS: Flag<unknown[]>[] = [
   ['--lowshelf <hz>', 'boost or cut what is below, by --gain', at('lowshelf', 'frequency')],
   ['--highshelf <hz>', 'boost or cut what is above, by --gain', at('highshelf', 'frequency')],
   ['--allpass <hz>', 'shift only the phase', at('allpass', 'frequency')],
-  ['--weighting <curve>', 'A or C (sound level), K (loudness), RIAA, 50us or 75us', at('weighting', 'curve', readCurve)],
+  [
+    '--weighting <curve>',
+    'A or C (sound level), K (loudness), RIAA, 50us or 75us',
+    at('weighting', 'curve', readCurve),
+  ],
   ['--analog <H(s)>', 'any H(s), such as "2/((s+1)(s+2))"', at('analog', 'expression', asText)],
   ['--pid <kp,ki,kd>', 'a PID controller', readPid],
-  ['--spec <json|file>', 'a spec, or a chain of them', readSpecArgument],
+  ['--spec <json|file>', 'a spec, a chain of them, or an Equalizer APO or AutoEq file', readSpecArgument],
 ];
 
 const EDGES: Flag<unknown>[] = [

@@ -2,6 +2,7 @@ import { closeSync, openSync, readSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type JSON5 from 'json5';
 import { isRecord } from '../base/fields.js';
+import { isEqualizerApo, readEqualizerApo } from '../formats/equalizer-apo.js';
 import { decodeText } from '../formats/text-encoding.js';
 import { describeFailure, UsageError } from './failure.js';
 
@@ -16,11 +17,20 @@ export const readJsonArgument = (flag: string, argument: string): unknown =>
 /** The filters of --spec. */
 export function readSpecArgument(argument: string): unknown[] {
   const source = isInline(argument) ? '--spec' : argument;
-  const parsed = readJsonArgument('--spec', argument);
+  const text = isInline(argument) ? argument : readSpecFile(argument);
+  const parsed = isEqualizerApo(text) ? parseEqualizer(text, source) : parse(text, source);
   // What `tustin design --format json` wrote.
   const spec = isRecord(parsed) && 'spec' in parsed && 'sos' in parsed ? parsed.spec : parsed;
   if (Array.isArray(spec) && spec.length === 0) throw new UsageError(`${source}: The chain has no filters.`);
   return Array.isArray(spec) ? spec : [spec];
+}
+
+function parseEqualizer(text: string, source: string): unknown {
+  try {
+    return readEqualizerApo(text);
+  } catch (error) {
+    throw new UsageError(`${source}: ${(error as Error).message}`);
+  }
 }
 
 function readSpecFile(path: string): string {

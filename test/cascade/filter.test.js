@@ -158,12 +158,36 @@ describe('filtfilt', () => {
   test('nothing in, nothing out', () => expect(filtfilt(lowpass, new Float32Array(0))).toEqual(new Float32Array(0)));
 
   test('gaps are bridged, and follow the gaps option', () => {
-    const bridged = noise(200).fill(0.5, 0, 3).fill(0.25, 99, 103);
+    const bridged = noise(200).fill(0.5, 0, 3);
+    bridged.set([0.25, 0.5, 0.75, 1, 1.25], 99);
     const broken = bridged.slice().fill(NaN, 0, 2).fill(Infinity, 100, 103);
     const wanted = filtfilt(lowpass, bridged);
     expectSameBits(filtfilt(lowpass, broken, { gaps: 'fill' }), wanted);
     expectSameBits(filtfilt(lowpass, broken), wanted.fill(NaN, 0, 2).fill(NaN, 100, 103));
     expect(errorOf(() => filtfilt(lowpass, broken, { gaps: 'error' })).message).toContain('frame 0');
+  });
+
+  test('a long gap in one of two channels delays nothing: the result is the same backward', () => {
+    const input = Float64Array.from({ length: 100_000 }, (_, at) =>
+      at % 2 && at > 9000 && at < 80_000 ? NaN : Math.sin(at / 999),
+    );
+    const options = { channels: 2, gaps: 'fill', padLength: 3000 };
+    expectClose(filtfilt(lowpass, input.toReversed(), options).reverse(), filtfilt(lowpass, input, options), 1e-9);
+  });
+
+  test.each([
+    ['odd', [-2, 0], [6, 8]],
+    ['even', [4, 2], [4, 2]],
+    ['constant', [1, 1], [5, 5]],
+    ['none', [], []],
+  ])('padding %s is the same as these samples before and after', (padding, before, after) => {
+    const input = [1, 2, 4, 2, 4, 5];
+    const wanted = filtfilt(lowpass, [...before, ...input, ...after], { padLength: 0 });
+    expectClose(
+      filtfilt(lowpass, input, { padding, padLength: 2 }),
+      wanted.slice(before.length, before.length + 6),
+      1e-12,
+    );
   });
 
   test('an integrator is refused', () => {

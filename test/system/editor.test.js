@@ -52,6 +52,35 @@ test('drop the node, pick a preset, change it, see an error, deploy and reopen',
   expect(log()).not.toContain('[error]');
 });
 
+test('a curve is fitted, and an EQ file is loaded', async () => {
+  const { page, faults, shoot, field, plot, edit, close, deploy, tray } = await openEditor(
+    placed([
+      { type: 'tustin-filter', timing: 'fixed', sampleRate: '44100', filter: { type: 'weighting', curve: 'A' } },
+    ]),
+  );
+  await edit('n0');
+  await expect.poll(() => page.textContent('#dialog-form')).toContain('Set fit');
+  await field('fit', 0).selectOption('true');
+  await expect.poll(plot).toContain('without fit');
+  await shoot('fit', tray);
+
+  const load = async (text) => {
+    const [chooser] = await Promise.all([page.waitForEvent('filechooser'), page.click('#tustin-import')]);
+    await chooser.setFiles({
+      name: '<b>eq.txt',
+      mimeType: 'text/plain',
+      buffer: Buffer.from(`\uFEFF${text}`, 'utf16le'),
+    });
+  };
+  await load('Preamp: -3 dB\nChannel: L');
+  await expect.poll(() => page.textContent('#red-ui-notifications')).toContain('<b>eq.txt: Line 2');
+  await load('Filter 1: ON PK Fc 900 Hz Gain 4 dB Q 2');
+  await expect.poll(() => field('frequency', 0).inputValue()).toBe('900');
+  await close();
+  expect((await deploy()).at(-1).filter).toEqual([{ type: 'peaking', frequency: 900, gain: 4, q: 2 }]);
+  expect(faults).toEqual([]);
+});
+
 test('the guards are filled in by a preset and by hand, show their faults, and are saved', async () => {
   const { page, faults, shoot, edit, close, deploy, tray, log, openTab } = await openEditor(
     placed([{ type: 'tustin-filter' }]),

@@ -9,6 +9,7 @@ import {
   formIndexOf,
   formsOf,
   inForm,
+  parseChoice,
   parseField,
   type Row,
   ROWS,
@@ -104,7 +105,9 @@ export class ChainForm {
         rows.push(
           row(
             about.label,
-            select(key, about.choices, draft[key], (value) => replace(key, { ...draft, [key]: value }, formIndex)),
+            select(key, about.choices, draft[key], (value) =>
+              replace(key, { ...draft, [key]: parseChoice(key, value) }, formIndex),
+            ),
           ),
         );
         continue;

@@ -41,5 +41,5 @@ export const PRESETS: Preset[] = [
     filter: { type: 'bandpass', order: 4, cutoff: [300, 3400] },
     sampleRate: 16000,
   },
-  { label: 'Sound level, A-weighted', filter: { type: 'weighting', curve: 'A' }, sampleRate: 48000 },
+  { label: 'Audio, A-weighted', filter: { type: 'weighting', curve: 'A', fit: true }, sampleRate: 48000 },
 ];

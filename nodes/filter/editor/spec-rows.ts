@@ -31,7 +31,7 @@ export const TYPES: Choice[] = [
   ['lowshelf', 'Low shelf: boost or cut what is below'],
   ['highshelf', 'High shelf: boost or cut what is above'],
   ['allpass', 'Allpass: shift only the phase'],
-  ['weighting', 'Sound level weighting'],
+  ['weighting', 'Weighting: A, C, K, RIAA, de-emphasis'],
   ['pid', 'PID controller'],
   ['analog', 'Transfer function H(s)'],
   ['digital', 'Digital coefficients'],
@@ -46,6 +46,7 @@ export const ROWS: Record<string, Row> = {
       ['chebyshev1', 'Chebyshev I: steeper, ripples where it passes'],
       ['chebyshev2', 'Chebyshev II: steeper, flat where it passes'],
       ['elliptic', 'Elliptic: steepest'],
+      ['linkwitz-riley', 'Linkwitz-Riley: lowpass and highpass sum flat'],
     ],
   },
   time: { label: 'Time', hint: 'such as 30s or 5 min: longer is smoother, but lags' },
@@ -84,7 +85,25 @@ export const ROWS: Record<string, Row> = {
   q: { label: 'Q', placeholder: 'default', hint: 'higher is narrower' },
   harmonics: { label: 'Harmonics', placeholder: '1', hint: 'multiples in all' },
   gain: { label: 'Gain' },
-  curve: { label: 'Curve', choices: ['A', 'C'] },
+  curve: {
+    label: 'Curve',
+    choices: [
+      ['A', 'A: sound level'],
+      ['C', 'C: sound level, with the bass'],
+      ['K', 'K: loudness'],
+      ['RIAA', 'RIAA: playing records'],
+      ['50us', '50 µs de-emphasis'],
+      ['75us', '75 µs de-emphasis'],
+    ],
+  },
+  fit: {
+    label: 'High end',
+    choices: [
+      ['', 'as is usual for this filter'],
+      ['true', 'fit: follow the analog gain'],
+      ['false', 'plain bilinear transform'],
+    ],
+  },
   kp: { label: 'Kp', placeholder: '0' },
   ki: { label: 'Ki', placeholder: '0', hint: 'per second' },
   kd: { label: 'Kd', placeholder: '0', hint: 'seconds' },
@@ -148,7 +167,20 @@ function bandForms({ type, family = 'butterworth' }: Draft, frequency: number): 
   ];
 }
 
+/** `fit` gets a row where it can matter, or is set. */
 export function formsOf(draft: Draft): Form[] {
+  const mayFit =
+    draft.fit !== undefined ||
+    /^(weighting|analog|peaking|.*shelf)$/.test(String(draft.type)) ||
+    draft.family === 'bessel';
+  return ownFormsOf(draft).map((form) => (mayFit ? { ...form, keys: [...form.keys, 'fit'] } : form));
+}
+
+/** The value of a select, whose options are all text. */
+export const parseChoice = (key: string, text: string): unknown =>
+  key === 'fit' ? { true: true, false: false }[text] : text;
+
+function ownFormsOf(draft: Draft): Form[] {
   const frequency = firstNumber(draft.cutoff, draft.passband, draft.frequency);
   const only = (keys: string[], starters: Draft): Form[] => [{ label: '', keys, starters }];
   const time = draft.time ?? '30s';

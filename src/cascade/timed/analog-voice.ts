@@ -1,13 +1,28 @@
 import type { Section } from '../../design/section.js';
-import { complex, type Complex } from '../../math/complex.js';
+import { complex, type Complex, distance, magnitude } from '../../math/complex.js';
+import { sum } from '../../math/numbers.js';
 import { quadraticRoots } from '../../math/polynomial.js';
 import { sharedSections, type Voice } from '../handover.js';
+import { mostPoleShift } from '../small-change.js';
 import { type Propagator, propagatorFor } from './propagator.js';
-import { isIntegrator, outputOf, type State, stateCount, steadyState, zeroState } from './state-space.js';
+import { isIntegrator, outputOf, type State, stateCount, steadyState, toBlock, zeroState } from './state-space.js';
+
+/** The share by which the output may move in the instant of a change. */
+const MOST_JUMP = 5e-4;
 
 export function analogPolesOf([, , , d2, d1, d0]: Section): Complex[] {
   if (d2 !== 0) return quadraticRoots(d2, d1, d0);
   return d1 !== 0 ? [complex(-d0 / d1)] : [];
+}
+
+/** States are scaled to their section's frequency, so they stay fit for poles that move a little. */
+function isNear(from: Section, to: Section): boolean {
+  const [before, after] = [analogPolesOf(from), analogPolesOf(to)];
+  const movesLittle = (pole: Complex): boolean =>
+    after.some((other) => distance(pole, other) <= mostPoleShift(magnitude(pole), -pole.re));
+  const [weights, newWeights] = [from, to].map(toBlock).map(({ direct, c0, c1 }) => [direct, c0, c1]);
+  const jump = sum(weights.map((weight, at) => Math.abs(newWeights[at] - weight)));
+  return before.length === after.length && before.every(movesLittle) && jump <= MOST_JUMP * sum(weights.map(Math.abs));
 }
 
 /** One analog filter, running on one channel. Times are in milliseconds. */
@@ -61,6 +76,13 @@ export class AnalogVoice implements Voice<AnalogVoice> {
     for (let at = 0; at < stateCount(kept); at++) next.state[at] = this.state[at];
     next.input = this.input;
     next.addSteady(kept.length, outputOf(kept, this.state, this.input));
+    return next;
+  }
+
+  tracking(sos: readonly Section[]): AnalogVoice | undefined {
+    if (sos.length !== this.sos.length || !sos.every((section, at) => isNear(this.sos[at], section))) return undefined;
+    const next = new AnalogVoice(sos);
+    this.state.forEach((value, at) => (next.state[at] = value));
     return next;
   }
 

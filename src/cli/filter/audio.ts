@@ -69,7 +69,7 @@ type Processor = (
 
 /** Designs at the file's own rate, so that a filter that does not fit it fails before anything is written. */
 function createProcessor({ sampleRate, channels }: Format, job: Job, warnings: string[]): Processor {
-  const { decimate = 1, zeroPhase } = job.flags;
+  const { decimate = 1, zeroPhase, padding, padLength } = job.flags;
   const { start, gaps } = job.recipe;
   const filter = new FollowingFilter(designerOf(runnableSpec(job.recipe.filter)), { start, gaps }).at(
     sampleRate,
@@ -93,7 +93,7 @@ function createProcessor({ sampleRate, channels }: Format, job: Job, warnings: s
     withZeroPhase(
       input,
       sos,
-      settingsFor({ channels, gaps }),
+      { ...settingsFor({ channels, gaps }), padding, padLength },
       () => scratchPath(job, sink),
       async (result) => {
         for (const [at, samples] of piecesOf(result, channels)) {

@@ -1,4 +1,6 @@
 import { type Command, Option } from 'commander';
+import { PADDINGS } from '../../cascade/zero-phase.js';
+import { UsageError } from '../failure.js';
 import { addFilterFlags } from '../filter-flags.js';
 import { addInputFlags, oneOf, parseEncoding } from '../input-flags.js';
 import { parseCount } from '../values.js';
@@ -28,6 +30,12 @@ export function addFilterCommand(program: Command): void {
     .addOption(new Option('--skip-existing', 'leave them alone, to resume a batch').conflicts('force'))
     .option('--zero-phase', 'filter forward and backward: no delay, and twice the dB')
     .addOption(
+      oneOf('--padding <how>', 'how --zero-phase carries the signal past its ends (default: odd)', [...PADDINGS]),
+    )
+    .option('--pad-length <n>', 'and for how many samples; a low cutoff needs a few of its periods', (text) =>
+      text === '0' ? 0 : parseCount(text),
+    )
+    .addOption(
       oneOf('--start <how>', 'default: zero for audio, steady for logs', ['zero', 'steady']).conflicts('zeroPhase'),
     )
     .addOption(oneOf('--gaps <how>', 'what NaN or an empty cell does (default: mark)', ['mark', 'fill', 'error']))
@@ -47,5 +55,9 @@ export function addFilterCommand(program: Command): void {
   addRecipeFlags(command);
   addInputFlags(command)
     .addHelpText('after', EXAMPLES)
-    .action((inputs: string[], flags: Flags) => runBatch(inputs, specOfFlags(flags.zeroPhase ? 2 : 1), flags));
+    .action((inputs: string[], flags: Flags) => {
+      if (!flags.zeroPhase && (flags.padding ?? flags.padLength) !== undefined)
+        throw new UsageError('--padding and --pad-length belong to --zero-phase. Add it.');
+      return runBatch(inputs, specOfFlags(flags.zeroPhase ? 2 : 1), flags);
+    });
 }

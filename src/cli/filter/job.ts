@@ -2,11 +2,12 @@
 import type { Encoding } from '../../formats/encodings.js';
 import type { LogOptions } from '../../formats/logs/options.js';
 import type { Recipe } from '../../sensors/recipe.js';
+import type { PaddingOptions } from '../../cascade/zero-phase.js';
 import type { Details } from '../details.js';
 import { type InputFlags, logOptionsOfFlags } from '../input-flags.js';
 
 /** Those for the keys of a recipe are read through {@link Job.recipe}. */
-export interface Flags extends InputFlags {
+export interface Flags extends InputFlags, PaddingOptions {
   output: string;
   auto?: boolean;
   force?: boolean;

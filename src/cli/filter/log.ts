@@ -47,7 +47,8 @@ async function withResults(
   if (sos) {
     const { gaps, round } = job.recipe;
     const settings = settingsFor({ channels: log.columnNames.length, gaps: gaps === 'fill' ? gaps : 'mark' });
-    return withZeroPhase(results(), sos, settings, scratch, (store) => {
+    const { padding, padLength } = job.flags;
+    return withZeroPhase(results(), sos, { ...settings, padding, padLength }, scratch, (store) => {
       const { channels } = settings;
       if (picture) for (const [, samples] of piecesOf(store, channels)) picture.after.add(samples, channels);
       const next = inFileOrder(log, store);

@@ -1,5 +1,4 @@
-import type { Settings } from '../../cascade/options.js';
-import { runZeroPhase } from '../../cascade/zero-phase.js';
+import { runZeroPhase, type ZeroPhaseSettings } from '../../cascade/zero-phase.js';
 import type { Section } from '../../design/section.js';
 import { Spool } from '../../formats/spool.js';
 
@@ -7,7 +6,7 @@ import { Spool } from '../../formats/spool.js';
 export async function withZeroPhase(
   input: AsyncIterable<Float64Array>,
   sos: readonly Section[],
-  settings: Settings,
+  settings: ZeroPhaseSettings,
   scratchPath: () => string,
   use: (result: Spool) => Promise<void>,
 ): Promise<void> {
