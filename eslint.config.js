@@ -11,14 +11,15 @@ const MAY_IMPORT = {
   math: [],
   design: ['math'],
   cascade: ['math', 'design'],
-  sensors: ['math', 'design', 'cascade'],
-  analysis: ['math', 'design', 'cascade', 'sensors'],
+  levels: ['math', 'design', 'cascade'],
+  sensors: ['math', 'design', 'cascade', 'levels'],
+  analysis: ['math', 'design', 'cascade', 'levels', 'sensors'],
   formats: ['math', 'cascade', 'sensors'],
-  rxjs: ['design', 'cascade', 'sensors', 'formats'],
+  rxjs: ['design', 'cascade', 'levels', 'sensors', 'formats'],
   stream: ['design', 'cascade', 'formats'],
-  cli: ['math', 'design', 'analysis', 'cascade', 'sensors', 'formats'],
+  cli: ['math', 'design', 'analysis', 'cascade', 'levels', 'sensors', 'formats'],
 };
-const BROWSER_SAFE = ['base', 'math', 'design', 'cascade', 'sensors', 'analysis'];
+const BROWSER_SAFE = ['base', 'math', 'design', 'cascade', 'levels', 'sensors', 'analysis'];
 
 function layerRules(layer) {
   const closed = Object.keys(MAY_IMPORT).filter((other) => ![layer, 'base', ...MAY_IMPORT[layer]].includes(other));

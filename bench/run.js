@@ -1,9 +1,9 @@
-// npm run bench [-- kernel library sensors node-red wires files logs]: Markdown tables for people, and out/bench.json.
+// npm run bench [-- kernel library levels sensors node-red wires files logs]: Markdown tables for people, and out/bench.json.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join, relative } from 'node:path';
 
-const SUITES = ['kernel', 'library', 'sensors', 'node-red', 'wires', 'files', 'logs'];
+const SUITES = ['kernel', 'library', 'levels', 'sensors', 'node-red', 'wires', 'files', 'logs'];
 
 function toTable(rows) {
   const columns = [...new Set(rows.flatMap(Object.keys))];

@@ -21,7 +21,7 @@ export {
   type WarpOptions,
 } from './design/steps.js';
 export type { Zpk } from './design/zpk.js';
-export { readEqualizerApo } from './formats/equalizer-apo.js';
+export { readEqualizerApo } from './design/equalizer-apo.js';
 
 export type { BackendName } from './cascade/backend.js';
 export { createDecimator, type Decimator } from './cascade/decimator.js';
@@ -31,6 +31,10 @@ export type { Between, FilterOptions, Gaps, Start } from './cascade/options.js';
 export type { Samples } from './cascade/samples.js';
 export type { Snapshot } from './cascade/snapshot.js';
 export { createTimedFilter, type TimedFilter, type TimedFilterOptions } from './cascade/timed/timed-filter.js';
+
+export type { LevelBand } from './levels/bands.js';
+export { createMeter, type Meter, type MeterOptions, type Period } from './levels/meter.js';
+export type { MeterSpec } from './levels/meter-spec.js';
 
 export type { Bounds, Recipe } from './sensors/recipe.js';
 export type { Rejection } from './sensors/rejection.js';

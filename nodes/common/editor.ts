@@ -33,6 +33,19 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   return made;
 }
 
+/** The editor's own colours, so that the plot follows its theme. */
+export const PLOT_THEME = {
+  background: 'none',
+  text: 'var(--red-ui-primary-text-color)',
+  grid: 'var(--red-ui-secondary-border-color)',
+  main: '#3388dd',
+  second: '#e08a2e',
+  mask: '#d9534f',
+};
+
+export const svgElement = (svg: string): Element =>
+  new DOMParser().parseFromString(svg, 'image/svg+xml').documentElement;
+
 export type Choice = string | readonly [value: string, label: string];
 
 export function addOptions(select: HTMLElement, choices: readonly Choice[]): void {
@@ -87,11 +100,15 @@ export interface Definition {
   open?(node: Config, refresh: () => void): Dialog;
 }
 
+const isCheckbox = (input: HTMLInputElement): boolean => input.type === 'checkbox';
+const valueOf = (key: string): string | boolean =>
+  isCheckbox(inputFor(key)) ? inputFor(key).checked : inputFor(key).value;
+
 /** Shows each element with `data-when="key=a,b"` or `"key!=a"` only while that holds. */
 function showRowsThatApply(): void {
   for (const row of document.querySelectorAll<HTMLElement>('#dialog-form [data-when]')) {
     const [, key, not, values] = /^(\w+)(!?)=(.*)$/.exec(row.dataset.when!)!;
-    row.style.display = values.split(',').includes(inputFor(key).value) === !not ? '' : 'none';
+    row.style.display = values.split(',').includes(String(valueOf(key))) === !not ? '' : 'none';
   }
 }
 
@@ -112,8 +129,6 @@ function showFault(fault: TustinError | undefined, place: Element | null | undef
   else form.querySelector('.tustin-form')!.prepend(note);
   if (place === document.activeElement) note.scrollIntoView({ block: 'nearest' });
 }
-
-const isCheckbox = (input: HTMLInputElement): boolean => input.type === 'checkbox';
 
 function fillForm(node: Config, { choices = {}, properties = [] }: Definition, keys: readonly string[]): void {
   for (const [key, list] of Object.entries(choices)) addOptions(inputFor(key), list);
@@ -169,7 +184,7 @@ export function registerNode(type: string, definition: Definition): void {
       const keys = allKeys.filter((key) => inputFor(key));
       const refresh = (): void => {
         showRowsThatApply();
-        const typed = keys.map((key) => [key, isCheckbox(inputFor(key)) ? inputFor(key).checked : inputFor(key).value]);
+        const typed = keys.map((key) => [key, valueOf(key)]);
         const config = { ...(Object.fromEntries(typed) as Config), ...dialog.values?.() };
         const fault = faultOfSettings(definition, config);
         showFault(fault, fault && (dialog.placeOf?.(fault) ?? inputFor(fault.key)));

@@ -40,7 +40,10 @@ export interface MaskBand {
 export const requirementOf = (part: Part): Requirement | undefined => analogOf(part)?.workings?.requirement;
 
 /** From DC to Nyquist, the bands of a mask lie between every other pair of edges. */
-export function maskOf({ band, passband, stopband, ripple, attenuation }: Requirement, axis: FrequencyAxis): MaskBand[] {
+export function maskOf(
+  { band, passband, stopband, ripple, attenuation }: Requirement,
+  axis: FrequencyAxis,
+): MaskBand[] {
   const edges = [...passband, ...stopband].map((omega) => axis.angleOf(omega)).sort((a, b) => a - b);
   const bounds = [0, ...edges, Math.PI];
   const passesDc = band === 'lowpass' || band === 'bandstop';

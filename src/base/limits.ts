@@ -39,6 +39,9 @@ export const LIMITS = Object.freeze({
   fields: 1024,
   payloadDepth: 32,
   payloadValues: 100_000,
+  /** Bands of a meter, and its bands times its channels. */
+  bands: 256,
+  levels: 32_768,
   expressionLength: 2000,
   expressionNesting: 32,
 });

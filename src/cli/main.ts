@@ -8,6 +8,7 @@ import { codeOf, describeFailure, tell, UsageError } from './failure.js';
 import { addFilterCommand } from './filter/command.js';
 import { withPlainSpikes } from './filter/recipe-flags.js';
 import { addInspectCommand } from './inspect/command.js';
+import { addLevelCommand } from './level/command.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../../package.json', import.meta.url), 'utf8')) as {
   version: string;
@@ -19,6 +20,7 @@ const program = new Command('tustin')
   .exitOverride();
 addInspectCommand(program);
 addFilterCommand(program);
+addLevelCommand(program);
 addDesignCommand(program);
 
 // Unlike the default, this runs the exit handlers that remove half-written files.

@@ -2,7 +2,7 @@ import { closeSync, openSync, readSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type JSON5 from 'json5';
 import { isRecord } from '../base/fields.js';
-import { isEqualizerApo, readEqualizerApo } from '../formats/equalizer-apo.js';
+import { isEqualizerApo, readEqualizerApo } from '../design/equalizer-apo.js';
 import { decodeText } from '../formats/text-encoding.js';
 import { describeFailure, UsageError } from './failure.js';
 

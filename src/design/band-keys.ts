@@ -12,7 +12,9 @@ import type { FamilyName, Shape } from './spec.js';
 
 const ORDER = wholeNumber(1, LIMITS.order);
 const EVEN_ORDER: NumberRule = {
- allowed: `an even number from 2 to ${LIMITS.order} in this family`, accepts: (order) => ORDER.accepts(order) && order % 2 === 0 };
+  allowed: `an even number from 2 to ${LIMITS.order} in this family`,
+  accepts: (order) => ORDER.accepts(order) && order % 2 === 0,
+};
 export const orderRule = (family: FamilyName): NumberRule => (FAMILIES[family].isCrossover ? EVEN_ORDER : ORDER);
 
 export const SHAPE_KEYS = ['ripple', 'attenuation', 'norm'] as const;

@@ -1,6 +1,21 @@
 // H(z) whose gain follows that of H(s), unwarped. Each root goes to e^(sT). What that leaves wrong with |H|² is smooth,
 // and is fitted by a small ratio of polynomials in u = sin²(Ω/2), whose roots fill the places that the sections have free.
-import { add, complex, type Complex, distance, divide, magnitude, multiply, ONE, polar, scale, squareRoot, subtract, withConjugate, ZERO } from '../math/complex.js';
+import {
+  add,
+  complex,
+  type Complex,
+  distance,
+  divide,
+  magnitude,
+  multiply,
+  ONE,
+  polar,
+  scale,
+  squareRoot,
+  subtract,
+  withConjugate,
+  ZERO,
+} from '../math/complex.js';
 import { DB_PER_NEPER, largest, linearGrid, range, repeat, sum } from '../math/numbers.js';
 import { withoutLeadingZeros } from '../math/polynomial.js';
 import { fitRational, type Sampled } from '../math/rational-fit.js';
@@ -92,7 +107,10 @@ class Mapping {
   with(above: readonly number[], below: readonly number[]): FittedRoots | undefined {
     const [moreZeros, morePoles] = [minimumPhase(above), minimumPhase(below)];
     if (!moreZeros || !morePoles) return undefined;
-    const [zeros, poles] = [[...this.zeros, ...moreZeros], [...this.poles, ...morePoles]];
+    const [zeros, poles] = [
+      [...this.zeros, ...moreZeros],
+      [...this.poles, ...morePoles],
+    ];
     const flips = this.analog.zeros.filter((zero) => !this.isMapped(zero) && zero.im === 0 && zero.re > 0).length;
     const bits = (wideLog(gainOf(this.analog)) + this.atDc / 2) / Math.LN2;
     const size = wide(Math.sign(this.analog.gain) * (-1) ** flips * 2 ** (bits - Math.round(bits)), Math.round(bits));
@@ -175,5 +193,8 @@ export function fitRoots(analog: Zpk): FittedRoots {
 /** The highest gain below Nyquist of an H(s) in rad/sample. */
 export function peakDbOf(analog: Zpk): number {
   const nearPoles = analog.poles.map(magnitude).filter((angle) => angle < Math.PI);
-  return largest([0, ...nearPoles, ...linearGrid(0.1, FIT_TOP, 8)].map((angle) => analogLogGain(analog, angle))) * DB_PER_NEPER;
+  return (
+    largest([0, ...nearPoles, ...linearGrid(0.1, FIT_TOP, 8)].map((angle) => analogLogGain(analog, angle))) *
+    DB_PER_NEPER
+  );
 }

@@ -6,7 +6,7 @@ import { scaleFrequency } from './bands.js';
 import { type AnalogBlueprint, type Fit, unwarpedOmega, type Warning } from './blueprint.js';
 import { DEPTH_DB, FIT_TOLERANCE_DB, FIT_TOP, fitRoots, peakDbOf } from './fit.js';
 import type { FrequencyAxis } from './frequency-axis.js';
-import { analogStability, checkedSections, probeFrequencies } from './realize.js';
+import { analogStability, checkedSections, type Probe, probeFrequencies } from './realize.js';
 import { halfAngle } from './section.js';
 import { analogLogGain, type Zpk } from './zpk.js';
 
@@ -23,7 +23,10 @@ function worstOf(angles: readonly number[], errorAt: (angle: number) => number):
 function fit(blueprint: AnalogBlueprint, axis: FrequencyAxis): Fit {
   const analog = perSample(blueprint);
   const { digital, errorAt } = fitRoots(analog);
-  const probe = (angle: number) => ({ at: halfAngle(angle), logGain: analogLogGain(analog, angle) + errorAt(angle) });
+  const probe = (angle: number): Probe => ({
+    at: halfAngle(angle),
+    logGain: analogLogGain(analog, angle) + errorAt(angle),
+  });
   const probes = probeFrequencies(analog).filter((angle) => angle < FIT_TOP);
   const sos = checkedSections(digital, probes.map(probe), analogLogGain(analog, 0), 'stable', blueprint.blame);
 
@@ -31,7 +34,10 @@ function fit(blueprint: AnalogBlueprint, axis: FrequencyAxis): Fit {
   const { errorDb, angle } = worstOf(angles, errorAt);
   if (errorDb <= FIT_TOLERANCE_DB) return { sos, errorDb, errorAt, warnings: [] };
   const floorDb = peakDbOf(analog) - DEPTH_DB;
-  const heard = worstOf(angles.filter((one) => analogLogGain(analog, one) * DB_PER_NEPER > floorDb), errorAt);
+  const heard = worstOf(
+    angles.filter((one) => analogLogGain(analog, one) * DB_PER_NEPER > floorDb),
+    errorAt,
+  );
   const message =
     `The fit misses H(s) by up to ${rounded(errorDb, 2)} dB, at ${axis.label(axis.fromDigital(angle), 4)}` +
     (heard.errorDb < errorDb ? `; within ${DEPTH_DB} dB of the peak, by ${rounded(heard.errorDb, 2)} dB` : '') +
@@ -43,7 +49,11 @@ function fit(blueprint: AnalogBlueprint, axis: FrequencyAxis): Fit {
 export function fitted(built: AnalogBlueprint, axis: FrequencyAxis): AnalogBlueprint {
   if (built.analog.poles.some(({ re }) => re >= 0) && !built.prewarped) {
     const problem = `fit needs a stable H(s), and this one ${analogStability(built.analog) === 'unstable' ? 'is unstable' : 'has a pole that never decays'}.`;
-    throw new TustinError('UNSUPPORTED', 'fit', `${problem} Remove fit: the plain transform suits integrators and controllers.`);
+    throw new TustinError(
+      'UNSUPPORTED',
+      'fit',
+      `${problem} Remove fit: the plain transform suits integrators and controllers.`,
+    );
   }
   const blueprint = built.prewarped ? { ...built, prewarped: false, constant: 2 * axis.fitRate } : built;
   let result: Fit | undefined;
@@ -60,11 +70,18 @@ const [NOTICED_DB, PASSED_DB] = [1, 20];
  * @param meant The same filter, not pre-warped.
  * @param top The highest angle that matters.
  */
-export function warpingWarnings(plain: AnalogBlueprint, meant: AnalogBlueprint, axis: FrequencyAxis, top: number): Warning[] {
+export function warpingWarnings(
+  plain: AnalogBlueprint,
+  meant: AnalogBlueprint,
+  axis: FrequencyAxis,
+  top: number,
+): Warning[] {
   if (analogStability(plain.analog) !== 'stable') return [];
   const analog = scaleFrequency(meant.analog, 1 / (meant.prewarped ? axis.fitRate : unwarpedOmega(meant, 1)));
   const floorDb = peakDbOf(analog) - PASSED_DB;
-  const passed = linearGrid(0, Math.min(top, FIT_TOP), 46).filter((angle) => analogLogGain(analog, angle) * DB_PER_NEPER > floorDb);
+  const passed = linearGrid(0, Math.min(top, FIT_TOP), 46).filter(
+    (angle) => analogLogGain(analog, angle) * DB_PER_NEPER > floorDb,
+  );
   const { errorDb, angle } = worstOf(
     passed,
     (one) => analogLogGain(plain.analog, plain.constant * Math.tan(one / 2)) - analogLogGain(analog, one),

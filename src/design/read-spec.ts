@@ -28,7 +28,9 @@ function readOne(spec: unknown, sampling: Sampling): [Blueprint, FrequencyAxis] 
   }
   if (fits) return [fitted(built, axis), axis];
   if (built.shapeMattersTo === undefined || fields.has('fit') || axis.isContinuous) return [built, axis];
-  const meant = built.prewarped ? (kind.build(fields, new FrequencyAxis(unit, sampling, true)) as AnalogBlueprint) : built;
+  const meant = built.prewarped
+    ? (kind.build(fields, new FrequencyAxis(unit, sampling, true)) as AnalogBlueprint)
+    : built;
   return [{ ...built, warnings: warpingWarnings(built, meant, axis, built.shapeMattersTo) }, axis];
 }
 

@@ -16,7 +16,7 @@ export const TOLERANCE_DB = 0.01;
 const PASSBAND_DEPTH_DB = 60;
 
 /** The gain, as ln|H|, that sections must have at some frequency. */
-interface Probe {
+export interface Probe {
   at: HalfAngle;
   logGain: number;
 }
@@ -27,7 +27,13 @@ export function realize({ analog, constant, edges, blame }: AnalogBlueprint): nu
     at: warped(omega, constant),
     logGain: analogLogGain(analog, omega),
   }));
-  return checkedSections(substitute(analog, constant), probes, analogLogGain(analog, 0), analogStability(analog), blame);
+  return checkedSections(
+    substitute(analog, constant),
+    probes,
+    analogLogGain(analog, 0),
+    analogStability(analog),
+    blame,
+  );
 }
 
 /** The sections with these roots, unless rounding spoils them. */

@@ -3,4 +3,5 @@ export { decimate } from './decimate.js';
 export { iir, type IirOptions } from './iir.js';
 export { type FilteredReading, iirSensors, type SensorReading } from './iir-sensors.js';
 export { iirTimed } from './iir-timed.js';
+export { level } from './level.js';
 export type { Signal } from './shapes.js';

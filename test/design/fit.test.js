@@ -1,3 +1,4 @@
+import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { analogError, design, explain, exportDesign, plot, verify } from 'tustin';
@@ -201,7 +202,7 @@ describe('exports', () => {
   test('Web Audio refuses a context at another rate', () => {
     const source = exportDesign(design({ type: 'lowpass', order: 2, cutoff: 100 }, { sampleRate: 44100 }), 'webaudio');
     const build = (sampleRate) =>
-      new Function(`${source}; return createFilterChain`)()({ sampleRate, createIIRFilter: () => 'node' });
+      runInNewContext(`${source}; createFilterChain`)({ sampleRate, createIIRFilter: () => 'node' });
     expect(build(44100).input).toBe('node');
     expect(() => build(48000)).toThrow(/44100 Hz, not 48000/);
   });

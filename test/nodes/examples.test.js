@@ -97,6 +97,14 @@ test('TCP stream removes the hum from bytes that split anywhere', async () => {
   ).toBeLessThanOrEqual(1);
 });
 
+test('Sound level', async () => {
+  const { log } = await nodeRed({ userDir: sandbox().folder, flows: example('Sound level') });
+  // The tone is 20 dB down, and A-weighting takes 16.2 dB more at 125 Hz.
+  await expect.poll(() => Number([...log().matchAll(/debug:dB\(A\)\] (\S+)/g)].at(-1)?.[1])).toBeCloseTo(-36.2, 1);
+  await expect.poll(log).toMatch(/band: '125 Hz', level: -(20\.00|19\.99)/);
+  expect(log()).not.toContain('[error]');
+});
+
 test('WAV file and H(s) controller', async () => {
   const box = sandbox({ 'in.wav': readFileSync(join(ROOT, 'samples/hum.wav')) });
   const flows = [...example('WAV file', { inject: { once: true } }), ...example('H(s) controller')];

@@ -81,6 +81,28 @@ test('a curve is fitted, and an EQ file is loaded', async () => {
   expect(faults).toEqual([]);
 });
 
+test('the level node draws its bands, shows a fault, and saves a preset', async () => {
+  const { page, faults, shoot, edit, close, deploy, tray, log } = await openEditor(placed([{ type: 'tustin-level' }]));
+  const plot = () => page.locator('#tustin-level-plot').textContent();
+  await edit('n0');
+  for (const [preset, title, name] of [
+    ['Sound level, in dB(A)', 'What is measured', 'sound'],
+    ['Third-octave bands', '31 bands', 'thirds'],
+    ['EEG bands', '5 bands', 'eeg'],
+  ]) {
+    await page.selectOption('#tustin-preset', preset);
+    await expect.poll(plot).toContain(title);
+    expect(await page.inputValue('#tustin-preset')).toBe(preset);
+    await shoot(`level-${name}`, tray);
+  }
+  await page.fill('#node-input-sampleRate', '80');
+  expect(await page.textContent('.tustin-fault')).toContain('gamma does not fit');
+  await page.fill('#node-input-sampleRate', '250');
+  await close();
+  expect((await deploy()).at(-1)).toMatchObject({ filter: [], db: false, every: '2s', sampleRate: '250' });
+  expect([faults, log()]).toEqual([[], expect.not.stringContaining('[error]')]);
+});
+
 test('the guards are filled in by a preset and by hand, show their faults, and are saved', async () => {
   const { page, faults, shoot, edit, close, deploy, tray, log, openTab } = await openEditor(
     placed([{ type: 'tustin-filter' }]),

@@ -13,6 +13,7 @@ import {
   parseField,
   type Row,
   ROWS,
+  suits,
   TYPES,
 } from './spec-rows.js';
 
@@ -74,7 +75,8 @@ export class ChainForm {
     const type = select('type', TYPES, draft.type, (value) => {
       // Only the frequency and the family carry over: a q or a gain means something else in another type.
       const { starters } = formsOf({ ...draft, type: value })[0];
-      replace('type', { type: value, family: draft.family, order: draft.order, unit: draft.unit, ...starters }, 0);
+      const family = suits(value, draft.family) ? draft.family : undefined;
+      replace('type', { type: value, family, order: draft.order, unit: draft.unit, ...starters }, 0);
     });
     const remove = element(
       'button',
@@ -102,10 +104,11 @@ export class ChainForm {
     for (const key of [...keys, ...strays]) {
       const about = Object.hasOwn(ROWS, key) ? ROWS[key] : { label: key };
       if (about.choices && !strays.includes(key)) {
+        const choices = about.choices.filter(([value]) => value === draft[key] || suits(draft.type, value));
         rows.push(
           row(
             about.label,
-            select(key, about.choices, draft[key], (value) =>
+            select(key, choices, draft[key], (value) =>
               replace(key, { ...draft, [key]: parseChoice(key, value) }, formIndex),
             ),
           ),

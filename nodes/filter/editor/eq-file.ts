@@ -1,4 +1,4 @@
-import { readEqualizerApo } from '../../../src/formats/equalizer-apo.js';
+import { readEqualizerApo } from '../../../src/design/equalizer-apo.js';
 import type { Spec } from '../../../src/design/spec.js';
 import { element, faultIn } from '../../common/editor.js';
 

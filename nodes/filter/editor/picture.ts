@@ -1,19 +1,9 @@
 import { preview, type Preview, previewOn } from '../../../src/analysis/preview.js';
 import type { Track } from '../../../src/sensors/tape.js';
 import { runnableSpec } from '../../../src/sensors/tuning.js';
-import { byId, element, faultIn } from '../../common/editor.js';
+import { byId, element, faultIn, PLOT_THEME, svgElement } from '../../common/editor.js';
 import type { Config } from '../../common/node-red.js';
 import { readSettings } from '../settings.js';
-
-/** The editor's own colours, so that the plot follows its theme. */
-const THEME = {
-  background: 'none',
-  text: 'var(--red-ui-primary-text-color)',
-  grid: 'var(--red-ui-secondary-border-color)',
-  main: '#3388dd',
-  second: '#e08a2e',
-  mask: '#d9534f',
-};
 
 /** The picture above the form: the user's own data through the filter, or else the filter's response. */
 export class Picture {
@@ -70,9 +60,9 @@ export class Picture {
     if (!config || plot.clientWidth === 0) return;
     const fault = faultIn(() => {
       const { rules, timing } = readSettings(config);
-      if (track) return this.put(previewOn(track, rules, timing === 'fixed', plot.clientWidth, THEME));
+      if (track) return this.put(previewOn(track, rules, timing === 'fixed', plot.clientWidth, PLOT_THEME));
       if (runnableSpec(rules.filter) === rules.filter)
-        return this.put(preview(rules.filter, rules.sampleRate, plot.clientWidth, THEME));
+        return this.put(preview(rules.filter, rules.sampleRate, plot.clientWidth, PLOT_THEME));
       this.say('No filter: readings that the guards accept pass as they are.');
     });
     if (!fault) return;
@@ -81,7 +71,7 @@ export class Picture {
   }
 
   private put({ svg, facts, warnings }: Preview): void {
-    this.plot.replaceChildren(new DOMParser().parseFromString(svg, 'image/svg+xml').documentElement);
+    this.plot.replaceChildren(svgElement(svg));
     this.facts.replaceChildren(
       ...facts.map(([name, value]) => element('span', {}, `${name} `, element('b', {}, value))),
       ...warnings.map((warning) => element('div', {}, warning)),

@@ -176,6 +176,10 @@ export function formsOf(draft: Draft): Form[] {
   return ownFormsOf(draft).map((form) => (mayFit ? { ...form, keys: [...form.keys, 'fit'] } : form));
 }
 
+/** Whether a choice goes with the type: a crossover has no band filters. */
+export const suits = (type: unknown, choice: unknown): boolean =>
+  !(String(type).startsWith('band') && FAMILIES[choice as FamilyName]?.isCrossover);
+
 /** The value of a select, whose options are all text. */
 export const parseChoice = (key: string, text: string): unknown =>
   key === 'fit' ? { true: true, false: false }[text] : text;

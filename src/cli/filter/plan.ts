@@ -2,11 +2,11 @@
 import { realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { resolveLinks } from '../../formats/links.js';
-import { describeFailure, UsageError } from '../failure.js';
-import { expandInput, type Input, isFolder, standsForMany } from './inputs.js';
+import { UsageError } from '../failure.js';
+import { isFolder, standsForMany } from './inputs.js';
 import { PIPE } from '../input-flags.js';
 import type { Job, Paths } from './job.js';
-import { isRecording } from './recordings.js';
+import { findInputs } from './recordings.js';
 
 /** The same text for two paths to one file, whether it exists yet or not. */
 function identityOf(path: string): string {
@@ -30,7 +30,7 @@ export function isPlainFile(path: string): boolean {
   }
 }
 
-function checkNothingIsLost(files: readonly Paths[]): void {
+export function checkNothingIsLost(files: readonly Paths[]): void {
   const readers = new Map(
     files.filter(({ input }) => isPlainFile(input)).map(({ input }) => [identityOf(input), input]),
   );
@@ -75,30 +75,13 @@ export async function planFiles(
     throw new UsageError(`Tustin writes WAV, raw samples and text, so ${output} would not be what its name says.`);
   }
 
-  const inputs = new Map<string, Input>();
-  const faults = new Map<string, string>();
-  const others = new Set<string>();
-  for (const argument of args) {
-    const found: Input[] = [];
-    const takesAll = !isFolder(argument);
-    const faultsBefore = faults.size;
-    const onUnreadable = (folder: string, error: unknown): unknown =>
-      faults.set(folder, describeFailure(error, folder));
-    for (const input of await expandInput(argument, output, onUnreadable)) {
-      if (takesAll || (await isRecording(input.path, job))) found.push(input);
-      else others.add(input.path);
-    }
-    if (found.length === 0 && faults.size === faultsBefore)
-      faults.set(argument, `${argument}: There are no files to filter here.`);
-    // A file that two arguments name is filtered once.
-    for (const input of found) if (!inputs.has(resolve(input.path))) inputs.set(resolve(input.path), input);
-  }
-  const files = Array.from(inputs.values(), ({ path, name }) => ({
+  const { inputs, faults, leftOut } = await findInputs(args, job, output);
+  const files = inputs.map(({ path, name }) => ({
     input: path,
     output: toFolder ? join(output, name) : output,
     plot: plot && (/\.svg$/i.test(plot) ? plot : join(plot, `${name}.svg`)),
     makesFolders: toFolder,
   }));
   checkNothingIsLost(files);
-  return { files, faults, leftOut: [...others].filter((path) => !inputs.has(resolve(path))) };
+  return { files, faults, leftOut };
 }

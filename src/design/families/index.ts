@@ -7,6 +7,13 @@ import { elliptic } from './elliptic.js';
 import type { Family } from './family.js';
 import { linkwitzRiley } from './linkwitz-riley.js';
 
-export const FAMILIES: Record<FamilyName, Family> = { butterworth, chebyshev1, chebyshev2, elliptic, bessel, 'linkwitz-riley': linkwitzRiley };
+export const FAMILIES: Record<FamilyName, Family> = {
+  butterworth,
+  chebyshev1,
+  chebyshev2,
+  elliptic,
+  bessel,
+  'linkwitz-riley': linkwitzRiley,
+};
 
 export const FAMILY_NAMES = Object.keys(FAMILIES) as FamilyName[];

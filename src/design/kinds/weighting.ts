@@ -46,7 +46,9 @@ function loudness(axis: FrequencyAxis): Zpk {
   const rate = axis.warps ? axis.sampleRate('The curve is in Hz') : 48_000;
   if (rate <= 2 * SHELF.hz) throw invalid('fit', false, `true for K at a sample rate of ${rate} Hz`);
   const halfTangent = (hz: number): number => Math.tan((Math.PI * hz) / rate);
-  const [shelf, corner] = [SHELF.hz, HIGHPASS.hz].map((hz) => (axis.warps ? 2 * rate * halfTangent(hz) : 2 * Math.PI * hz));
+  const [shelf, corner] = [SHELF.hz, HIGHPASS.hz].map((hz) =>
+    axis.warps ? 2 * rate * halfTangent(hz) : 2 * Math.PI * hz,
+  );
   const t = halfTangent(HIGHPASS.hz);
   return {
     zeros: [ZERO, ZERO, ...quadraticRoots(SHELF.gain, (SHELF.gain ** SHELF.midPower * shelf) / SHELF.q, shelf ** 2)],

@@ -1,8 +1,8 @@
 // The text that Equalizer APO reads, and that AutoEq and Room EQ Wizard write.
 import { invalid, quote, TustinError } from '../base/error.js';
 import { list } from '../base/text.js';
-import { checkSpec } from '../design/read-spec.js';
-import type { FilterSpec } from '../design/spec.js';
+import { checkSpec } from './read-spec.js';
+import type { FilterSpec } from './spec.js';
 
 type Values = Partial<Record<'fc' | 'gain' | 'q' | 'bw' | 'slope', number>>;
 

@@ -1,0 +1,105 @@
+import { drawFigure } from '../../src/analysis/plot/figure.js';
+import { bandResponses } from '../../src/analysis/plot/level-charts.js';
+import { largest } from '../../src/math/numbers.js';
+import {
+  addOptions,
+  byId,
+  type Dialog,
+  faultIn,
+  inputFor,
+  PLOT_THEME,
+  registerNode,
+  svgElement,
+} from '../common/editor.js';
+import type { Config } from '../common/node-red.js';
+import { ChainForm } from '../filter/editor/chain-form.js';
+import { readFilter } from '../filter/settings.js';
+import { PRESETS } from './presets.js';
+import { readSettings } from './settings.js';
+
+/** Blocks bring their own rate. Until then, the bands are drawn at one that holds them all. */
+const AUDIO_RATE = 48_000;
+
+const presetOf = (config: Config): string | undefined =>
+  Object.keys(PRESETS).find((label) =>
+    Object.entries(PRESETS[label]).every(([key, value]) => JSON.stringify(config[key]) === JSON.stringify(value)),
+  );
+
+function draw(config: Config | undefined): void {
+  const plot = byId('tustin-level-plot');
+  const fault =
+    !config ||
+    faultIn(() => {
+      const { rules, sampleRate } = readSettings(config);
+      const highest = config.bands ? largest(rules.bandsAt(Infinity).map(({ high }) => high)) : 0;
+      const chart = bandResponses(rules, sampleRate ?? Math.max(AUDIO_RATE, 2.1 * highest));
+      const rows = [{ charts: [chart], height: 190 }];
+      plot.replaceChildren(
+        svgElement(drawFigure({ captions: [chart.title], rows, width: 560, theme: PLOT_THEME, bare: true })),
+      );
+    });
+  // The last good plot stays, greyed, so that the form does not jump while a number is being typed.
+  plot.style.opacity = fault ? '0.3' : '';
+}
+
+function open(node: Config, refresh: () => void): Dialog {
+  const chain = new ChainForm(byId('tustin-chain'), refresh);
+  // Text that only the runtime can read, such as "${FILTER}", stays until a filter is put in its place.
+  const isOpaque = !!faultIn(() => (chain.spec = readFilter('filter', node.filter || [])));
+  byId('tustin-add').onclick = () => {
+    chain.spec = [chain.spec, { type: 'highpass', cutoff: 10 }].flat();
+    refresh();
+  };
+  if (Array.isArray(node.bands))
+    inputFor('bands').value = (node.bands as unknown[][])
+      .map(([low, high, ...name]) => [`${String(low)}-${String(high)}`, ...name].join(' '))
+      .join(', ');
+
+  const presets = byId<HTMLSelectElement>('tustin-preset');
+  addOptions(presets, [['', 'my own settings'], ...Object.keys(PRESETS)]);
+  presets.oninput = () => {
+    if (!presets.value) return;
+    const { filter, db, ...texts } = PRESETS[presets.value];
+    chain.spec = filter;
+    inputFor('db').checked = db as boolean;
+    for (const [key, text] of Object.entries(texts)) inputFor(key).value = text as string;
+  };
+  return {
+    values: () => ({ filter: isOpaque && JSON.stringify(chain.spec) === '[]' ? node.filter : chain.spec }),
+    placeOf: (fault) => (inputFor(fault.key) ? undefined : chain.placeOf(fault)),
+    show(config) {
+      presets.value = (config && presetOf(config)) ?? '';
+      draw(config);
+    },
+  };
+}
+
+const [FIRST_PRESET] = Object.values(PRESETS);
+
+registerNode('tustin-level', {
+  paletteLabel: 'level',
+  keywords: 'meter RMS peak dB decibel sound noise Leq octave vibration EEG EMG envelope',
+  icon: 'tustin-level.svg',
+  defaults: { name: '', ...FIRST_PRESET, sampleRate: '', property: 'payload', arrays: 'samples', stateKey: 'topic' },
+  implied: () => ({ filter: [], db: false }),
+  properties: ['property'],
+  choices: {
+    measure: [
+      ['rms', 'RMS: the average strength (in dB, Leq)'],
+      ['peak', 'Peak: the largest sample'],
+      ['fast', 'Fast: the loudest 125 ms'],
+      ['slow', 'Slow: the loudest second'],
+    ],
+    arrays: [
+      ['samples', 'a run of samples'],
+      ['channels', 'one moment of parallel channels'],
+    ],
+    start: [
+      ['zero', 'from zero, as for audio'],
+      ['steady', 'steady, for a sensor with an offset'],
+    ],
+  },
+  check: readSettings,
+  label: (node) => presetOf(node) ?? `${node.measure as string} level`,
+  open,
+});

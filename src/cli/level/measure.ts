@@ -1,0 +1,132 @@
+import { mkdir } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import type { Chart } from '../../analysis/plot/chart.js';
+import { Envelope } from '../../analysis/plot/envelope.js';
+import { drawFigure } from '../../analysis/plot/figure.js';
+import { levelBars, levelsOverTime } from '../../analysis/plot/level-charts.js';
+import { THEMES } from '../../analysis/plot/svg.js';
+import { count } from '../../base/text.js';
+import type { Start } from '../../cascade/options.js';
+import type { Spec } from '../../design/spec.js';
+import { RunningMeter } from '../../levels/meter.js';
+import { type MeterRules, type MeterSpec, readMeterSpec } from '../../levels/meter-spec.js';
+import { codeOf, describeFailure, tell, UsageError } from '../failure.js';
+import { isFolder, standsForMany } from '../filter/inputs.js';
+import { checkNothingIsLost } from '../filter/plan.js';
+import { findInputs } from '../filter/recordings.js';
+import { checkInputFlags, type InputFlags, PIPE } from '../input-flags.js';
+import { writeTextFile } from '../write-file.js';
+import { csvReport, jsonReport, type Report, tableReport, titleOf } from './reports.js';
+import { type Signal, withSignals } from './signals.js';
+
+export interface LevelFlags extends InputFlags, Omit<MeterSpec, 'filter'> {
+  start?: Start;
+  summary?: boolean;
+  csv?: boolean;
+  json?: boolean;
+  plot?: string;
+  force?: boolean;
+}
+
+const MOST_CHARTS = 6;
+
+/** Waits for a slow reader. */
+const print = (text: string): Promise<void> =>
+  new Promise((resolve, reject) => void process.stdout.write(text, (error) => (error ? reject(error) : resolve())));
+
+/** Reports one signal, and gives a chart for each of its first channels. */
+async function measure(
+  signal: Signal,
+  rules: MeterRules,
+  report: Report,
+  showsPeriods: boolean,
+  start = signal.start,
+): Promise<Chart[]> {
+  const { input, sensor, sampleRate, channelNames } = signal;
+  const meter = new RunningMeter(rules, { sampleRate, channels: channelNames.length, start });
+  for (const { message } of meter.warnings) tell(`warning: ${input}: ${message}`);
+  const section = report.section(signal, meter.bands);
+  const envelopes = channelNames.slice(0, MOST_CHARTS).map(() => new Envelope(600));
+  let withGaps = 0;
+  await print(section.head);
+  try {
+    for await (const samples of signal.samples) {
+      const periods = meter.process(samples);
+      for (const { time, levels } of periods) envelopes.forEach((envelope, at) => envelope.add(levels[at][0], time));
+      withGaps += periods.filter(({ levels }) => levels.some(([level]) => Number.isNaN(level))).length;
+      if (showsPeriods && periods.length > 0) await print(periods.map((period) => section.period(period)).join(''));
+    }
+  } catch (error) {
+    await print(section.foot(undefined));
+    throw error;
+  }
+  const whole = meter.overall();
+  await print(section.foot(whole));
+  if (withGaps > 0)
+    tell(`warning: ${titleOf(signal)}: the level of the whole leaves out ${count(withGaps, 'period')} with a gap.`);
+  return envelopes.map((envelope, at) => {
+    const title = `${sensor ?? ''} ${channelNames[at]}`.trim();
+    if (meter.bands.length > 1) return levelBars(title, meter.bands, whole.levels[at], rules);
+    const points = envelope.points();
+    return levelsOverTime(title, points.length > 0 ? points : [[whole.time, whole.levels[at][0]]], rules);
+  });
+}
+
+async function savePlot(path: string, input: string, charts: Chart[], flags: LevelFlags): Promise<void> {
+  const rows = charts.slice(0, MOST_CHARTS).map((chart) => ({ charts: [chart], height: 280 }));
+  if (path !== flags.plot) await mkdir(dirname(path), { recursive: true });
+  await writeTextFile(path, drawFigure({ captions: [input], rows, width: 900, theme: THEMES.light }), !!flags.force);
+}
+
+export async function measureFiles(args: string[], filter: Spec | undefined, flags: LevelFlags): Promise<void> {
+  const { bands, measure: what, every, db, reference, plot, summary, csv, json } = flags;
+  checkInputFlags(flags);
+  const rules = readMeterSpec({ filter, bands, measure: what, every, db, reference });
+  const isBatch = args.length > 1 || standsForMany(args[0]);
+  const isOnePlot = /\.svg$/i.test(plot ?? '');
+  if (isBatch && isOnePlot)
+    throw new UsageError(`There may be several inputs, so --plot must be a folder, not ${plot}.`);
+  if (!isBatch && plot && !isOnePlot && !/[/\\]$/.test(plot) && !isFolder(plot))
+    throw new UsageError('--plot draws SVG, so its file must end in .svg.');
+
+  const job = {
+    flags: { ...flags, output: PIPE },
+    recipe: { filter: [], sampleRate: flags.rate, fields: flags.columns },
+  };
+  const { inputs, faults, leftOut } = await findInputs(args, job, PIPE);
+  const files = inputs.map(({ path, name }) => ({
+    input: path,
+    output: PIPE,
+    makesFolders: true,
+    plot: plot && (isOnePlot ? plot : join(plot, `${name}.svg`)),
+  }));
+  checkNothingIsLost(files);
+
+  // Thirty bands side by side are no table for people, unless they ask for periods.
+  const showsPeriods = !summary && (!!(csv ?? json ?? every) || typeof bands !== 'string');
+  const report = json ? jsonReport() : csv ? csvReport(showsPeriods) : tableReport(rules, showsPeriods);
+  try {
+    await print(report.head);
+    for (const { input, plot: plotPath } of files) {
+      try {
+        const charts: Chart[] = [];
+        await withSignals(
+          input,
+          flags,
+          async (signal) => void charts.push(...(await measure(signal, rules, report, showsPeriods, flags.start))),
+        );
+        if (plotPath) await savePlot(plotPath, input, charts, flags);
+      } catch (error) {
+        if (codeOf(error) === 'EPIPE') throw error;
+        faults.set(input, describeFailure(error, input));
+      }
+    }
+    await print(report.foot(Array.from(faults, ([input, error]) => ({ input, error }))));
+  } catch (error) {
+    // A reader that has seen enough, such as `head`, is no fault.
+    if (codeOf(error) !== 'EPIPE') throw error;
+  }
+  for (const error of faults.values()) tell(`error: ${error}`);
+  if (leftOut.length > 0) tell(`${count(leftOut.length, 'other file')} left out.`);
+  if (faults.size > 0) process.exitCode = 1;
+}
