@@ -263,6 +263,10 @@ test('the demo flow draws both signals on its chart', async () => {
         color,
       );
   for (const color of [0xffc7beb8, 0xffc06515]) await expect.poll(() => pixelsOf(color)).toBeGreaterThan(1500);
+  // The noise has an RMS of 1, and the highpass takes a tenth of it.
+  await expect
+    .poll(async () => Number(/[\d.]+/.exec(await page.textContent('.nrdb-ui-gauge-value'))?.[0]))
+    .toBeGreaterThan(0.3);
   await shoot('chart');
   expect(log()).not.toContain('[error]');
 });

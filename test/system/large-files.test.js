@@ -37,6 +37,10 @@ const command = (box, flags) => peakMegabytes(box, [MAIN, 'filter', ...flags.spl
 
 test.each([
   ['a WAV file', (scale) => command(withWav(scale * 1e8), 'in.wav -o - --highpass 80 --lowpass 4k --order 8')],
+  [
+    'levels in thirds',
+    (scale) => peakMegabytes(withWav(scale * 2e7), [MAIN, 'level', 'in.wav', '--bands', 'third', '--csv']),
+  ],
   ['zero phase', (scale) => command(withWav(scale * 1e7), 'in.wav -o - --lowpass 4k --zero-phase')],
   [
     'a log',

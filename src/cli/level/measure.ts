@@ -30,9 +30,15 @@ export interface LevelFlags extends InputFlags, Omit<MeterSpec, 'filter'> {
 
 const MOST_CHARTS = 6;
 
-/** Waits for a slow reader. */
-const print = (text: string): Promise<void> =>
-  new Promise((resolve, reject) => void process.stdout.write(text, (error) => (error ? reject(error) : resolve())));
+let isReaderGone = false;
+
+/** Waits for a slow reader. One that has seen enough, such as `head`, is no fault. */
+async function print(text: string): Promise<void> {
+  const error =
+    !isReaderGone && (await new Promise<Error | null | undefined>((done) => process.stdout.write(text, done)));
+  if (codeOf(error) === 'EPIPE') isReaderGone = true;
+  else if (error) throw error;
+}
 
 /** Reports one signal, and gives a chart for each of its first channels. */
 async function measure(
@@ -40,7 +46,7 @@ async function measure(
   rules: MeterRules,
   report: Report,
   showsPeriods: boolean,
-  start = signal.start,
+  { start = signal.start, plot }: LevelFlags,
 ): Promise<Chart[]> {
   const { input, sensor, sampleRate, channelNames } = signal;
   const meter = new RunningMeter(rules, { sampleRate, channels: channelNames.length, start });
@@ -51,6 +57,7 @@ async function measure(
   await print(section.head);
   try {
     for await (const samples of signal.samples) {
+      if (isReaderGone && !plot) return [];
       const periods = meter.process(samples);
       for (const { time, levels } of periods) envelopes.forEach((envelope, at) => envelope.add(levels[at][0], time));
       withGaps += periods.filter(({ levels }) => levels.some(([level]) => Number.isNaN(level))).length;
@@ -105,27 +112,19 @@ export async function measureFiles(args: string[], filter: Spec | undefined, fla
   // Thirty bands side by side are no table for people, unless they ask for periods.
   const showsPeriods = !summary && (!!(csv ?? json ?? every) || typeof bands !== 'string');
   const report = json ? jsonReport() : csv ? csvReport(showsPeriods) : tableReport(rules, showsPeriods);
-  try {
-    await print(report.head);
-    for (const { input, plot: plotPath } of files) {
-      try {
-        const charts: Chart[] = [];
-        await withSignals(
-          input,
-          flags,
-          async (signal) => void charts.push(...(await measure(signal, rules, report, showsPeriods, flags.start))),
-        );
-        if (plotPath) await savePlot(plotPath, input, charts, flags);
-      } catch (error) {
-        if (codeOf(error) === 'EPIPE') throw error;
-        faults.set(input, describeFailure(error, input));
-      }
+  await print(report.head);
+  for (const { input, plot: plotPath } of files) {
+    const charts: Chart[] = [];
+    try {
+      await withSignals(input, flags, async (signal) => {
+        charts.push(...(await measure(signal, rules, report, showsPeriods, flags)));
+      });
+      if (plotPath) await savePlot(plotPath, input, charts, flags);
+    } catch (error) {
+      faults.set(input, describeFailure(error, input));
     }
-    await print(report.foot(Array.from(faults, ([input, error]) => ({ input, error }))));
-  } catch (error) {
-    // A reader that has seen enough, such as `head`, is no fault.
-    if (codeOf(error) !== 'EPIPE') throw error;
   }
+  await print(report.foot(Array.from(faults, ([input, error]) => ({ input, error }))));
   for (const error of faults.values()) tell(`error: ${error}`);
   if (leftOut.length > 0) tell(`${count(leftOut.length, 'other file')} left out.`);
   if (faults.size > 0) process.exitCode = 1;

@@ -39,7 +39,8 @@ function signalsOf(log: Log, input: string): Signal[] {
   } = log;
   if (!sampleRate) {
     const cure = `To take them as even, add --rate ${Number(meanRate.toPrecision(4))}.`;
-    throw new TustinError('BAD_FILE', 'rate', `A level needs evenly spaced rows, and these are not. ${cure}`);
+    const reason = sensorNames.length > 1 ? 'those of several sensors are not known to be' : 'these are not';
+    throw new TustinError('BAD_FILE', 'rate', `A level needs evenly spaced rows, and ${reason}. ${cure}`);
   }
   // The log is read once for each.
   if (sensorNames.length > LIMITS.inspectedChannels)
