@@ -22,18 +22,37 @@ async function assembleKernels(folder) {
   writeFileSync(`${folder}/kernel-binary.js`, `export const KERNELS_HEX = '${hex}';\n`);
 }
 
-/** Loading a hundred modules one by one would take longer than filtering a short file, and calls between them cost more. */
-function bundle(entryPoints, outdir) {
-  // minifySyntax inlines constants, which a bundle would otherwise turn into variables.
-  const how = {
-    bundle: true,
-    splitting: true,
-    minifySyntax: true,
-    format: 'esm',
-    platform: 'node',
-    packages: 'external',
+// Loading a hundred modules one by one would take longer than filtering a short file, and calls between them cost more.
+// minifySyntax inlines constants, which a bundle would otherwise turn into variables.
+const BUNDLE = { bundle: true, minifySyntax: true, platform: 'node', packages: 'external' };
+
+/** As one small file of CommonJS, which starts faster than Node's loader of ES modules does. */
+async function bundleCommand(outdir) {
+  const lazyLeven = {
+    name: 'leven, an ES module, only once there is a typo',
+    setup(bundler) {
+      bundler.onResolve({ filter: /^leven$/ }, ({ path, namespace }) =>
+        namespace === 'lazy' ? { path, external: true } : { path, namespace: 'lazy' },
+      );
+      bundler.onLoad({ filter: /./, namespace: 'lazy' }, () => ({
+        contents: "export default (a, b) => require('leven').default(a, b);",
+      }));
+    },
   };
-  return build({ entryPoints, outdir, ...how });
+  const how = {
+    ...BUNDLE,
+    outdir,
+    format: 'cjs',
+    minify: true,
+    plugins: [lazyLeven],
+    define: { 'import.meta.url': 'ownUrl' },
+    banner: { js: "'use strict';\nconst ownUrl = require('node:url').pathToFileURL(__filename).href;" },
+  };
+  await build({ ...how, entryPoints: ['dist/src/cli/main.js'] });
+  const footer = { js: 'module.exports = module.exports.default;' };
+  await build({ ...how, entryPoints: ['dist/src/cli/filter/run-job.js'], footer });
+  writeFileSync(`${outdir}/package.json`, '{ "type": "commonjs" }\n');
+  chmodSync(`${outdir}/main.js`, 0o755);
 }
 
 /** Node-RED wants a CommonJS file, and beside it one HTML file with the editor's script, form and help. */
@@ -61,12 +80,14 @@ async function packNode(type, entry) {
 rmSync('dist', { recursive: true, force: true });
 compile();
 for (const layer of ['cascade', 'formats']) await assembleKernels(`dist/src/${layer}/simd`);
-await bundle({ main: 'dist/src/cli/main.js', 'run-job': 'dist/src/cli/filter/run-job.js' }, 'dist/src/bin');
-chmodSync('dist/src/bin/main.js', 0o755);
+await bundleCommand('dist/src/bin');
 const nodes = Object.entries(JSON.parse(read('package.json'))['node-red'].nodes);
-await bundle(
-  nodes.map(([type, entry]) => ({ out: type, in: `${dirname(entry)}/runtime.js` })),
-  'dist/nodes/bundle',
-);
+await build({
+  ...BUNDLE,
+  entryPoints: nodes.map(([type, entry]) => ({ out: type, in: `${dirname(entry)}/runtime.js` })),
+  outdir: 'dist/nodes/bundle',
+  format: 'esm',
+  splitting: true,
+});
 for (const [type, entry] of nodes) await packNode(type, entry);
 writeFileSync('dist/.built', '');

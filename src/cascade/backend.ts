@@ -21,11 +21,18 @@ export interface Layout {
  */
 export const RESERVED_VALUES = 66;
 
+/** A back end may convert float32 in groups of this many, and so past the last sample. */
+export const CONVERTED_PER_TURN = 8;
+
 /** A way to run the hot loop. It holds no filter's state, so all filters share one of each. */
 export interface Backend {
   readonly name: BackendName;
   /** Scratch memory of at least this length. */
   memory(length: number): Float64Array;
+  /** Puts float32 samples in their place, faster than `set` does. */
+  widen?(samples: Float32Array, layout: Layout): void;
+  /** The way back. The result is valid until the next call. */
+  narrow?(layout: Layout): Float32Array;
   /** Runs every stage over every channel. It never puts out −0, so the sign of a zero in the history cannot matter. */
   run(plan: Plan, layout: Layout): void;
 }

@@ -1,4 +1,4 @@
-import { type Backend, type Layout, RESERVED_VALUES } from './backend.js';
+import { type Backend, CONVERTED_PER_TURN, type Layout, RESERVED_VALUES } from './backend.js';
 import { historyLength, type Plan, VALUES_PER_NODE } from './plan.js';
 import type { FloatArray } from './samples.js';
 
@@ -8,6 +8,9 @@ const layout: Layout = { samples: RESERVED_VALUES, coefficients: 0, before: 0, a
 /** The last view of the filtered samples, and the memory that it is of. A new one costs as much as 50 samples. */
 let result: Float64Array = new Float64Array(0);
 let resultIn = result;
+
+const isWorthConverting = (samples: FloatArray, length: number): samples is Float32Array =>
+  length >= 128 && samples.BYTES_PER_ELEMENT === 4;
 
 /**
  * Runs a back end over input[start, end) with no test of any sample. A NaN or infinity, once in the feedback, stays
@@ -25,12 +28,14 @@ export function runFast(
   const perChannel = historyLength(plan);
   layout.channels = history.length / perChannel;
   layout.frames = (end - start) / layout.channels;
-  layout.coefficients = layout.samples + end - start;
+  layout.coefficients = layout.samples + end - start + CONVERTED_PER_TURN;
   layout.before = layout.coefficients + plan.coefficients.length;
   layout.after = layout.before + history.length;
 
   const memory = backend.memory(layout.after + history.length);
-  memory.set(end - start === input.length ? input : input.subarray(start, end), layout.samples);
+  const piece = end - start === input.length ? input : input.subarray(start, end);
+  if (backend.widen && isWorthConverting(piece, piece.length)) backend.widen(piece, layout);
+  else memory.set(piece, layout.samples);
   memory.set(plan.coefficients, layout.coefficients);
   memory.set(history, layout.before);
   backend.run(plan, layout);
@@ -39,8 +44,12 @@ export function runFast(
     if (!Number.isFinite(memory[layout.after + last])) return false;
   }
   for (let at = 0; at < history.length; at++) history[at] = memory[layout.after + at];
+  if (backend.narrow && isWorthConverting(output, end - start)) {
+ output.set(backend.narrow(layout), start);
+ return true;
+ }
   if (result.length !== end - start || resultIn !== memory) {
-    result = memory.subarray(layout.samples, layout.coefficients);
+    result = memory.subarray(layout.samples, layout.samples + end - start);
     resultIn = memory;
   }
   output.set(result, start);

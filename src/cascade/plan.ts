@@ -12,10 +12,18 @@ export const VALUES_PER_NODE = 2;
 /** How far a stage may scale the signals inside it. This keeps them far from overflow and from the flush to zero. */
 const LARGEST_SCALE = 1e60;
 
+/**
+ * What the zeros of a stage's sections after the first have in common, from the least to the most. On the unit circle, as
+ * in every classical family, b2 is 1; and at DC or Nyquist they share one b1. A kernel may use this, since it changes no bit.
+ */
+export const ZEROS = ['anywhere', 'onCircle', 'shared'] as const;
+
 /** Consecutive sections that run in one pass over a block. */
 export interface Stage {
   readonly first: number;
   readonly count: number;
+  /** An index into {@link ZEROS}. */
+  readonly zeros: number;
 }
 
 /**
@@ -27,7 +35,7 @@ export interface Stage {
  * Only one product and one difference wait for y1. The first section of a stage carries the b0 of the whole stage, so
  * the others have b0 = 1 and save a multiplication.
  *
- * Snapshots store history as scaled here: a change to this file needs a new snapshot version.
+ * Snapshots store history as scaled here: a change to the arithmetic or the scales needs a new snapshot version.
  */
 export interface Plan {
   readonly sos: readonly Section[];
@@ -61,10 +69,20 @@ function planCascade(sos: readonly Section[]): Plan {
       carried *= b0;
     }
   }
-  return { sos, stages, coefficients, scales };
+  return { sos, stages: stages.map((stage) => ({ ...stage, zeros: zerosOf(stage, coefficients) })), coefficients, scales };
 }
 
-function intoStages(sos: readonly Section[]): Stage[] {
+function zerosOf({ first, count }: Omit<Stage, 'zeros'>, coefficients: Float64Array): number {
+  const start = (first + 1) * COEFFICIENTS_PER_SECTION;
+  let zeros = ZEROS.indexOf('shared');
+  for (let at = start; at < (first + count) * COEFFICIENTS_PER_SECTION; at += COEFFICIENTS_PER_SECTION) {
+    if (coefficients[at + 2] !== 1) return ZEROS.indexOf('anywhere');
+    if (coefficients[at + 1] !== coefficients[start + 1]) zeros = ZEROS.indexOf('onCircle');
+  }
+  return zeros;
+}
+
+function intoStages(sos: readonly Section[]): Omit<Stage, 'zeros'>[] {
   const stages: { first: number; count: number }[] = [];
   let scale = 1;
   sos.forEach(([b0], index) => {

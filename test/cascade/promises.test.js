@@ -38,6 +38,31 @@ const signals = fc
     return gaps === 'error' ? samples.map((value) => (Number.isFinite(value) ? value : 0)) : samples;
   });
 
+test('every kernel gives the bits of the scalar loop', () => {
+  const ZEROS = { anywhere: (k) => [0.3 * k, 0.5], onCircle: (k) => [0.3 * k, 1], shared: (k) => [k < 4 ? 2 : -2, 1] };
+  for (const zerosOf of Object.values(ZEROS)) {
+    for (const sections of [1, 2, 3, 4, 5, 6, 8]) {
+      const sos = Array.from({ length: sections }, (_, k) => [
+        ...[1, ...zerosOf(k)].map((b) => b / 4),
+        1,
+        k / 9 - 1,
+        0.4,
+      ]);
+      const made = design({ type: 'digital', sos });
+      for (const channels of [1, 2, 3]) {
+        for (const input of [13, 43, 131, 5003].flatMap((frames) => [
+          noise(frames * channels),
+          Float32Array.from(noise(frames * channels)),
+        ])) {
+          const [simd, scalar] = ['simd', 'scalar'].map((backend) => createFilter(made, { channels, backend }));
+          expectSameBits(simd.process(input), scalar.process(input));
+          expect(simd.snapshot()).toEqual(scalar.snapshot());
+        }
+      }
+    }
+  }
+});
+
 test('a filter gives the same bits for any blocks, back end, snapshots and retuning', () => {
   const retunes = fc.array(fc.tuple(fc.oneof(fc.nat(100), fc.nat(5000)), anySpec), { maxLength: 4 });
   fc.assert(

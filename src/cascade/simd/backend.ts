@@ -1,7 +1,7 @@
 import { sharedInstance } from '../../base/webassembly.js';
 import { range } from '../../math/numbers.js';
-import type { Backend, Layout } from '../backend.js';
-import { COEFFICIENTS_PER_SECTION, historyLength, type Plan, STAGE_SECTIONS, VALUES_PER_NODE } from '../plan.js';
+import { type Backend, CONVERTED_PER_TURN, type Layout } from '../backend.js';
+import { COEFFICIENTS_PER_SECTION, historyLength, type Plan, STAGE_SECTIONS, VALUES_PER_NODE, ZEROS } from '../plan.js';
 import { KERNELS_HEX } from './kernel-binary.js';
 
 /** All but `frames` are in bytes. */
@@ -18,6 +18,8 @@ type Kernel = (
   frames: number,
 ) => void;
 
+type Converter = (from: number, to: number, end: number) => void;
+
 const BYTES = Float64Array.BYTES_PER_ELEMENT;
 const SECTION_BYTES = COEFFICIENTS_PER_SECTION * BYTES;
 const NODE_BYTES = VALUES_PER_NODE * BYTES;
@@ -26,28 +28,54 @@ const PAGE_BYTES = 65536;
 /** How far lane B runs behind lane A on one channel: enough that it never waits for what A has just stored. */
 const LAG_FRAMES = 8;
 
+/** Splitting a stage takes three calls, which fewer sections times frames do not pay back. */
+const FEWEST_TO_SPLIT = 160;
+
 class SimdBackend implements Backend {
   readonly name = 'simd';
   private readonly heap: WebAssembly.Memory;
   private view: Float64Array;
-  /** By number of sections. */
-  private readonly adjacent: Kernel[];
-  private readonly apart: Kernel[];
+  private singles: Float32Array;
+  /** By number of sections, and then by their zeros. */
+  private readonly adjacent: Kernel[][];
+  private readonly apart: Kernel[][];
+  private readonly toDoubles: Converter;
+  private readonly toSingles: Converter;
 
   constructor(exports: WebAssembly.Exports) {
-    const kernels = (name: string): Kernel[] => range(STAGE_SECTIONS + 1).map((n) => exports[name + n] as Kernel);
+    const kernels = (name: string): Kernel[][] =>
+      range(STAGE_SECTIONS + 1).map((n) =>
+        ZEROS.map((_, at) => exports[name + n + ZEROS[Math.min(at, n - 1)]] as Kernel),
+      );
+    this.toDoubles = exports.widen as Converter;
+    this.toSingles = exports.narrow as Converter;
     this.adjacent = kernels('adjacent');
     this.apart = kernels('apart');
     this.heap = exports.memory as WebAssembly.Memory;
     this.view = new Float64Array(this.heap.buffer);
+    this.singles = new Float32Array(this.heap.buffer);
   }
 
   memory(length: number): Float64Array {
     if (this.view.length < length) {
       this.heap.grow(Math.ceil(((length - this.view.length) * BYTES) / PAGE_BYTES));
       this.view = new Float64Array(this.heap.buffer);
+      this.singles = new Float32Array(this.heap.buffer);
     }
     return this.view;
+  }
+
+  /** Both conversions work in place: the singles lie in the upper half of the samples' room, and go to the lower. */
+  widen(samples: Float32Array, layout: Layout): void {
+    const firstSingle = 2 * layout.samples + samples.length + CONVERTED_PER_TURN;
+    this.singles.set(samples, firstSingle);
+    this.toDoubles((firstSingle * BYTES) / 2, layout.samples * BYTES, (layout.samples + samples.length) * BYTES);
+  }
+
+  narrow({ samples, frames, channels }: Layout): Float32Array {
+    const end = 2 * samples + frames * channels;
+    this.toSingles(samples * BYTES, samples * BYTES, (end * BYTES) / 2);
+    return this.singles.subarray(2 * samples, end);
   }
 
   run(plan: Plan, layout: Layout): void {
@@ -60,11 +88,22 @@ class SimdBackend implements Backend {
     const next = historyLength(plan) * BYTES;
     const samples = (layout.samples + channel) * BYTES;
     const stride = layout.channels * BYTES;
-    for (const { first, count } of plan.stages) {
+    for (const { first, count, zeros } of plan.stages) {
       const own = layout.coefficients * BYTES + first * SECTION_BYTES;
       const before = layout.before * BYTES + channel * next + first * NODE_BYTES;
       const after = layout.after * BYTES + channel * next + first * NODE_BYTES;
-      this.adjacent[count](own, own, before, before + next, after, after + next, samples, 0, stride, layout.frames);
+      this.adjacent[count][zeros](
+        own,
+        own,
+        before,
+        before + next,
+        after,
+        after + next,
+        samples,
+        0,
+        stride,
+        layout.frames,
+      );
     }
   }
 
@@ -72,22 +111,21 @@ class SimdBackend implements Backend {
   private runLone(plan: Plan, layout: Layout, channel: number): void {
     const { stages } = plan;
     for (let index = 0; index < stages.length; index++) {
-      const { first, count } = stages[index];
+      const { first, count, zeros } = stages[index];
       if (index + 1 < stages.length && stages[index + 1].count === count) {
-        this.runInSeries(plan, layout, channel, first, count, count);
-        index++;
-      } else if (count === STAGE_SECTIONS) this.runInSeries(plan, layout, channel, first, count / 2, count / 2);
-      // A short stage waits on its own feedback however it is split.
-      else this.runInSeries(plan, layout, channel, first, count, 0);
+        const kernel = this.apart[count][Math.min(zeros, stages[++index].zeros)];
+        this.runInSeries(kernel, plan, layout, channel, first, count);
+      } else if (count % 2 === 0 && count * layout.frames >= FEWEST_TO_SPLIT)
+        this.runInSeries(this.apart[count / 2][zeros], plan, layout, channel, first, count / 2);
+      else this.runInSeries(this.apart[count][zeros], plan, layout, channel, first, 0);
     }
   }
 
   /**
-   * Runs `count` sections from `first` in lane A. Lane B runs as many from `first + shift`, a few frames behind, and
+   * Runs a kernel's sections from `first` in lane A. Lane B runs as many from `first + shift`, a few frames behind, and
    * catches up at the end, so that no delay is added. An idle lane repeats the other's work.
    */
-  private runInSeries(plan: Plan, layout: Layout, channel: number, first: number, count: number, shift: number): void {
-    const kernel = this.apart[count];
+  private runInSeries(kernel: Kernel, plan: Plan, layout: Layout, channel: number, first: number, shift: number): void {
     const stride = layout.channels * BYTES;
     const history = channel * historyLength(plan) * BYTES + first * NODE_BYTES;
     const start = (layout.samples + channel) * BYTES;
