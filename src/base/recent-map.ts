@@ -1,40 +1,37 @@
-export interface Entry<Value> {
-  readonly value: Value;
+export interface Used {
   usedAt: number;
 }
 
-/** A map that holds a bounded number of entries, and forgets the one that was used longest ago. */
-export class RecentMap<Value, Key = string> {
-  private readonly entries = new Map<Key, Entry<Value>>();
+/**
+ * A map that holds a bounded number of entries, and forgets the one that was used longest ago. The entries carry the
+ * mark of their use themselves: among thousands, each further object on the way to one is a miss in the CPU's cache.
+ */
+export class RecentEntries<Entry extends Used, Key = string> {
+  private readonly entries = new Map<Key, Entry>();
   private clock = 0;
   /** Keys from the newest use to the oldest, as of the last time that one had to go. */
   private byAge: [key: Key, usedAt: number][] = [];
 
   constructor(
     private readonly capacity: number,
-    private readonly onForget: (value: Value, key: Key) => void = () => undefined,
+    private readonly onForget: (entry: Entry, key: Key) => void,
   ) {}
 
-  get(key: Key): Value | undefined {
-    const entry = this.peek(key);
-    return entry && this.use(entry);
-  }
-
   /** A look that does not count as a use. */
-  peek(key: Key): Entry<Value> | undefined {
+  peek(key: Key): Entry | undefined {
     return this.entries.get(key);
   }
 
-  use(entry: Entry<Value>): Value {
+  use(entry: Entry): Entry {
     // Only a stamp, since this runs for every message. The sorting waits until the map is full.
     entry.usedAt = ++this.clock;
-    return entry.value;
+    return entry;
   }
 
-  add(key: Key, value: Value): Value {
+  add(key: Key, entry: Entry): Entry {
     if (!this.entries.has(key) && this.entries.size >= this.capacity) this.forgetOldest();
-    this.entries.set(key, { value, usedAt: ++this.clock });
-    return value;
+    this.entries.set(key, entry);
+    return this.use(entry);
   }
 
   delete(key: Key): void {
@@ -50,8 +47,8 @@ export class RecentMap<Value, Key = string> {
     return this.uses().map(([key]) => key);
   }
 
-  *[Symbol.iterator](): IterableIterator<[Key, Value]> {
-    for (const [key, { value }] of this.entries) yield [key, value];
+  [Symbol.iterator](): IterableIterator<[Key, Entry]> {
+    return this.entries.entries();
   }
 
   private uses(): [Key, number][] {
@@ -65,7 +62,42 @@ export class RecentMap<Value, Key = string> {
       const entry = this.entries.get(key);
       if (entry?.usedAt !== usedAt) continue;
       this.entries.delete(key);
-      return this.onForget(entry.value, key);
+      return this.onForget(entry, key);
     }
+  }
+}
+
+/** The same for any values. */
+export class RecentMap<Value, Key = string> {
+  private readonly entries: RecentEntries<Used & { value: Value }, Key>;
+
+  constructor(capacity: number, onForget?: (value: Value) => void) {
+    this.entries = new RecentEntries(capacity, ({ value }) => onForget?.(value));
+  }
+
+  get(key: Key): Value | undefined {
+    const entry = this.entries.peek(key);
+    return entry && this.entries.use(entry).value;
+  }
+
+  /** A look that does not count as a use. */
+  peek(key: Key): Value | undefined {
+    return this.entries.peek(key)?.value;
+  }
+
+  add(key: Key, value: Value): Value {
+    return this.entries.add(key, { value, usedAt: 0 }).value;
+  }
+
+  delete(key: Key): void {
+    this.entries.delete(key);
+  }
+
+  clear(): void {
+    this.entries.clear();
+  }
+
+  *[Symbol.iterator](): IterableIterator<[Key, Value]> {
+    for (const [key, { value }] of this.entries) yield [key, value];
   }
 }

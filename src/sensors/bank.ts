@@ -1,7 +1,7 @@
 import { quote, TustinError } from '../base/error.js';
 import { checkNumber, POSITIVE } from '../base/fields.js';
 import { LIMITS } from '../base/limits.js';
-import { type Entry, RecentMap } from '../base/recent-map.js';
+import { RecentEntries } from '../base/recent-map.js';
 import { duration, numeric } from '../base/text.js';
 import type { Snapshot } from '../cascade/snapshot.js';
 import type { Spec } from '../design/spec.js';
@@ -51,7 +51,7 @@ export class Bank implements Tunings {
   /** What it was: one moment with numbers in it, a run of samples, or no reading. */
   kind: 'moment' | 'run' | 'none' = 'none';
   private readonly isTimed: boolean;
-  private readonly sensors: RecentMap<Sensor>;
+  private readonly sensors: RecentEntries<Sensor>;
   private readonly reader: Reader;
   private readonly rateWatch: RateWatch | undefined;
   private readonly warned = new Set<string>();
@@ -66,7 +66,7 @@ export class Bank implements Tunings {
     this.stamps = new Stamps(source.stamps, warn);
     this.reader = new Reader({ ...rules, label, skip }, warn);
     this.rateWatch = source.isLive ? new RateWatch(warn, maxKeys) : undefined;
-    this.sensors = new RecentMap(maxKeys, (_, key) => {
+    this.sensors = new RecentEntries(maxKeys, (_, key) => {
       const problem = `There are more than ${maxKeys} ${keysLabel}`;
       this.warnOnce('keys', `${problem}, so those unused the longest start afresh, such as ${quote(key)}.`);
       source.onForget?.(key);
@@ -80,16 +80,16 @@ export class Bank implements Tunings {
   /** Takes a reading of any shape, and returns the output in that shape. The stamp and the rate are read if needed. */
   next(key: string, value: unknown, stamp?: unknown, rate?: unknown): unknown {
     if (this.rejected.length > 0) this.rejected = [];
-    const entry = this.sensors.peek(key);
+    const known = this.sensors.peek(key);
     this.kind = 'moment';
     // Most readings are a plain number, which needs no taking apart.
-    if (typeof value === 'number' && Number.isFinite(value)) return this.nextMoment(key, entry, value, stamp, rate);
-    return this.nextShaped(key, entry, value, stamp, rate);
+    if (typeof value === 'number' && Number.isFinite(value)) return this.nextMoment(key, known, value, stamp, rate);
+    return this.nextShaped(key, known, value, stamp, rate);
   }
 
   /** The outputs if the last readings hold until then, laid over `payload` if there is one. It changes nothing. */
   valueAt(key: string, timeMs: number, payload?: unknown): unknown {
-    return this.sensors.peek(key)?.value.valueAt(timeMs, payload) ?? null;
+    return this.sensors.peek(key)?.valueAt(timeMs, payload) ?? null;
   }
 
   /** The present output of each of a key's fields. */
@@ -147,42 +147,36 @@ export class Bank implements Tunings {
 
   private select(key: string | undefined): Sensor[] {
     if (key === undefined) return Array.from(this.sensors, ([, sensor]) => sensor);
-    const entry = this.sensors.peek(key);
-    return entry ? [entry.value] : [];
+    const known = this.sensors.peek(key);
+    return known ? [known] : [];
   }
 
-  private open(key: string, entry: Entry<Sensor> | undefined): Sensor {
-    return entry ? this.sensors.use(entry) : this.sensors.add(key, new Sensor(key, this.shared));
+  private open(key: string, known: Sensor | undefined): Sensor {
+    return known ? this.sensors.use(known) : this.sensors.add(key, new Sensor(key, this.shared));
   }
 
-  private nextShaped(
-    key: string,
-    entry: Entry<Sensor> | undefined,
-    value: unknown,
-    stamp: unknown,
-    rate: unknown,
-  ): unknown {
-    const reading = this.reader.read(value, entry?.value, this.isTimed ? this.stamps.parse(stamp) : NaN);
-    if ('samples' in reading) return this.nextRun(key, entry, reading, rate);
+  private nextShaped(key: string, known: Sensor | undefined, value: unknown, stamp: unknown, rate: unknown): unknown {
+    const reading = this.reader.read(value, known, this.isTimed ? this.stamps.parse(stamp) : NaN);
+    if ('samples' in reading) return this.nextRun(key, known, reading, rate);
     if (reading.fields.length === 0) {
       this.kind = 'none';
-      entry?.value.nextNothing(reading.missing, this.stamps.parse(stamp));
+      known?.nextNothing(reading.missing, this.stamps.parse(stamp));
       return value;
     }
-    this.checkRoom(entry?.value, reading);
-    return this.nextMoment(key, entry, reading, stamp, rate);
+    this.checkRoom(known, reading);
+    return this.nextMoment(key, known, reading, stamp, rate);
   }
 
   private nextMoment(
     key: string,
-    entry: Entry<Sensor> | undefined,
+    known: Sensor | undefined,
     reading: number | Frame,
     stamp: unknown,
     rate: unknown,
   ): unknown {
     const timeMs = this.isTimed ? this.stamps.read(stamp) : NaN;
-    const setup = this.setupFor(key, entry?.value, this.isTimed ? undefined : this.rateOf(rate, false));
-    const sensor = this.open(key, entry);
+    const setup = this.setupFor(key, known, this.isTimed ? undefined : this.rateOf(rate, false));
+    const sensor = this.open(key, known);
     this.source.recorder?.tapeFor(sensor)?.addMoment(reading, timeMs, setup.sampleRate);
     const output =
       typeof reading === 'number'
@@ -193,11 +187,11 @@ export class Bank implements Tunings {
     return output;
   }
 
-  private nextRun(key: string, entry: Entry<Sensor> | undefined, run: Run, rate: unknown): unknown {
-    const setup = this.setupFor(key, entry?.value, run.sampleRate ?? this.rateOf(rate, true));
+  private nextRun(key: string, known: Sensor | undefined, run: Run, rate: unknown): unknown {
+    const setup = this.setupFor(key, known, run.sampleRate ?? this.rateOf(rate, true));
     if (!takesBlocks(setup.tuning)) checkFieldCount(this.source.label, run.channels);
     this.kind = 'run';
-    const sensor = this.open(key, entry);
+    const sensor = this.open(key, known);
     this.source.recorder?.tapeFor(sensor)?.addRun(run, setup.sampleRate!);
     return sensor.nextRun(run, setup, this.rejected);
   }

@@ -60,16 +60,14 @@ export class Clock {
     this.lateRun = 0;
   }
 
-  store(): StoredClock {
+  storeTime(): StoredClock {
     const { stampMs, old } = this;
     const earlier = old ? [old.stampMs + 0, old.offsetMs, old.stepMs] : [];
     return [Number.isNaN(stampMs) ? null : stampMs + 0, this.offsetMs, this.lateRun, ...earlier];
   }
 
-  static load([stampMs, offsetMs, lateRun, ...old]: StoredClock): Clock {
-    const clock = new Clock();
-    [clock.stampMs, clock.offsetMs, clock.lateRun] = [stampMs ?? NaN, offsetMs, lateRun];
-    if (old.length > 0) clock.old = { stampMs: old[0], offsetMs: old[1], stepMs: old[2] };
-    return clock;
+  setTime([stampMs, offsetMs, lateRun, ...old]: StoredClock): void {
+    [this.stampMs, this.offsetMs, this.lateRun] = [stampMs ?? NaN, offsetMs, lateRun];
+    this.old = old.length > 0 ? { stampMs: old[0], offsetMs: old[1], stepMs: old[2] } : undefined;
   }
 }

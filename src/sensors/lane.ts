@@ -2,7 +2,7 @@ import { AnalogRun } from '../cascade/timed/analog-run.js';
 import { type Fault, Guards } from './guards.js';
 import type { Path } from './paths.js';
 import { hasGuards, type Interval } from './recipe.js';
-import { type AngleRunner, createRunner, partsOf, type PlainRunner, SteadyRunner } from './runners.js';
+import { type AngleRunner, createRunner, partsOf, type PlainRunner, type Solo, SteadyRunner } from './runners.js';
 import type { Setup } from './tuning.js';
 
 /** After this many rejections in a row, a sensor is dead. */
@@ -18,7 +18,9 @@ function intoTurn(angle: number, { low, high }: Interval): number {
 
 /** The way of one field of one sensor: guards, filter, limit. Times are the sensor's own, which never run backward. */
 export class Lane {
-  runner: PlainRunner | AngleRunner;
+  private whole: PlainRunner | AngleRunner;
+  /** The short way to the runner's state. Among thousands of sensors, each object on the long one is a cache miss. */
+  private solo: Solo | undefined;
   readonly guards: Guards | undefined;
   /** How far the filter has come. At a fixed rate the lane counts its own time. */
   timeMs = 0;
@@ -36,8 +38,14 @@ export class Lane {
     public channels: number,
   ) {
     const { rules } = setup.tuning;
-    this.runner = createRunner(setup, channels);
+    this.whole = createRunner(setup, channels);
     this.guards = hasGuards(rules) ? new Guards(rules) : undefined;
+  }
+
+  /** Whoever asks for it may change it, so the short way is closed until the next reading. */
+  get runner(): PlainRunner | AngleRunner {
+    this.solo = undefined;
+    return this.whole;
   }
 
   get isDead(): boolean {
@@ -48,7 +56,7 @@ export class Lane {
   next(value: number, clockMs: number): number | null {
     const nowMs = this.timeOf(clockMs);
     if (!this.setup.isBare || !Number.isFinite(value)) return this.nextInFull(value, nowMs);
-    const output = this.runner.next(value, nowMs - this.timeMs, this.setup.tuning.between);
+    const output = this.filter(value, nowMs);
     this.timeMs = this.goodMs = nowMs;
     this.rejections = 0;
     return output;
@@ -65,9 +73,7 @@ export class Lane {
     const trusted = guards && setup.tuning.isContinuous ? guards.continuous : value;
     const isAfresh = hasTimedOut || !!guards?.isFirstGood;
     if (isAfresh && !setup.integrates) this.runner.reset();
-    const output = setup.integrates
-      ? this.integrate(trusted, nowMs, isAfresh)
-      : this.runner.next(trusted, nowMs - this.timeMs, setup.tuning.between);
+    const output = setup.integrates ? this.integrate(trusted, nowMs, isAfresh) : this.filter(trusted, nowMs);
     this.timeMs = this.goodMs = nowMs;
     this.stopMs = Infinity;
     this.rejections = 0;
@@ -99,7 +105,7 @@ export class Lane {
     const [before, after] = [this.setup.tuning, setup.tuning];
     this.setup = setup;
     if (before.isCircular !== after.isCircular || before.isContinuous !== after.isContinuous)
-      this.runner = createRunner(setup, this.channels);
+      this.whole = createRunner(setup, this.channels);
     for (const part of partsOf(this.runner)) {
       if (part instanceof AnalogRun) part.retune(setup.propagator!);
       else part.retune(after.designer);
@@ -110,6 +116,14 @@ export class Lane {
   follow(setup: Setup, channels: number): void {
     [this.setup, this.channels] = [setup, channels];
     for (const part of partsOf(this.runner)) if (part instanceof SteadyRunner) part.at(setup.sampleRate, channels);
+  }
+
+  private filter(value: number, nowMs: number): number {
+    const { solo, setup } = this;
+    const output = (solo ?? this.whole).next(value, nowMs - this.timeMs, setup.tuning.between);
+    if (!solo) this.solo = this.whole.solo;
+    else if (!Number.isFinite(output) && this.whole instanceof AnalogRun) return (this.runner as AnalogRun).overflow();
+    return output;
   }
 
   private timeOf(clockMs: number): number {

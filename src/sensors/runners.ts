@@ -6,10 +6,15 @@ import { AnalogRun } from '../cascade/timed/analog-run.js';
 import type { Interval } from './recipe.js';
 import type { Setup } from './tuning.js';
 
-export interface Runner {
+export interface Solo {
+  next(value: number, elapsedMs: number, between: Between): number;
+}
+
+export interface Runner extends Solo {
+  /** The one voice that does all of `next`, if there is one just now. */
+  readonly solo: Solo | undefined;
   readonly hasStarted: boolean;
   readonly output: number;
-  next(value: number, elapsedMs: number, between: Between): number;
   /** Lets time pass while the input stays put. */
   hold(elapsedMs: number): number;
   reset(): void;
@@ -31,6 +36,10 @@ export class SteadyRunner extends FollowingFilter implements Runner {
 
   get handover(): RunningFilter['handover'] {
     return this.filter.handover;
+  }
+
+  get solo(): Solo | undefined {
+    return this.handover.isChanging ? undefined : this.handover.current;
   }
 
   get input(): number {
@@ -59,6 +68,7 @@ export type PlainRunner = AnalogRun | SteadyRunner;
 
 /** Filters an angle's sine and cosine, so that 355° and 5° average to north. */
 export class AngleRunner implements Runner {
+  readonly solo = undefined;
   private readonly perRadian: number;
 
   constructor(

@@ -1,3 +1,4 @@
+import type { Used } from '../base/recent-map.js';
 import { floatsLike, type Samples } from '../cascade/samples.js';
 import { Clock } from './clock.js';
 import { Lane, roundTo } from './lane.js';
@@ -20,8 +21,7 @@ export function takesBlocks({ rules, hasTotal }: Tuning): boolean {
 }
 
 /** The state of one key: a clock, and a lane for each field. What it is given has been checked, so nothing here throws. */
-export class Sensor implements Recorded {
-  clock = new Clock();
+export class Sensor extends Clock implements Recorded, Used {
   /** The lane of lone numbers and of blocks, which most sensors have and no other. */
   private lone: Lane | undefined;
   private fields: Map<string, Lane> | undefined;
@@ -29,11 +29,14 @@ export class Sensor implements Recorded {
   seldomRun = 0;
   slot: Recorded['slot'] = undefined;
   heardAt = 0;
+  usedAt = 0;
 
   constructor(
     readonly key: string,
     public tuning: Tuning,
-  ) {}
+  ) {
+    super();
+  }
 
   has(name: string): boolean {
     return !!this.find(name);
@@ -49,11 +52,11 @@ export class Sensor implements Recorded {
 
   /** @param timeMs Unused at a fixed rate. */
   nextNumber(value: number, timeMs: number, setup: Setup, rejected: Rejection[]): number | null {
-    return this.advance(timeMs, setup) ? this.step('', LONE, value, setup, rejected) : this.late('', value, rejected);
+    return this.isInTime(timeMs, setup) ? this.step('', LONE, value, setup, rejected) : this.late('', value, rejected);
   }
 
   nextFrame(frame: Frame, timeMs: number, setup: Setup, rejected: Rejection[]): unknown {
-    if (!this.advance(timeMs, setup))
+    if (!this.isInTime(timeMs, setup))
       return frame.rebuild(frame.fields.map(({ name, value }) => this.late(name, value, rejected)));
     this.stopLanes(frame.missing);
     return frame.rebuild(frame.fields.map(({ name, path, value }) => this.step(name, path, value, setup, rejected)));
@@ -62,7 +65,7 @@ export class Sensor implements Recorded {
   /** Takes a payload with no number in it. Only a total has a use for its time, which may be NaN. */
   nextNothing(missing: readonly Path[], timeMs: number): void {
     const isTimedTotal = this.lanesWithin(missing).some(({ setup }) => setup.integrates && !setup.sampleRate);
-    if (!isTimedTotal || Number.isNaN(timeMs) || this.clock.advance(timeMs, true)) this.stopLanes(missing);
+    if (!isTimedTotal || Number.isNaN(timeMs) || this.advance(timeMs, true)) this.stopLanes(missing);
   }
 
   nextRun(run: Run, setup: Setup, rejected: Rejection[]): unknown {
@@ -88,7 +91,8 @@ export class Sensor implements Recorded {
   valueAt(timeMs: number, payload: unknown): unknown {
     const wantsFields = payload === undefined ? !!this.fields : typeof payload === 'object' && payload !== null;
     const lanes = (wantsFields ? [...(this.fields?.values() ?? [])] : this.lone && [this.lone]) ?? [];
-    const clock = Clock.load(this.clock.store());
+    const clock = new Clock();
+    clock.setTime(this.storeTime());
     clock.advance(timeMs, !!lanes[0]?.setup.integrates);
     const values = lanes.map((lane) => lane.valueAt(clock.nowMs));
     return withValues(payload ?? null, lanes, values);
@@ -126,19 +130,18 @@ export class Sensor implements Recorded {
     return lane;
   }
 
-  /** It returns false for a late reading. */
-  private advance(timeMs: number, { sampleRate, integrates, memoryMs }: Setup): boolean {
+  /** Moves the clock on, unless the reading is late. */
+  private isInTime(timeMs: number, { sampleRate, integrates, memoryMs }: Setup): boolean {
     if (sampleRate) return true;
-    const { clock } = this;
-    const beforeMs = clock.nowMs;
-    const isInTime = clock.advance(timeMs, integrates);
-    this.seldomRun = clock.nowMs - beforeMs > FORGOTTEN_AFTER * memoryMs ? this.seldomRun + 1 : 0;
+    const beforeMs = this.nowMs;
+    const isInTime = this.advance(timeMs, integrates);
+    this.seldomRun = this.nowMs - beforeMs > FORGOTTEN_AFTER * memoryMs ? this.seldomRun + 1 : 0;
     return isInTime;
   }
 
   private step(name: string, path: Path, value: number, setup: Setup, rejected: Rejection[]): number | null {
     const lane = this.laneFor(name, path, setup, 1);
-    const output = lane.next(value, this.clock.nowMs);
+    const output = lane.next(value, this.nowMs);
     if (lane.fault) rejected.push(rejection(this.key, name, value, lane.fault, lane.isDead));
     return output;
   }
@@ -154,7 +157,7 @@ export class Sensor implements Recorded {
   }
 
   private stopLanes(missing: readonly Path[]): void {
-    for (const lane of this.lanesWithin(missing)) lane.stop(this.clock.nowMs);
+    for (const lane of this.lanesWithin(missing)) lane.stop(this.nowMs);
   }
 
   private filterBlock(samples: Samples, channels: number, setup: Setup): Samples {

@@ -20,7 +20,7 @@ import { loadAnalogVoice, restoreTimedFilter } from '../cascade/timed/timed-snap
 import { plainCopy } from '../design/design.js';
 import type { Section } from '../design/section.js';
 import type { Spec } from '../design/spec.js';
-import { Clock, type StoredClock } from './clock.js';
+import type { StoredClock } from './clock.js';
 import type { StoredGuards } from './guards.js';
 import type { Lane } from './lane.js';
 import type { Path } from './paths.js';
@@ -144,7 +144,7 @@ export function saveSensors(sensors: readonly Sensor[], whole: boolean, { first,
   const stored = sensors.map((sensor): StoredSensor => [
     sensor.key,
     filters.indexOf(sensor.tuning.filter),
-    sensor.clock.store(),
+    sensor.storeTime(),
     ...sensor.lanes().map((lane) => storeLane(lane, designs)),
   ]);
   return seal(FORMAT, {
@@ -177,7 +177,7 @@ export function loadSensors(snapshot: unknown, tunings: Tunings): Loaded {
     const designs = stored.designs.map(storeSections);
     const sensors = stored.sensors.map(([key, filter, clock, ...lanes]) => {
       const sensor = new Sensor(key, loaded[filter]);
-      sensor.clock = Clock.load(clock);
+      sensor.setTime(clock);
       for (const lane of lanes) loadLane(sensor, lane, designs);
       return sensor;
     });
@@ -209,6 +209,6 @@ export function sensorOfFilters(key: string, tuning: Tuning, fields: readonly Fi
     return sampleRate === undefined ? lane.goodMs : NaN;
   });
   const known = times.filter(Number.isFinite);
-  if (known.length > 0) sensor.clock.advance(Math.max(...known), false);
+  if (known.length > 0) sensor.advance(Math.max(...known), false);
   return sensor;
 }

@@ -38,7 +38,7 @@ export class Streams<Machine> {
    * @param bareRate The sample rate of a reading that does not bring its own.
    */
   take(key: string, value: unknown, bareRate?: number): Taken<Machine> | undefined {
-    const known = this.streams.peek(key)?.value.names ?? [];
+    const known = this.streams.peek(key)?.names ?? [];
     const reading = this.reader.read(value, new Set(known));
     if ('samples' in reading) {
       if (reading.isFirst) this.reset(key);

@@ -28,18 +28,19 @@ export class AnalogRun {
     return handover.isChanging ? handover.mixedOutputs()[0] : handover.current.output;
   }
 
+  /** The only voice, once it has started and while no change is under way. */
+  get solo(): AnalogVoice | undefined {
+    return this.hasStarted && !this.handover.isChanging ? this.handover.current : undefined;
+  }
+
   /** Lets time pass, and takes a reading. No time passes before the first, nor if `elapsedMs` is not above 0. */
   next(value: number, elapsedMs: number, between: Between): number {
-    const { handover } = this;
-    const { current } = handover;
-    const reached = between === 'hold' ? current.input : value;
-    if (this.hasStarted && !handover.isChanging) current.glideTo(reached, elapsedMs);
-    else this.startOrFade(reached, value, elapsedMs);
-    current.input = value;
+    const output = this.solo?.next(value, elapsedMs, between) ?? this.startOrFade(value, elapsedMs, between);
+    return Number.isFinite(output) ? output : this.overflow();
+  }
 
-    const { output } = this;
-    if (Number.isFinite(output)) return output;
-    // A huge reading has overflowed float64. Start afresh, or the output would be NaN for ever.
+  /** A huge reading has overflowed float64. It starts afresh, or the output would be NaN for ever. */
+  overflow(): number {
     this.reset();
     return NaN;
   }
@@ -49,13 +50,14 @@ export class AnalogRun {
     return this.next(this.input, elapsedMs, 'hold');
   }
 
-  private startOrFade(reached: number, value: number, elapsedMs: number): void {
+  private startOrFade(value: number, elapsedMs: number, between: Between): number {
     const { handover } = this;
-    if (this.hasStarted) this.glide(reached, elapsedMs);
+    if (this.hasStarted) this.glide(between === 'hold' ? this.input : value, elapsedMs);
     else if (this.start === 'steady') handover.current.addSteady(0, value);
     this.hasStarted = true;
     handover.current.input = value;
     for (const { voice } of handover.arrivals) voice.input = value;
+    return this.output;
   }
 
   /** Lets time pass in every voice while the input goes in a straight line to `value`. */

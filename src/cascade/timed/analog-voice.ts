@@ -3,6 +3,7 @@ import { complex, type Complex, distance, magnitude } from '../../math/complex.j
 import { sum } from '../../math/numbers.js';
 import { quadraticRoots } from '../../math/polynomial.js';
 import { sharedSections, type Voice } from '../handover.js';
+import type { Between } from '../options.js';
 import { mostPoleShift } from '../small-change.js';
 import { type Propagator, propagatorFor } from './propagator.js';
 import { isIntegrator, outputOf, type State, stateCount, steadyState, toBlock, zeroState } from './state-space.js';
@@ -49,6 +50,13 @@ export class AnalogVoice implements Voice<AnalogVoice> {
 
   get output(): number {
     return outputOf(this.propagator.blocks, this.state, this.input) + 0;
+  }
+
+  /** Lets time pass, and takes a reading. */
+  next(value: number, elapsedMs: number, between: Between): number {
+    this.glideTo(between === 'hold' ? this.input : value, elapsedMs);
+    this.input = value;
+    return this.output;
   }
 
   /** Lets time pass while the input goes in a straight line to `value`. */
