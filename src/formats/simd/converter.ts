@@ -6,17 +6,39 @@ import { KERNELS_HEX } from './kernel-binary.js';
 export const RUN_SAMPLES = 4096;
 export const SAMPLES_PER_TURN = 4;
 
-const [PATTERN_AT, FLOATS_AT] = [0, 64];
+const PATTERN_BYTES = 16;
+const [DECODING_AT, ENCODING_AT, FLOATS_AT] = [0, PATTERN_BYTES, 64];
 const BYTES_AT = FLOATS_AT + 8 * RUN_SAMPLES;
 /** In a pattern, this makes a zero byte. */
 const NO_BYTE = 0x80;
 
 type Kernel = (bytes: number, floats: number, end: number, step: number, patternAt: number, factor: number) => number;
 
+/** @param route Given a byte's place among packed samples and in 32-bit lanes, gives its target and its source. */
+function patternOf(
+  { bytes, littleEndian }: SampleFormat,
+  route: (packed: number, lane: number) => [number, number],
+): Uint8Array {
+  const pattern = new Uint8Array(PATTERN_BYTES).fill(NO_BYTE);
+  for (let sample = 0; sample < SAMPLES_PER_TURN; sample++) {
+    for (let significance = 0; significance < bytes; significance++) {
+      const [target, source] = route(
+        sample * bytes + (littleEndian ? significance : bytes - 1 - significance),
+        4 * sample + significance,
+      );
+      pattern[target] = source;
+    }
+  }
+  return pattern;
+}
+
 /** Converts runs whose length is a multiple of {@link SAMPLES_PER_TURN}. Both directions return a peak. */
 class Converter {
   private readonly bytes: Uint8Array;
   private readonly floats: Float64Array;
+  /** The formats whose patterns are in memory. */
+  private decodes: SampleFormat | undefined;
+  private encodes: SampleFormat | undefined;
 
   constructor(private readonly exports: WebAssembly.Exports) {
     const { buffer } = exports.memory as WebAssembly.Memory;
@@ -26,48 +48,36 @@ class Converter {
 
   decode(format: SampleFormat, scale: number, from: Uint8Array, to: Float64Array): number {
     const unused = 4 - format.bytes;
-    this.setPattern(format, (packed, lane) => [lane + unused, packed]);
+    if (this.decodes !== format) {
+      this.bytes.set(
+        patternOf(format, (packed, lane) => [lane + unused, packed]),
+        DECODING_AT,
+      );
+      this.decodes = format;
+    }
     this.bytes.set(from, BYTES_AT);
-    const peak = this.call('decode', format, to.length, scale / 256 ** unused);
-    to.set(this.floats.subarray(0, to.length));
+    const peak = this.call(this.exports.decode as Kernel, DECODING_AT, format, to.length, scale / 256 ** unused);
+    to.set(to.length === RUN_SAMPLES ? this.floats : this.floats.subarray(0, to.length));
     return peak;
   }
 
   /** The bytes are only right if the peak, which is in counts, is within the format's range. */
   encode(format: SampleFormat, scale: number, from: Float64Array | Float32Array, to: Uint8Array): number {
-    this.setPattern(format, (packed, lane) => [packed, lane]);
+    if (this.encodes !== format) {
+      this.bytes.set(
+        patternOf(format, (packed, lane) => [packed, lane]),
+        ENCODING_AT,
+      );
+      this.encodes = format;
+    }
     this.floats.set(from);
-    const peak = this.call('encode', format, from.length, scale);
+    const peak = this.call(this.exports.encode as Kernel, ENCODING_AT, format, from.length, scale);
     to.set(this.bytes.subarray(BYTES_AT, BYTES_AT + to.length));
     return peak;
   }
 
-  /** @param route Given a byte's place among packed samples and in 32-bit lanes, gives its target and its source. */
-  private setPattern(
-    { bytes, littleEndian }: SampleFormat,
-    route: (packed: number, lane: number) => [number, number],
-  ): void {
-    this.bytes.fill(NO_BYTE, PATTERN_AT, PATTERN_AT + 16);
-    for (let sample = 0; sample < SAMPLES_PER_TURN; sample++) {
-      for (let significance = 0; significance < bytes; significance++) {
-        const [target, source] = route(
-          sample * bytes + (littleEndian ? significance : bytes - 1 - significance),
-          4 * sample + significance,
-        );
-        this.bytes[PATTERN_AT + target] = source;
-      }
-    }
-  }
-
-  private call(name: 'decode' | 'encode', { bytes }: SampleFormat, samples: number, factor: number): number {
-    return (this.exports[name] as Kernel)(
-      BYTES_AT,
-      FLOATS_AT,
-      FLOATS_AT + 8 * samples,
-      SAMPLES_PER_TURN * bytes,
-      PATTERN_AT,
-      factor,
-    );
+  private call(kernel: Kernel, patternAt: number, { bytes }: SampleFormat, samples: number, factor: number): number {
+    return kernel(BYTES_AT, FLOATS_AT, FLOATS_AT + 8 * samples, SAMPLES_PER_TURN * bytes, patternAt, factor);
   }
 }
 
