@@ -1,7 +1,7 @@
 import { linkSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { lastValueFrom, of, repeat } from 'rxjs';
+import { interval, lastValueFrom, map, of, take } from 'rxjs';
 import { toWav } from 'tustin/node';
 import { bestRuns, runIn, tustin } from './commands.js';
 import { canRun, checkAgreement, noise } from './support.js';
@@ -13,7 +13,11 @@ const SOX_LOWPASS = [0, 1, 2, 3].map((k) => `lowpass 4000 ${0.5 / Math.cos(((2 *
 
 async function makeInputs(folder) {
   const second = { samples: noise(2 * 48000), channels: 2, sampleRate: 48000 };
-  await lastValueFrom(of(second).pipe(repeat(600), toWav(join(folder, 'long.wav'), { encoding: 's16le' })));
+  const tenMinutes = interval(1).pipe(
+    take(600),
+    map(() => second),
+  );
+  await lastValueFrom(tenMinutes.pipe(toWav(join(folder, 'long.wav'), { encoding: 's16le' })));
   await lastValueFrom(of(second).pipe(toWav(join(folder, 'short.wav'), { encoding: 's16le' })));
   mkdirSync(join(folder, 'many'));
   for (let copy = 0; copy < FOLDER_FILES; copy++) linkSync(join(folder, 'long.wav'), join(folder, `many/${copy}.wav`));

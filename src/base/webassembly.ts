@@ -1,3 +1,8 @@
+/** Not base64, since an AudioWorklet has no atob. Node's own decoder saves the command some milliseconds at its start. */
+const fromHex = (hex: string): Uint8Array<ArrayBuffer> =>
+  globalThis.Buffer?.from(hex, 'hex') ??
+  new Uint8Array(hex.length / 2).map((_, at) => parseInt(hex.slice(2 * at, 2 * at + 2), 16));
+
 /** A function that gives one shared thing made from a WebAssembly module, or null where that cannot run. */
 export function sharedInstance<Wrapper>(
   hex: string,
@@ -6,12 +11,7 @@ export function sharedInstance<Wrapper>(
   let shared: Wrapper | null | undefined;
   const load = (): Wrapper | null => {
     try {
-      // Not base64, since an AudioWorklet has no atob.
-      const words = new DataView(new ArrayBuffer(4 * Math.ceil(hex.length / 8)));
-      for (let at = 0; at < hex.length; at += 8)
-        words.setUint32(at / 2, parseInt(hex.slice(at, at + 8).padEnd(8, '0'), 16));
-      const binary = new Uint8Array(words.buffer, 0, hex.length / 2);
-      return wrap(new WebAssembly.Instance(new WebAssembly.Module(binary)).exports);
+      return wrap(new WebAssembly.Instance(new WebAssembly.Module(fromHex(hex))).exports);
     } catch {
       // No WebAssembly, no SIMD, a content security policy, or no address space: each means the same to the caller.
       return null;

@@ -13,6 +13,8 @@ export interface Layout {
   after: number;
   channels: number;
   frames: number;
+  /** Whether the samples are float32, in the first half of their room. */
+  isSingle: boolean;
 }
 
 /**
@@ -29,10 +31,12 @@ export interface Backend {
   readonly name: BackendName;
   /** Scratch memory of at least this length. */
   memory(length: number): Float64Array;
+  /** Whether it can run this on float32 samples as they are. It still computes in float64. */
+  keepsSingles?(plan: Plan, channels: number): boolean;
   /** Puts float32 samples in their place, faster than `set` does. */
-  widen?(samples: Float32Array, layout: Layout): void;
+  putSingles?(samples: Float32Array, layout: Layout): void;
   /** The way back. The result is valid until the next call. */
-  narrow?(layout: Layout): Float32Array;
+  takeSingles?(layout: Layout): Float32Array;
   /** Runs every stage over every channel. It never puts out −0, so the sign of a zero in the history cannot matter. */
   run(plan: Plan, layout: Layout): void;
 }

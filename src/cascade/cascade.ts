@@ -17,8 +17,8 @@ import { isIntegrator, steadyHistory } from './steady-state.js';
 const FLUSH_FRAMES = 4096;
 const FLUSH_BELOW = 1e-200;
 
-/** The most samples that go to a back end at once: 32 kB, to stay in the L1 cache. */
-const BLOCK_SAMPLES = 4096;
+/** The most samples that go to a back end at once. The L2 cache keeps up with the kernels, so fewer only add calls. */
+const BLOCK_SAMPLES = 16384;
 const FEWEST_BLOCK_FRAMES = 32;
 
 /** Below this, setting up a back end costs more than it saves. */

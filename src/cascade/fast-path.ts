@@ -3,7 +3,15 @@ import { historyLength, type Plan, VALUES_PER_NODE } from './plan.js';
 import type { FloatArray } from './samples.js';
 
 /** Reused by every call, so that filtering allocates nothing. */
-const layout: Layout = { samples: RESERVED_VALUES, coefficients: 0, before: 0, after: 0, channels: 0, frames: 0 };
+const layout: Layout = {
+  samples: RESERVED_VALUES,
+  coefficients: 0,
+  before: 0,
+  after: 0,
+  channels: 0,
+  frames: 0,
+  isSingle: false,
+};
 
 /** The last view of the filtered samples, and the memory that it is of. A new one costs as much as 50 samples. */
 let result: Float64Array = new Float64Array(0);
@@ -34,7 +42,10 @@ export function runFast(
 
   const memory = backend.memory(layout.after + history.length);
   const piece = end - start === input.length ? input : input.subarray(start, end);
-  if (backend.widen && isWorthConverting(piece, piece.length)) backend.widen(piece, layout);
+  const putsSingles = !!backend.putSingles && isWorthConverting(piece, piece.length);
+  const takesSingles = !!backend.takeSingles && isWorthConverting(output, piece.length);
+  layout.isSingle = putsSingles && takesSingles && backend.keepsSingles!(plan, layout.channels);
+  if (putsSingles) backend.putSingles!(piece, layout);
   else memory.set(piece, layout.samples);
   memory.set(plan.coefficients, layout.coefficients);
   memory.set(history, layout.before);
@@ -44,10 +55,10 @@ export function runFast(
     if (!Number.isFinite(memory[layout.after + last])) return false;
   }
   for (let at = 0; at < history.length; at++) history[at] = memory[layout.after + at];
-  if (backend.narrow && isWorthConverting(output, end - start)) {
- output.set(backend.narrow(layout), start);
- return true;
- }
+  if (takesSingles) {
+    output.set(backend.takeSingles!(layout), start);
+    return true;
+  }
   if (result.length !== end - start || resultIn !== memory) {
     result = memory.subarray(layout.samples, layout.samples + end - start);
     resultIn = memory;

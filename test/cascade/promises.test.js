@@ -49,13 +49,15 @@ test('every kernel gives the bits of the scalar loop', () => {
         0.4,
       ]);
       const made = design({ type: 'digital', sos });
-      for (const channels of [1, 2, 3]) {
+      for (const channels of [1, 2, 3, 4]) {
         for (const input of [13, 43, 131, 5003].flatMap((frames) => [
           noise(frames * channels),
           Float32Array.from(noise(frames * channels)),
         ])) {
           const [simd, scalar] = ['simd', 'scalar'].map((backend) => createFilter(made, { channels, backend }));
           expectSameBits(simd.process(input), scalar.process(input));
+          const Other = input instanceof Float32Array ? Float64Array : Float32Array;
+          expectSameBits(simd.process(input, new Other(input.length)), scalar.process(input, new Other(input.length)));
           expect(simd.snapshot()).toEqual(scalar.snapshot());
         }
       }

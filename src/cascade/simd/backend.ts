@@ -38,6 +38,7 @@ class SimdBackend implements Backend {
   private singles: Float32Array;
   /** By number of sections, and then by their zeros. */
   private readonly adjacent: Kernel[][];
+  private readonly adjacentSingles: Kernel[][];
   private readonly apart: Kernel[][];
   private readonly toDoubles: Converter;
   private readonly toSingles: Converter;
@@ -50,6 +51,7 @@ class SimdBackend implements Backend {
     this.toDoubles = exports.widen as Converter;
     this.toSingles = exports.narrow as Converter;
     this.adjacent = kernels('adjacent');
+    this.adjacentSingles = kernels('adjacentSingles');
     this.apart = kernels('apart');
     this.heap = exports.memory as WebAssembly.Memory;
     this.view = new Float64Array(this.heap.buffer);
@@ -65,16 +67,22 @@ class SimdBackend implements Backend {
     return this.view;
   }
 
+  /** Between two stages the samples must be float64, and a lone channel runs as two. */
+  keepsSingles({ stages }: Plan, channels: number): boolean {
+    return stages.length === 1 && channels % 2 === 0;
+  }
+
   /** Both conversions work in place: the singles lie in the upper half of the samples' room, and go to the lower. */
-  widen(samples: Float32Array, layout: Layout): void {
+  putSingles(samples: Float32Array, layout: Layout): void {
+    if (layout.isSingle) return this.singles.set(samples, 2 * layout.samples);
     const firstSingle = 2 * layout.samples + samples.length + CONVERTED_PER_TURN;
     this.singles.set(samples, firstSingle);
     this.toDoubles((firstSingle * BYTES) / 2, layout.samples * BYTES, (layout.samples + samples.length) * BYTES);
   }
 
-  narrow({ samples, frames, channels }: Layout): Float32Array {
+  takeSingles({ samples, frames, channels, isSingle }: Layout): Float32Array {
     const end = 2 * samples + frames * channels;
-    this.toSingles(samples * BYTES, samples * BYTES, (end * BYTES) / 2);
+    if (!isSingle) this.toSingles(samples * BYTES, samples * BYTES, (end * BYTES) / 2);
     return this.singles.subarray(2 * samples, end);
   }
 
@@ -86,24 +94,15 @@ class SimdBackend implements Backend {
   /** Two channels fill the two lanes. */
   private runPair(plan: Plan, layout: Layout, channel: number): void {
     const next = historyLength(plan) * BYTES;
-    const samples = (layout.samples + channel) * BYTES;
-    const stride = layout.channels * BYTES;
+    const kernels = layout.isSingle ? this.adjacentSingles : this.adjacent;
+    const sampleBytes = layout.isSingle ? BYTES / 2 : BYTES;
+    const samples = layout.samples * BYTES + channel * sampleBytes;
+    const stride = layout.channels * sampleBytes;
     for (const { first, count, zeros } of plan.stages) {
       const own = layout.coefficients * BYTES + first * SECTION_BYTES;
       const before = layout.before * BYTES + channel * next + first * NODE_BYTES;
       const after = layout.after * BYTES + channel * next + first * NODE_BYTES;
-      this.adjacent[count][zeros](
-        own,
-        own,
-        before,
-        before + next,
-        after,
-        after + next,
-        samples,
-        0,
-        stride,
-        layout.frames,
-      );
+      kernels[count][zeros](own, own, before, before + next, after, after + next, samples, 0, stride, layout.frames);
     }
   }
 

@@ -33,6 +33,10 @@ function storeLane(pointer: string, lane: number, index: number, value: string):
   return `(v128.store64_lane offset=${index * FLOAT_BYTES} ${lane} ${get(pointer + LANES[lane])} ${value})`;
 }
 
+const widened = (address: string): string => `(f64x2.promote_low_f32x4 (v128.load64_zero ${address}))`;
+const storeNarrowed = (offset: number, pointer: string, value: string): string =>
+  `(v128.store64_lane offset=${offset} 0 ${get(pointer)} (f32x4.demote_f64x2_zero ${value}))`;
+
 /** How a kernel reads and writes a frame, given the names of its pointers without the lane. */
 interface Access {
   lanes: string[];
@@ -46,6 +50,12 @@ const ACCESS: Record<string, Access> = {
     lanes: ['A'],
     load: (pointer) => `(v128.load ${get(`${pointer}A`)})`,
     store: (pointer, value) => `(v128.store ${get(`${pointer}A`)} ${value})`,
+  },
+  /** The same in float32. For one channel this gains nothing, since each lane would need a conversion of its own. */
+  adjacentSingles: {
+    lanes: ['A'],
+    load: (pointer) => widened(get(`${pointer}A`)),
+    store: (pointer, value) => storeNarrowed(0, `${pointer}A`, value),
   },
   apart: {
     lanes: LANES,
@@ -178,11 +188,14 @@ function converter(name: string, fromStep: number, toStep: number, body: string)
 }
 
 const widenPair = (pair: number): string =>
-  `(v128.store offset=${16 * pair} ${get('to')} (f64x2.promote_low_f32x4 (v128.load64_zero offset=${8 * pair} ${get('from')})))`;
+  `(v128.store offset=${16 * pair} ${get('to')} ${widened(`offset=${8 * pair} ${get('from')}`)})`;
 const narrowPair = (pair: number): string =>
-  `(v128.store64_lane offset=${8 * pair} 0 ${get('to')} (f32x4.demote_f64x2_zero (v128.load offset=${16 * pair} ${get('from')})))`;
+  storeNarrowed(8 * pair, 'to', `(v128.load offset=${16 * pair} ${get('from')})`);
 
-/** A module that exports its memory, `widen`, `narrow`, and kernels named by access, sections and zeros: `apart3shared`. One section has nothing to gain from its zeros, and two have no b1 to share. */
+/**
+ * A module that exports its memory, `widen`, `narrow`, and kernels named by access, sections and zeros: `apart3shared`.
+ * One section has nothing to gain from its zeros, and two have no b1 to share.
+ */
 export function kernelText(): string {
   const kernels = Object.entries(ACCESS).flatMap(([name, access]) =>
     range(STAGE_SECTIONS).flatMap((index) =>
