@@ -4,6 +4,7 @@ import { chmodSync, cpSync, existsSync, readFileSync, rmSync, writeFileSync } fr
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { build as split } from 'rolldown';
 import loadWabt from 'wabt';
 
 process.chdir(join(import.meta.dirname, '..'));
@@ -26,33 +27,33 @@ async function assembleKernels(folder) {
 // minifySyntax inlines constants, which a bundle would otherwise turn into variables.
 const BUNDLE = { bundle: true, minifySyntax: true, platform: 'node', packages: 'external' };
 
-/** As one small file of CommonJS, which starts faster than Node's loader of ES modules does. */
-async function bundleCommand(outdir) {
+/**
+ * As CommonJS, which starts faster than Node's loader of ES modules does, with all that every run needs in one file.
+ * esbuild cannot split CommonJS.
+ */
+async function bundleCommand(dir) {
+  // An ES module, so it is loaded only once there is a typo.
   const lazyLeven = {
-    name: 'leven, an ES module, only once there is a typo',
-    setup(bundler) {
-      bundler.onResolve({ filter: /^leven$/ }, ({ path, namespace }) =>
-        namespace === 'lazy' ? { path, external: true } : { path, namespace: 'lazy' },
-      );
-      bundler.onLoad({ filter: /./, namespace: 'lazy' }, () => ({
-        contents: "export default (a, b) => require('leven').default(a, b);",
-      }));
-    },
+    resolveId: (id) => (id === 'leven' ? '\0leven' : null),
+    load: (id) => (id === '\0leven' ? "export default (a, b) => module.require('leven').default(a, b);" : null),
   };
-  const how = {
-    ...BUNDLE,
-    outdir,
-    format: 'cjs',
-    minify: true,
+  await split({
+    input: { main: 'dist/src/cli/main.js', 'run-job': 'dist/src/cli/filter/run-job.js' },
+    platform: 'node',
+    external: (id, _, isResolved) => !isResolved && /^[@\w]/.test(id) && !/^(leven$|dist\/)/.test(id),
     plugins: [lazyLeven],
-    define: { 'import.meta.url': 'ownUrl' },
-    banner: { js: "'use strict';\nconst ownUrl = require('node:url').pathToFileURL(__filename).href;" },
-  };
-  await build({ ...how, entryPoints: ['dist/src/cli/main.js'] });
-  const footer = { js: 'module.exports = module.exports.default;' };
-  await build({ ...how, entryPoints: ['dist/src/cli/filter/run-job.js'], footer });
-  writeFileSync(`${outdir}/package.json`, '{ "type": "commonjs" }\n');
-  chmodSync(`${outdir}/main.js`, 0o755);
+    preserveEntrySignatures: 'strict',
+    output: {
+      dir,
+      format: 'cjs',
+      strict: true,
+      externalLiveBindings: false,
+      minify: true,
+      codeSplitting: { groups: [{ name: 'start', tags: ['$initial'], test: (id) => !id.endsWith('main.js') }] },
+    },
+  });
+  writeFileSync(`${dir}/package.json`, '{ "type": "commonjs" }\n');
+  chmodSync(`${dir}/main.js`, 0o755);
 }
 
 /** Node-RED wants a CommonJS file, and beside it one HTML file with the editor's script, form and help. */
