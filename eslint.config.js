@@ -17,7 +17,8 @@ const MAY_IMPORT = {
   formats: ['math', 'cascade', 'sensors'],
   rxjs: ['design', 'cascade', 'levels', 'sensors', 'formats'],
   stream: ['design', 'cascade', 'formats'],
-  cli: ['math', 'design', 'analysis', 'cascade', 'levels', 'sensors', 'formats'],
+  fleet: ['math', 'cascade', 'sensors', 'formats'],
+  cli: ['math', 'design', 'analysis', 'cascade', 'levels', 'sensors', 'formats', 'fleet'],
 };
 const BROWSER_SAFE = ['base', 'math', 'design', 'cascade', 'levels', 'sensors', 'analysis'];
 

@@ -47,7 +47,6 @@ async function bundleCommand(dir) {
       dir,
       format: 'cjs',
       strict: true,
-      externalLiveBindings: false,
       minify: true,
       codeSplitting: { groups: [{ name: 'start', tags: ['$initial'], test: (id) => !id.endsWith('main.js') }] },
     },

@@ -8,9 +8,6 @@ import type { FieldSnapshot } from '../../src/sensors/snapshot.js';
 import { messageOf } from '../common/define-node.js';
 import type { Settings } from './settings.js';
 
-/** Other messages get their turn after each page. */
-const PAGE_TOPICS = 250;
-
 export interface StoredState {
   version: number;
   /** The settings under which this state makes sense. */
@@ -35,12 +32,9 @@ function madeWith({ rules, timing, property, stateKey, timestampUnit }: Settings
 }
 
 export async function storeState(bank: Bank, settings: Settings): Promise<StoredState> {
-  const [topics, { filter }] = [bank.keys(), bank.shared];
+  const { filter } = bank.shared;
   const pages: string[] = [];
-  for (let at = 0; at < topics.length; at += PAGE_TOPICS) {
-    if (at > 0) await setImmediate();
-    pages.push(JSON.stringify(bank.snapshot(topics.slice(at, at + PAGE_TOPICS))));
-  }
+  for (const page of bank.pages()) if (pages.push(page) > 1) await setImmediate();
   return { version: 2, madeWith: madeWith(settings), filter, pages };
 }
 

@@ -20,7 +20,7 @@ export const LIMITS = Object.freeze({
   /** All the metadata of one WAV file, and the number of its chunks. */
   metadataBytes: 32 * 2 ** 20,
   wavChunks: 10_000,
-  /** A line of text from a sensor. */
+  /** A line of text from a sensor, or a message to a fleet. */
   lineBytes: 65_536,
   /** A row of a log, and its columns. */
   rowBytes: 2 ** 20,
@@ -39,6 +39,8 @@ export const LIMITS = Object.freeze({
   fields: 1024,
   payloadDepth: 32,
   payloadValues: 100_000,
+  /** Of a fleet. Each is three streams on the server. */
+  partitions: 256,
   /** Bands of a meter, and its bands times its channels. */
   bands: 256,
   levels: 32_768,

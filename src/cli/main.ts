@@ -7,6 +7,7 @@ import { addDesignCommand } from './design/command.js';
 import { codeOf, describeFailure, tell, UsageError } from './failure.js';
 import { addFilterCommand } from './filter/command.js';
 import { withPlainSpikes } from './filter/recipe-flags.js';
+import { addFleetCommand } from './fleet/command.js';
 import { addInspectCommand } from './inspect/command.js';
 import { addLevelCommand } from './level/command.js';
 
@@ -22,6 +23,7 @@ addInspectCommand(program);
 addFilterCommand(program);
 addLevelCommand(program);
 addDesignCommand(program);
+addFleetCommand(program);
 
 // Unlike the default, this runs the exit handlers that remove half-written files.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {

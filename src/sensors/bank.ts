@@ -41,6 +41,8 @@ export interface Source {
 /** Readings in a row that must come too seldom before it is said. One outage is no habit. */
 const SELDOM_AFTER = 3;
 
+const PAGE_KEYS = 250;
+
 /** A recipe, running for any number of keys. A reading is checked here, so that one which is refused changes nothing. */
 export class Bank implements Tunings {
   readonly first: Tuning;
@@ -138,6 +140,25 @@ export class Bank implements Tunings {
       this.shared = shared;
     }
     for (const sensor of sensors) if (key === undefined || sensor.key === key) this.sensors.add(sensor.key, sensor);
+  }
+
+  /** Snapshots of all keys as text, a few at a time, so that other work can have its turn between them. */
+  *pages(): Generator<string> {
+    const keys = this.keys();
+    for (let at = 0; at < keys.length; at += PAGE_KEYS)
+      yield JSON.stringify(this.snapshot(keys.slice(at, at + PAGE_KEYS)));
+  }
+
+  /** Goes on from the sensors of another recipe with no jump, and says whether it could. The other is used up. */
+  succeed(former: Bank): boolean {
+    try {
+      former.retune(this.first.filter);
+      this.restore(former.snapshot());
+      return true;
+    } catch (error) {
+      if (!(error instanceof TustinError)) throw error;
+      return false;
+    }
   }
 
   /** Lets a key go on from the snapshots of a filter for each of its fields. */

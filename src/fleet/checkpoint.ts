@@ -1,0 +1,49 @@
+// A partition's state, as it is stored: lines of JSON. The first says what it is, and the others are snapshots.
+import { setImmediate } from 'node:timers/promises';
+import type { Bank } from '../sensors/bank.js';
+import { type Method, openSensors } from './messages.js';
+import { Fatal } from './patience.js';
+
+const FORMAT = 'tustin-fleet-checkpoint';
+const VERSION = 1;
+
+export interface Progress {
+  /** Of the last input that the sensors have had, and so of the last output too. */
+  sequence: number;
+  method: Method;
+  bank: Bank;
+}
+
+export async function encodeCheckpoint({ sequence, method, bank }: Progress): Promise<Buffer> {
+  const parts = [Buffer.from(JSON.stringify({ format: FORMAT, version: VERSION, sequence, ...method }))];
+  for (const page of bank.pages()) {
+    parts.push(Buffer.from(`\n${page}`));
+    await setImmediate();
+  }
+  return Buffer.concat(parts);
+}
+
+function* linesOf(bytes: Buffer): Generator<unknown, undefined> {
+  for (let start = 0, end = 0; end >= 0; start = end + 1) {
+    end = bytes.indexOf('\n', start);
+    yield JSON.parse(bytes.toString('utf8', start, end < 0 ? undefined : end));
+  }
+}
+
+export async function decodeCheckpoint(bytes: Buffer, stream: string, warn: (text: string) => void): Promise<Progress> {
+  try {
+    const lines = linesOf(bytes);
+    const { format, version, sequence, ...method } = lines.next().value as Method &
+      Record<'format' | 'version' | 'sequence', number | string>;
+    if (format !== FORMAT || version !== VERSION || typeof sequence !== 'number')
+      throw new Error('It may come from a later release of Tustin.');
+    const bank = openSensors(method, warn);
+    for (const page of lines) {
+      bank.restore(page);
+      await setImmediate();
+    }
+    return { sequence, method, bank };
+  } catch (error) {
+    throw new Fatal(`The checkpoint in ${stream} cannot be read. ${(error as Error).message}`);
+  }
+}

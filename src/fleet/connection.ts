@@ -1,0 +1,63 @@
+import { readFileSync } from 'node:fs';
+import { type JetStreamManager, jetstreamManager } from '@nats-io/jetstream';
+import { connect, credsAuthenticator, errors, type NatsConnection } from '@nats-io/transport-node';
+import type { Access } from './access.js';
+import { Fatal } from './patience.js';
+
+export interface Link {
+  readonly nats: NatsConnection;
+  readonly manager: JetStreamManager;
+}
+
+/** How long the server may take to answer. */
+export const ANSWER_MS = 4000;
+
+/** The server's default. An output can be many times as long as its input. */
+const LEAST_PAYLOAD = 2 ** 20;
+
+/** Without the path, in case that the secret itself was given in its place. */
+function readSecret(access: Access, key: 'creds' | 'ca' | 'cert' | 'key'): string | undefined {
+  try {
+    return access[key] && readFileSync(access[key], 'utf8');
+  } catch (error) {
+    throw new Fatal(`The file that ${key} names cannot be read (${(error as NodeJS.ErrnoException).code}).`);
+  }
+}
+
+function explained(error: Error, { servers }: Access): Error {
+  if (error instanceof errors.AuthorizationError)
+    return new Fatal('The server refuses these credentials. Give user and password, token, or creds.');
+  const text = `${servers.join(', ')} cannot be reached: ${error.message}.`;
+  if (!/tls|ssl|certificate|altnames|creds|seed/i.test(error.message)) return new Error(text);
+  return new Fatal(`${text} Check ca, cert and key, or creds.`);
+}
+
+/** Once it is made, it comes back after any outage. */
+export async function openLink(access: Access): Promise<Link> {
+  const { servers, user, password, token, needsTls } = access;
+  const [creds, ca, cert, key] = (['creds', 'ca', 'cert', 'key'] as const).map((name) => readSecret(access, name));
+  const nats = await connect({
+    servers,
+    name: 'tustin fleet',
+    user,
+    pass: password,
+    token,
+    authenticator: creds ? credsAuthenticator(Buffer.from(creds)) : undefined,
+    tls: needsTls ? { ca, cert, key } : undefined,
+    timeout: ANSWER_MS,
+    maxReconnectAttempts: -1,
+    reconnectTimeWait: 500,
+    pingInterval: ANSWER_MS,
+    noAsyncTraces: true,
+  }).catch((error: Error) => Promise.reject(explained(error, access)));
+
+  const { jetstream, max_payload: payload } = nats.info!;
+  if (jetstream && payload >= LEAST_PAYLOAD)
+    return { nats, manager: await jetstreamManager(nats, { checkAPI: false, timeout: ANSWER_MS }) };
+  await nats.close();
+  throw new Fatal(
+    jetstream
+      ? "The server's max_payload must be 1MB or more."
+      : 'The server runs without JetStream. Start it with -js.',
+  );
+}

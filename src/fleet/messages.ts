@@ -1,0 +1,105 @@
+// A broker's record in, and one out: exactly one, whatever came, so that both have the same number in their streams.
+import { isUtf8 } from 'node:buffer';
+import { isRecord } from '../base/fields.js';
+import { LIMITS } from '../base/limits.js';
+import { editJson } from '../formats/json-edit.js';
+import { Bank } from '../sensors/bank.js';
+import { type Recipe, readRecipe } from '../sensors/recipe.js';
+import type { StampUnit } from '../sensors/stamps.js';
+import type { Layout } from './subjects.js';
+
+/** What is done to readings. */
+export interface Method {
+  readonly recipe: Recipe;
+  readonly timestampUnit: StampUnit;
+}
+
+export interface Input {
+  readonly sequence: number;
+  /** As the device published it. */
+  readonly subject: string;
+  readonly data: Uint8Array;
+  readonly storedMs: number;
+}
+
+export interface Message {
+  readonly subject: string;
+  readonly data: Uint8Array | string;
+}
+
+export interface Output extends Message {
+  readonly sequence: number;
+  /** Why the guards have rejected some of its values. */
+  readonly notices?: readonly Message[];
+}
+
+const STAMP = 'timestamp';
+const QUOTED_BYTES = 200;
+
+export function openSensors({ recipe, timestampUnit }: Method, warn: (text: string) => void): Bank {
+  return new Bank(readRecipe(recipe), {
+    label: 'message',
+    stamps: { label: STAMP, unit: timestampUnit },
+    skip: [STAMP],
+    maxKeys: LIMITS.keys,
+    keysLabel: 'sensors in a partition',
+    warn,
+  });
+}
+
+/** What is no JSON may still be a reading, such as `.5` or `unavailable`. */
+function parse(text: string): { value: unknown; isJson: boolean } {
+  try {
+    return { value: JSON.parse(text), isJson: true };
+  } catch (error) {
+    if (/^\s*[{[]/.test(text))
+      throw new Error(`The message is not valid JSON: ${(error as Error).message}.`, { cause: error });
+    return { value: text, isJson: false };
+  }
+}
+
+/** Some editors and libraries put a byte order mark before text. */
+const withoutMark = (bytes: Buffer): Buffer =>
+  bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? bytes.subarray(3) : bytes;
+
+function filtered(bank: Bank, { subject, storedMs }: Input, given: Buffer): Message['data'] {
+  if (given.length > LIMITS.lineBytes)
+    throw new Error(`The message has ${given.length} bytes, and the limit is ${LIMITS.lineBytes}.`);
+  if (!isUtf8(given)) throw new Error('The message is not text. Send a JSON number or object.');
+  const bytes = withoutMark(given);
+  const { value, isJson } = parse(bytes.toString());
+  const stamp = (isRecord(value) ? value[STAMP] : undefined) ?? new Date(storedMs);
+  const output = bank.next(subject, value, stamp);
+  if (output === value) return bytes;
+  return isJson && typeof value === 'object' ? editJson(bytes, value, output) : JSON.stringify(output);
+}
+
+/** A subject that is any longer, or has a wildcard, could not be published again. */
+const isKey = (subject: string): boolean =>
+  Buffer.byteLength(subject) <= LIMITS.keyLength && !/(^|\.)[*>]?(\.|$)|[ \t\r\n]/.test(subject);
+
+function reject({ rejects }: Layout, subject: string | undefined, details: object): Message {
+  return { subject: `${rejects}.${subject ?? 'unknown'}`, data: JSON.stringify(details) };
+}
+
+export function answer(bank: Bank, layout: Layout, input: Input): Output {
+  const { sequence, subject, data } = input;
+  const bytes = Buffer.from(data.buffer, data.byteOffset, data.length);
+  const key = isKey(subject) ? subject : undefined;
+  try {
+    if (!key) throw new Error(`The subject has a wildcard, an empty token or over ${LIMITS.keyLength} bytes.`);
+    const result = filtered(bank, input, bytes);
+    const notices =
+      bank.rejected.length > 0 ? bank.rejected.map((one) => reject(layout, key, { ...one, sequence })) : undefined;
+    return { sequence, subject: `${layout.output}.${key}`, data: result, notices };
+  } catch (error) {
+    const [text, start] = [(error as Error).message, bytes.toString('utf8', 0, QUOTED_BYTES)];
+    return { sequence, ...reject(layout, key, { key: subject, reason: 'unreadable', text, start, sequence }) };
+  }
+}
+
+/** Stands in the place of a message that is gone. */
+export function lost(layout: Layout, sequence: number): Output {
+  const text = 'The message was dropped from its stream before it was worked on.';
+  return { sequence, ...reject(layout, undefined, { reason: 'lost', text, sequence }) };
+}

@@ -1,0 +1,55 @@
+// Writes a partition's output, each message once.
+import { PubHeaders } from '@nats-io/jetstream';
+import { headers } from '@nats-io/transport-node';
+import type { Link } from './connection.js';
+import type { Output } from './messages.js';
+import { stateOf } from './streams.js';
+import type { Place } from './subjects.js';
+
+/**
+ * The stream takes the answer to input n only as its own message n. So any number of workers may try, in any order, and
+ * none has to know whether it still holds the partition.
+ */
+export class Outlet {
+  /** The last message that is known to be in the stream. */
+  last = 0;
+  private isInDoubt = true;
+
+  constructor(
+    private readonly link: Link,
+    readonly place: Place,
+  ) {}
+
+  async look(): Promise<void> {
+    this.last = (await stateOf(this.link, this.place.stream)).last_seq;
+    this.isInDoubt = false;
+  }
+
+  /**
+   * It may be called again after it has failed. It returns false if the stream lacks messages from before these.
+   *
+   * @param outputs In a row.
+   */
+  async write(outputs: readonly Output[]): Promise<boolean> {
+    if (this.isInDoubt) await this.look();
+    const due = outputs.filter(({ sequence }) => sequence > this.last);
+    const final = due.at(-1);
+    if (!final) return true;
+    if (due[0].sequence > this.last + 1) return false;
+
+    const { link, place } = this;
+    this.isInDoubt = true;
+    const fence = headers();
+    for (const { sequence, subject, data } of due.slice(0, -1)) {
+      fence.set(PubHeaders.ExpectedLastSeqHdr, String(sequence - 1));
+      link.nats.publish(place.prefix + subject, data, { headers: fence });
+    }
+    // If the last is taken, all before it are there, so one acknowledgement is enough.
+    await link.manager
+      .jetstream()
+      .publish(place.prefix + final.subject, final.data, { expect: { lastSequence: final.sequence - 1 } });
+    [this.last, this.isInDoubt] = [final.sequence, false];
+    for (const { notices = [] } of due) for (const { subject, data } of notices) link.nats.publish(subject, data);
+    return true;
+  }
+}

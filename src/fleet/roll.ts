@@ -1,0 +1,93 @@
+// Who is in the fleet. It only decides who works: if two think that a partition is theirs, the outlet keeps it right.
+import { setTimeout } from 'node:timers/promises';
+import { createInbox, type Msg, type NatsConnection } from '@nats-io/transport-node';
+import type { Member } from './shares.js';
+import { type Layout, ownSubject } from './subjects.js';
+
+export const BEAT_MS = 500;
+
+/** A worker that is silent for so long is taken for dead. */
+const SILENT_MS = 5000;
+
+/** A worker that has not heard itself for so long has been cut off or frozen. */
+const CUT_OFF_MS = SILENT_MS / 2;
+
+/** How long the others get to answer a call of the roll. */
+const CALL_MS = 400;
+
+function memberIn(message: Msg): Member | undefined {
+  try {
+    const member = message.json<Member>();
+    return typeof member.id === 'string' && [member.held, member.working].every(Array.isArray) ? member : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The workers that answer now. */
+export async function callRoll(nats: NatsConnection, layout: Layout): Promise<Member[]> {
+  const members: Member[] = [];
+  const inbox = nats.subscribe(createInbox(), {
+    callback: (error, message) => {
+      const member = !error && memberIn(message);
+      if (member) members.push(member);
+    },
+  });
+  nats.publish(ownSubject(layout, 'call'), '', { reply: inbox.getSubject() });
+  await setTimeout(2 * CALL_MS);
+  inbox.unsubscribe();
+  return members;
+}
+
+export class Roll {
+  private readonly others = new Map<string, { member: Member; heardMs: number }>();
+  /** Before this, silence proves nothing. */
+  private attentiveMs = Infinity;
+  /** When its own word last came back. */
+  private echoMs = -Infinity;
+
+  constructor(
+    private readonly nats: NatsConnection,
+    private readonly layout: Layout,
+    private readonly self: () => Member,
+    onNews: () => void,
+  ) {
+    nats.subscribe(ownSubject(layout, 'call'), {
+      callback: (error, call) => void (error ?? call.respond(JSON.stringify(self()))),
+    });
+    nats.subscribe(ownSubject(layout, 'beat'), {
+      callback: (error, message) => {
+        const member = error ? undefined : memberIn(message);
+        if (member && this.hear(member)) onNews();
+      },
+    });
+  }
+
+  /** All the workers; or nothing, while this one has not listened for long enough to tell. */
+  members(): Member[] | undefined {
+    const nowMs = performance.now();
+    if (nowMs < this.attentiveMs || nowMs - this.echoMs > CUT_OFF_MS) return undefined;
+    for (const [id, { heardMs }] of this.others) if (nowMs - heardMs > SILENT_MS) this.others.delete(id);
+    return [this.self(), ...Array.from(this.others.values(), ({ member }) => member)];
+  }
+
+  beat(): void {
+    if (!this.nats.isClosed()) this.nats.publish(ownSubject(this.layout, 'beat'), JSON.stringify(this.self()));
+  }
+
+  /** It returns whether there is anything new in it. */
+  private hear(member: Member): boolean {
+    const heardMs = performance.now();
+    if (member.id === this.self().id) {
+      // After an outage, the others need time to come back too.
+      if (this.echoMs === -Infinity) this.attentiveMs = heardMs + CALL_MS;
+      else if (heardMs - this.echoMs > CUT_OFF_MS) this.attentiveMs = heardMs + CUT_OFF_MS;
+      this.echoMs = heardMs;
+      return false;
+    }
+    const known = this.others.get(member.id)?.member;
+    this.others.set(member.id, { member, heardMs });
+    if (!known) this.beat();
+    return JSON.stringify(known) !== JSON.stringify(member);
+  }
+}

@@ -1,0 +1,45 @@
+// Keeps a partition's latest checkpoint in a stream, in pieces that fit into a message.
+import type { Link } from './connection.js';
+import { stateOf } from './streams.js';
+import type { Place } from './subjects.js';
+
+const PIECE_BYTES = 2 ** 19;
+
+/** The pieces lie in a row, and an `end` after them says where they start. Until that is there, the one before counts. */
+export class Shelf {
+  /** The stream's last message, as far as this worker knows. If another has written since, it may not. */
+  private last = 0;
+
+  constructor(
+    private readonly link: Link,
+    private readonly place: Place,
+  ) {}
+
+  async take(): Promise<Buffer | undefined> {
+    const { stream, prefix } = this.place;
+    const { streams } = this.link.manager;
+    this.last = (await stateOf(this.link, stream)).last_seq;
+    const end = await streams.getMessage(stream, { last_by_subj: `${prefix}end` });
+    if (!end) return undefined;
+    const pieces: Uint8Array[] = [];
+    for (let seq = end.json<{ first: number }>().first; seq < end.seq; seq++) {
+      const piece = await streams.getMessage(stream, { seq });
+      if (!piece) throw new Error(`The checkpoint in ${stream} lacks a piece`);
+      pieces.push(piece.data);
+    }
+    return Buffer.concat(pieces);
+  }
+
+  async put(bytes: Buffer): Promise<void> {
+    const first = this.last + 1;
+    for (let at = 0; at < bytes.length; at += PIECE_BYTES)
+      await this.append('piece', bytes.subarray(at, at + PIECE_BYTES));
+    await this.append('end', JSON.stringify({ first }));
+    if (first > 1) await this.link.manager.streams.purge(this.place.stream, { seq: first });
+  }
+
+  private async append(kind: string, data: Uint8Array | string): Promise<void> {
+    const expect = { lastSequence: this.last };
+    this.last = (await this.link.manager.jetstream().publish(this.place.prefix + kind, data, { expect })).seq;
+  }
+}

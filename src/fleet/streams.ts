@@ -1,0 +1,120 @@
+// Making a fleet's streams, and the definition that its workers are held to.
+import { JetStreamApiCodes, JetStreamApiError, type StreamConfig, type StreamState } from '@nats-io/jetstream';
+import { quote } from '../base/error.js';
+import { canonicalJson } from '../cascade/snapshot.js';
+import { range } from '../math/numbers.js';
+import type { Link } from './connection.js';
+import { Fatal } from './patience.js';
+import type { Definition } from './settings.js';
+import { type Layout, ownStream, ownSubject, placeOf, probeOf } from './subjects.js';
+
+const VERSION = 1;
+
+/** The server's codes for a stream that it will never make: too many replicas for it, or subjects that another has. */
+const HOPELESS = [10052, 10065, 10074];
+
+type Config = Partial<StreamConfig> & { name: string };
+
+export const stateOf = async ({ manager }: Link, stream: string): Promise<StreamState> =>
+  (await manager.streams.info(stream)).state;
+
+function partitionStreams({ layout, keepSeconds }: Definition): Config[] {
+  const max_age = Math.round(keepSeconds * 1000) * 1e6;
+  return range(layout.partitions).flatMap((partition) =>
+    (['in', 'out', 'state'] as const).map((kind) => {
+      const { stream, prefix } = placeOf(layout, kind, partition);
+      // Subscribers hear only what the stream has taken, and so nothing from a worker that is fenced off.
+      const republish = kind === 'out' ? { src: `${prefix}*.>`, dest: '{{wildcard(1)}}.>' } : undefined;
+      const ages = kind === 'state' ? {} : { max_age, duplicate_window: Math.min(max_age, 120e9) };
+      return { name: stream, subjects: [`${prefix}>`], num_replicas: layout.replicas, republish, ...ages };
+    }),
+  );
+}
+
+async function addMissing({ manager }: Link, configs: Config[]): Promise<void> {
+  const present = new Set<string>();
+  for await (const name of manager.streams.names()) present.add(name);
+  for (const config of configs.filter(({ name }) => !present.has(name))) {
+    await manager.streams.add(config).catch((error: Error) => {
+      const isHopeless = error instanceof JetStreamApiError && HOPELESS.includes(error.code);
+      throw new (isHopeless ? Fatal : Error)(`The stream ${config.name} cannot be made: ${error.message}.`);
+    });
+  }
+}
+
+/** That of the running fleet, if it has ever been started. */
+export async function storedDefinition({ manager }: Link, layout: Layout): Promise<Definition | undefined> {
+  const stored = await manager.streams
+    .getMessage(ownStream(layout), { last_by_subj: ownSubject(layout, 'definition') })
+    .catch((error: unknown) => {
+      if (!(error instanceof JetStreamApiError && error.code === JetStreamApiCodes.StreamNotFound)) throw error;
+    });
+  if (!stored) return undefined;
+  const { version, ...definition } = stored.json<Definition & { version: number }>();
+  if (version !== VERSION) throw new Fatal(`The fleet ${layout.name} was made by a later release of Tustin.`);
+  return definition;
+}
+
+async function storeDefinition(
+  link: Link,
+  { layout, method, keepSeconds }: Definition,
+  isFirst: boolean,
+): Promise<void> {
+  const text = JSON.stringify({ version: VERSION, layout, method, keepSeconds });
+  await link.manager
+    .jetstream()
+    .publish(ownSubject(layout, 'definition'), text, isFirst ? { expect: { lastSequence: 0 } } : {});
+}
+
+export function checkLayout(own: Layout, running: Layout): void {
+  const key = (Object.keys(own) as (keyof Layout)[]).find((one) => own[one] !== running[one]);
+  if (!key) return;
+  const problem = `The fleet ${own.name} runs with ${key} ${quote(running[key])}, and this file has ${quote(own[key])}.`;
+  throw new Fatal(`${problem} That cannot change: correct the file, or start a fleet with another name.`);
+}
+
+export function checkDefinition(own: Definition, running: Definition): void {
+  checkLayout(own.layout, running.layout);
+  const [ours, theirs] = [own, running].map(({ method, keepSeconds }): Record<string, unknown> => ({
+    ...method,
+    keep: keepSeconds,
+  }));
+  const key = Object.keys(ours).find((one) => canonicalJson(ours[one]) !== canonicalJson(theirs[one]));
+  if (!key) return;
+  const problem = `The fleet ${own.layout.name} runs with another ${key}: ${JSON.stringify(theirs[key])}.`;
+  throw new Fatal(`${problem} Use the fleet's file, or make this one the fleet's with tustin fleet update.`);
+}
+
+async function checkMapping({ nats }: Link, layout: Layout): Promise<void> {
+  const [from, to] = probeOf(layout);
+  const heard = nats.subscribe(to, { callback: () => undefined });
+  nats.publish(from);
+  await nats.flush().finally(() => heard.unsubscribe());
+  if (heard.getReceived() > 0) return;
+  const cure = 'Put what tustin fleet config prints into its configuration, and reload it.';
+  throw new Fatal(`The server does not spread ${layout.input} over ${layout.partitions} partitions. ${cure}`);
+}
+
+/** Makes whatever is missing. The first worker's file defines the fleet. */
+export async function prepareFleet(link: Link, own: Definition): Promise<void> {
+  const { layout } = own;
+  const running = await storedDefinition(link, layout);
+  if (running) checkDefinition(own, running);
+  await checkMapping(link, layout);
+  if (!running) {
+    const subjects = [ownSubject(layout, 'definition')];
+    await addMissing(link, [{ name: ownStream(layout), subjects, num_replicas: layout.replicas, max_msgs: 1 }]);
+    // If another worker was first, this fails, and the next try compares with that one's.
+    await storeDefinition(link, own, true);
+  }
+  await addMissing(link, partitionStreams(own));
+}
+
+/** Makes this the definition. Workers that have another leave. */
+export async function redefine(link: Link, own: Definition, running: Definition): Promise<void> {
+  if (own.keepSeconds !== running.keepSeconds) {
+    for (const { name, max_age, duplicate_window } of partitionStreams(own))
+      if (max_age) await link.manager.streams.update(name, { max_age, duplicate_window });
+  }
+  await storeDefinition(link, own, false);
+}

@@ -1,0 +1,315 @@
+// Real servers, and workers that are killed, frozen and cut off.
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { createConnection, createServer } from 'node:net';
+import { join } from 'node:path';
+import { pipeline, Transform } from 'node:stream';
+import { setTimeout } from 'node:timers/promises';
+import mqtt from 'mqtt';
+import { expect, onTestFinished, test } from 'vitest';
+import { createSensors } from 'tustin';
+import { untilShared } from '../../scripts/fleet-process.js';
+import { ROOT, sandbox } from '../support/command.js';
+import { expectAsLibrary, freePorts, plant, readings, RECIPE } from '../support/fleet.js';
+import { START_MS } from '../support/sensors.js';
+
+const LONG = { timeout: 60_000, interval: 200 };
+const until = (heard, count) => expect.poll(() => heard.length, LONG).toBeGreaterThanOrEqual(count);
+const statusOf = async (site) =>
+  JSON.parse((await site.command('status --json')).stdout || '{"partitions":[]}').partitions;
+const untilDone = (site, count) =>
+  expect.poll(async () => (await statusOf(site)).reduce((sum, { done }) => sum + done, 0), LONG).toBe(count);
+
+test('npm run fleet loses nothing', () => {
+  const output = execFileSync(process.execPath, [join(ROOT, 'samples/fleet.js')], { encoding: 'utf8' });
+  expect(output).toContain('10000 readings went in, and 10000 came out.\nEach came once');
+});
+
+test('workers that are killed, frozen and woken put each reading out once', async () => {
+  const [site, sent] = [await plant(), readings(12_000)];
+  const heard = await site.listen('clean.>');
+  const [killed, frozen] = await site.workers(3);
+  await site.send(sent.slice(0, 3000));
+  killed.stop('SIGKILL');
+  await site.send(sent.slice(3000, 6000));
+  frozen.child.kill('SIGSTOP');
+  await site.send(sent.slice(6000, 9000));
+  await until(heard, 9000);
+  frozen.child.kill('SIGCONT');
+  await site.send(sent.slice(9000));
+  await until(heard, sent.length);
+  await setTimeout(3000);
+  expectAsLibrary(heard, sent);
+});
+
+test('two workers that cannot hear each other both work on every partition, and still nothing is doubled', async () => {
+  // A relay gives the second worker's beats another subject.
+  const [site, sent] = [await plant(), readings(6000)];
+  const [port] = await freePorts(1);
+  const relay = createServer((near) => {
+    const far = createConnection(site.servers[0].port, '127.0.0.1');
+    const rename = (from, to) =>
+      new Transform({
+        transform: (bytes, _, done) => done(null, Buffer.from(bytes.toString('latin1').replaceAll(from, to), 'latin1')),
+      });
+    pipeline(near, rename('plant.beat', 'plant.mute'), far, rename('plant.mute', 'plant.beat'), near, () => {});
+  }).listen(port, '127.0.0.1');
+  onTestFinished(() => void relay.close());
+  const heard = await site.listen('clean.>');
+  await site.workers(1);
+  await site.workers(1, site.fileWith({ server: `127.0.0.1:${port}` }));
+  await site.send(sent);
+  await until(heard, sent.length);
+  await setTimeout(2000);
+  expectAsLibrary(heard, sent);
+});
+
+test('workers share evenly as they come and go, and hand over at once on SIGTERM', async () => {
+  const [site, sent] = [await plant({ partitions: 7 }), readings(2000)];
+  expect((await site.command('status')).stderr).toContain('no fleet plant yet');
+  const heard = await site.listen('clean.>');
+  const workers = await site.workers(1);
+  await site.send(sent.slice(0, 1000));
+  workers.push(site.worker(), site.worker());
+  await untilShared(workers);
+  const shares = {};
+  for (const { worker } of await statusOf(site)) shares[worker] = (shares[worker] ?? 0) + 1;
+  expect(Object.values(shares).sort()).toEqual([2, 2, 3]);
+
+  // The last words of a worker that leaves release its partitions, so nobody waits for its silence.
+  const beats = await site.listen('_TUSTIN.plant.beat');
+  expect(await workers[0].stop()).toBe(0);
+  const own = beats.map(([, text]) => JSON.parse(text)).filter(({ id }) => id.includes(`-${workers[0].child.pid}-`));
+  expect(own.at(-1)).toMatchObject({ held: [], isLeaving: true });
+  await untilShared(workers.slice(1));
+  await site.send(sent.slice(1000, 1500));
+  await until(heard, 1500);
+  expect((await site.command('status')).status).toBe(0);
+
+  await Promise.all(workers.map((worker) => worker.stop()));
+  await site.send(sent.slice(1500));
+  expect(await site.command('status')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('7 partitions of 7'),
+  });
+  expect((await statusOf(site)).reduce((sum, { lag }) => sum + lag, 0)).toBe(500);
+  // What was worked on is gone from the input, so only the checkpoints can make this right.
+  for (const { partition, done } of await statusOf(site))
+    await site.manager.streams.purge(`tustin_plant_in_${partition}`, { seq: done + 1 });
+  await site.workers(1);
+  await until(heard, sent.length);
+  expectAsLibrary(heard, sent);
+});
+
+test.each(['SIGINT', 'SIGKILL'])('workers outlast a restart of the server after %s', async (signal) => {
+  const [site, sent] = [await plant(), readings(6000)];
+  const workers = await site.workers(2);
+  await site.send(sent.slice(0, 2000));
+  const sending = site.send(sent.slice(2000));
+  await setTimeout(100);
+  await site.servers[0].stop(signal);
+  await setTimeout(3000);
+  await site.restart(0);
+  await sending;
+  await untilDone(site, sent.length);
+  expectAsLibrary(await site.stored(), sent);
+  expect(workers.map(({ child }) => child.exitCode)).toEqual([null, null]);
+});
+
+test('three replicas outlast the loss of a server', { timeout: 240_000 }, async () => {
+  const ports = await freePorts(3);
+  const routes = ports.map((port) => `"nats://127.0.0.1:${port}"`);
+  const configs = ports.map(
+    (port, at) => `server_name: s${at}\ncluster { name: c, listen: "127.0.0.1:${port}", routes: [${routes}] }`,
+  );
+  const [site, sent] = [await plant({ replicas: 3 }, { configs }), readings(6000)];
+  await site.workers(2);
+  await site.send(sent.slice(0, 2000));
+  const { leader } = (await site.manager.streams.info('tustin_plant_out_0')).cluster;
+  const sending = site.send(sent.slice(2000));
+  await setTimeout(100);
+  await site.servers[Number(leader.slice(1))].stop('SIGKILL');
+  await sending;
+  await untilDone(site, sent.length);
+  expectAsLibrary(await site.stored(), sent);
+});
+
+test('MQTT devices send, and MQTT clients hear the outputs and the rejects', async () => {
+  const configs = [`server_name: one\nmqtt { listen: "127.0.0.1:${(await freePorts(1))[0]}" }`];
+  const site = await plant({ input: 'home.>', recipe: { filter: [], range: [0, 50] } }, { configs });
+  await site.workers(1);
+  const client = await mqtt.connectAsync(`mqtt://127.0.0.1:${site.servers[0].mqttPort}`, { protocolVersion: 4 });
+  onTestFinished(() => client.endAsync(true));
+  const heard = {};
+  client.on('message', (topic, payload) => (heard[topic] ??= []).push(JSON.parse(payload)));
+  await client.subscribeAsync(['clean/#', 'rejects/#', 'home/#']);
+  await client.publishAsync('home/attic', '21.5', { qos: 0 });
+  await client.publishAsync('home/attic', '85', { qos: 1 });
+  await client.publishAsync('home/a/b/c/d/e/f/g/küche', '{"Probe":{"Celsius":19}}', { qos: 1 });
+  await expect
+    .poll(() => heard)
+    .toEqual({
+      'clean/home/attic': [21.5, 21.5],
+      'clean/home/a/b/c/d/e/f/g/küche': [{ Probe: { Celsius: 19 } }],
+      'rejects/home/attic': [expect.objectContaining({ reason: 'range', value: 85 })],
+    });
+});
+
+test('what cannot be read goes to the rejects with its reason, and blocks nothing', async () => {
+  const site = await plant({ partitions: 1, recipe: { filter: { type: 'analog', gain: 2 } } });
+  const [heard, rejects] = [await site.listen('clean.>'), await site.listen('rejects.>')];
+  await site.workers(1);
+  const bad = [
+    ['sensors.a', '{"value": 1', /not valid JSON/],
+    ['sensors.a', Buffer.alloc(2 ** 20, '1'), /1048576 bytes/],
+    ['sensors.a', Buffer.of(0xff, 0xfe), /not text/],
+    ['sensors.a', 'warm', /must be a number/],
+    ['sensors.a', '{"value": 1, "timestamp": "soon"}', /timestamp must be/],
+    [`sensors.${'x'.repeat(3000)}`, '1', /subject/],
+    ['sensors.*', '1', /subject/],
+  ];
+  for (const [subject, data] of [...bad, ['sensors.a', '4'], ['sensors.a', 'unavailable']])
+    site.nats.publish(subject, data);
+  await expect.poll(() => heard.map(([, text]) => text)).toEqual(['8', 'unavailable']);
+  expect(rejects.map(([, text]) => JSON.parse(text).text)).toEqual(
+    bad.map(([, , reason]) => expect.stringMatching(reason)),
+  );
+});
+
+test('a worker with another recipe or partition count is refused, and update changes the recipe with no jump', async () => {
+  const [site, sent] = [await plant(), readings(2000)];
+  const heard = await site.listen('clean.>');
+  const [first, second] = await site.workers(2);
+  const filter = { type: 'smooth', time: '5s' };
+  const changed = site.fileWith({ recipe: { ...RECIPE, filter }, keep: '1h' });
+  expect(await site.command('work', changed)).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/another recipe.*fleet update/),
+  });
+  for (const words of ['work', 'update'])
+    expect((await site.command(words, site.fileWith({ partitions: 5 }))).stderr).toContain(
+      'partitions 4, and this file has 5',
+    );
+  expect((await site.command('work', site.fileWith({ name: 'other' }))).stderr).toContain('tustin fleet config');
+
+  await site.send(sent.slice(0, 1000));
+  await until(heard, 1000);
+  // One leaves no checkpoint, so its readings are replayed by the former recipe.
+  await first.stop('SIGKILL');
+  expect((await site.command('update', changed)).status).toBe(0);
+  expect(await second.exited).toBe(1);
+  await site.send(sent.slice(1000));
+  await site.workers(1, changed);
+  await until(heard, sent.length);
+  const sensors = createSensors(RECIPE);
+  expectAsLibrary(heard.slice(0, 1000), sent.slice(0, 1000), sensors);
+  sensors.retune(filter);
+  expectAsLibrary(heard.slice(1000), sent.slice(1000), sensors);
+  expect((await site.manager.streams.info('tustin_plant_in_0')).config.max_age).toBe(3600e9);
+});
+
+test('input that retention has dropped stops a worker, until the loss is accepted', async () => {
+  const [site, sent] = [await plant({ partitions: 1, keep: '2s' }), readings(1300)];
+  const [heard, rejects] = [await site.listen('clean.>'), await site.listen('rejects.unknown')];
+  const [first] = await site.workers(1);
+  await site.send(sent.slice(0, 100));
+  await until(heard, 100);
+  await first.stop();
+  await site.send(sent.slice(100, 1200));
+  await expect.poll(async () => (await site.manager.streams.info('tustin_plant_in_0')).state.messages).toBe(0);
+  expect(await site.command('work')).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/1100 messages left .*--accept-loss/),
+  });
+
+  await untilShared([site.worker(undefined, ['--accept-loss'])]);
+  await site.send(sent.slice(1200));
+  await until(heard, 200);
+  expectAsLibrary(heard, sent.toSpliced(100, 1100));
+  expect(rejects.map(([, text]) => JSON.parse(text).reason)).toEqual(Array(1100).fill('lost'));
+});
+
+test.each(['in', 'out'])('so does the loss of the end of the stream "%s"', async (kind) => {
+  const [site, sent] = [await plant({ partitions: 1 }), readings(200)];
+  const heard = await site.listen('clean.>');
+  const [first] = await site.workers(1);
+  await site.send(sent.slice(0, 100));
+  await until(heard, 100);
+  await first.stop();
+  await site.manager.streams.delete(`tustin_plant_${kind}_0`);
+  expect((await site.command('work')).stderr).toContain(`lost the last 100 messages of tustin_plant_${kind}_0`);
+  await untilShared([site.worker(undefined, ['--accept-loss'])]);
+  await site.send(sent.slice(100));
+  await until(heard, 200);
+  expectAsLibrary(heard, sent);
+});
+
+test('a checkpoint of many sensors is stored in pieces, and a long backlog takes little memory', async () => {
+  const [site, sent] = [await plant({ partitions: 1 }), readings(40_000, 20_000)];
+  const heard = await site.listen('clean.>');
+  const [first] = await site.workers(1);
+  await site.send(sent.slice(0, 20_000));
+  await until(heard, 20_000);
+  await first.stop();
+  const { state } = await site.manager.streams.info('tustin_plant_state_0');
+  expect(state.bytes).toBeGreaterThan(2 * 2 ** 20);
+  await site.manager.streams.purge('tustin_plant_in_0');
+  await site.send(sent.slice(20_000));
+  const large = JSON.stringify({ note: 'x'.repeat(60_000) });
+  for (let at = 0; at < 8000; at++) await site.manager.jetstream().publish('sensors.large', large);
+  heard.length = 0;
+  const [second] = await site.workers(1);
+  await untilDone(site, 48_000);
+  const sensors = createSensors(RECIPE);
+  for (const [key, reading] of sent.slice(0, 20_000)) sensors.next(key, reading, reading.timestamp);
+  expectAsLibrary(heard.slice(0, 20_000), sent.slice(20_000), sensors);
+  const peakKb = Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${second.child.pid}/status`, 'utf8'))[1]);
+  expect(peakKb / 1024).toBeLessThan(250);
+});
+
+test('credentials and TLS come from the file or the environment, and are never printed', async () => {
+  const box = sandbox();
+  const request =
+    'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=localhost -keyout key.pem -out cert.pem';
+  execFileSync('openssl', [...request.split(' '), '-addext', 'subjectAltName=DNS:localhost,IP:127.0.0.1'], {
+    cwd: box.folder,
+    stdio: 'ignore',
+  });
+  const [cert, key] = [box.path('cert.pem'), box.path('key.pem')];
+  const configs = [
+    `authorization { user: worker, password: "s3cret@x" }\ntls { cert_file: "${cert}", key_file: "${key}", ca_file: "${cert}", verify: true }`,
+  ];
+  const client = { user: 'worker', pass: 's3cret@x', tls: { caFile: cert, certFile: cert, keyFile: key } };
+  const site = await plant({}, { configs, box, client });
+  const tls = { ca: 'cert.pem', cert: 'cert.pem', key: 'key.pem' };
+  const at = (login) => `tls://${login}@127.0.0.1:${site.servers[0].port}`;
+  const workers = [
+    site.worker(site.fileWith({ ...tls, server: at('worker:s3cret%40x') })),
+    site.worker(site.fileWith(), [], {
+      NATS_USER: 'worker',
+      NATS_PASSWORD: 's3cret@x',
+      NATS_CA: cert,
+      NATS_CERT: cert,
+      NATS_KEY: key,
+    }),
+  ];
+  await untilShared(workers);
+  const heard = await site.listen('clean.>');
+  await site.send([['sensors.a', { value: 1, timestamp: START_MS }]]);
+  await until(heard, 1);
+
+  const refused = await Promise.all(
+    [
+      { ...tls, server: at('worker:s3cret-wrong') },
+      { server: at('worker:s3cret%40x') },
+      { ...tls, creds: 's3cret' },
+    ].map((keys) => site.command('work', site.fileWith(keys))),
+  );
+  expect(refused.map(({ stderr }) => stderr)).toEqual(
+    [/refuses these credentials/, /certificate.*Check ca/, /creds names cannot be read/].map((text) =>
+      expect.stringMatching(text),
+    ),
+  );
+  const definition = await site.manager.streams.getMessage('tustin_plant', { seq: 1 });
+  expect(JSON.stringify([refused, workers.map(({ log }) => log()), definition.string()])).not.toContain('s3cret');
+});
