@@ -1,9 +1,9 @@
-// npm run bench [-- kernel library levels sensors node-red wires files logs]: Markdown tables for people, and out/bench.json.
+// npm run bench [-- kernel library levels sensors node-red wires files logs fleet]: Markdown tables for people, and out/bench.json.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { join, relative } from 'node:path';
 
-const SUITES = ['kernel', 'library', 'levels', 'sensors', 'node-red', 'wires', 'files', 'logs'];
+const SUITES = ['kernel', 'library', 'levels', 'sensors', 'node-red', 'wires', 'files', 'logs', 'fleet'];
 
 function toTable(rows) {
   const columns = [...new Set(rows.flatMap(Object.keys))];
@@ -29,7 +29,7 @@ const report = {
   machine: `${cpus()[0].model.trim()}, ${cpus().length} cores, Node ${process.versions.node}`,
   suites: {},
 };
-console.log(`${report.machine}. All suites together take a few minutes.`);
+console.log(`${report.machine}. All suites together take about a quarter of an hour.`);
 for (const name of chosen) {
   const { title, rows } = (report.suites[name] = await (await import(`./${name}.js`)).default());
   console.log(`\n${title}\n\n${toTable(rows)}`);

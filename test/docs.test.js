@@ -42,7 +42,10 @@ test.each(examples('js'))('a program in %s runs cleanly', (_, code) => {
   expect(output).not.toMatch(/NaN|undefined/);
 });
 
-const commands = examples('sh').flatMap(([, code]) => code.split('\n').filter((line) => line.startsWith('tustin ')));
+// A fleet needs a server, which the system tests have.
+const commands = examples('sh').flatMap(([, code]) =>
+  code.split('\n').filter((line) => /^tustin (?!fleet)/.test(line)),
+);
 test.runIf(process.platform !== 'win32').each(commands)('%s', (line) => {
   const script = `tustin() { "${process.execPath}" "${MAIN}" "$@"; }; ${line} 2>&1`;
   expect(execFileSync('sh', ['-c', script], { cwd: project().folder, encoding: 'utf8' })).not.toMatch(

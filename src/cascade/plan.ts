@@ -69,7 +69,12 @@ function planCascade(sos: readonly Section[]): Plan {
       carried *= b0;
     }
   }
-  return { sos, stages: stages.map((stage) => ({ ...stage, zeros: zerosOf(stage, coefficients) })), coefficients, scales };
+  return {
+    sos,
+    stages: stages.map((stage) => ({ ...stage, zeros: zerosOf(stage, coefficients) })),
+    coefficients,
+    scales,
+  };
 }
 
 function zerosOf({ first, count }: Omit<Stage, 'zeros'>, coefficients: Float64Array): number {

@@ -3,6 +3,7 @@ import { PubHeaders } from '@nats-io/jetstream';
 import { headers } from '@nats-io/transport-node';
 import type { Link } from './connection.js';
 import type { Output } from './messages.js';
+import { type MqttCopies, SENT_AT_QOS_1 } from './mqtt.js';
 import { stateOf } from './streams.js';
 import type { Place } from './subjects.js';
 
@@ -18,6 +19,7 @@ export class Outlet {
   constructor(
     private readonly link: Link,
     readonly place: Place,
+    private readonly mqtt?: MqttCopies,
   ) {}
 
   async look(): Promise<void> {
@@ -40,14 +42,16 @@ export class Outlet {
     const { link, place } = this;
     this.isInDoubt = true;
     const fence = headers();
+    if (await this.mqtt?.send(due)) fence.set(...SENT_AT_QOS_1);
     for (const { sequence, subject, data } of due.slice(0, -1)) {
       fence.set(PubHeaders.ExpectedLastSeqHdr, String(sequence - 1));
       link.nats.publish(place.prefix + subject, data, { headers: fence });
     }
     // If the last is taken, all before it are there, so one acknowledgement is enough.
-    await link.manager
-      .jetstream()
-      .publish(place.prefix + final.subject, final.data, { expect: { lastSequence: final.sequence - 1 } });
+    await link.manager.jetstream().publish(place.prefix + final.subject, final.data, {
+      headers: fence,
+      expect: { lastSequence: final.sequence - 1 },
+    });
     [this.last, this.isInDoubt] = [final.sequence, false];
     for (const { notices = [] } of due) for (const { subject, data } of notices) link.nats.publish(subject, data);
     return true;

@@ -6,6 +6,7 @@ import { decodeCheckpoint, encodeCheckpoint, type Progress } from './checkpoint.
 import type { Link } from './connection.js';
 import { BATCH, Feed } from './feed.js';
 import { answer, lost, openSensors, type Output } from './messages.js';
+import { MqttCopies } from './mqtt.js';
 import { Outlet } from './outlet.js';
 import { Damage, persist } from './patience.js';
 import type { Definition } from './settings.js';
@@ -43,7 +44,8 @@ export class Partition {
     private readonly index: number,
   ) {
     this.feed = new Feed(workplace.link, this.placeOf('in'));
-    this.outlet = new Outlet(workplace.link, this.placeOf('out'));
+    const out = this.placeOf('out');
+    this.outlet = new Outlet(workplace.link, out, new MqttCopies(workplace.link, out.stream));
     this.shelf = new Shelf(workplace.link, this.placeOf('state'));
   }
 

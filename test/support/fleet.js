@@ -25,9 +25,9 @@ export async function freePorts(count) {
 const killedAtEnd = (process) => (onTestFinished(() => process.stop('SIGKILL')), process);
 
 /** Real servers for the length of one test, one for each of `configs`, and a fleet's file for them. */
-export async function plant(keys = {}, { configs = [''], box = sandbox(), client = {} } = {}) {
+export async function plant(keys = {}, { configs = [''], box = sandbox(), client = {}, mappings } = {}) {
   const fleet = { ...FLEET, ...keys };
-  const mappings = configFor(fleet);
+  mappings ??= configFor(fleet);
   const serve = async (at, port) =>
     killedAtEnd(await startServer({ folder: box.path(`server${at}`), config: `${mappings}\n${configs[at]}`, port }));
   const servers = await Promise.all(configs.map((_, at) => serve(at)));

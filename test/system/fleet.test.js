@@ -142,7 +142,7 @@ test('MQTT devices send, and MQTT clients hear the outputs and the rejects', asy
   onTestFinished(() => client.endAsync(true));
   const heard = {};
   client.on('message', (topic, payload) => (heard[topic] ??= []).push(JSON.parse(payload)));
-  await client.subscribeAsync(['clean/#', 'rejects/#', 'home/#']);
+  await client.subscribeAsync(['clean/#', 'rejects/#', 'home/#'], { qos: 1 });
   await client.publishAsync('home/attic', '21.5', { qos: 0 });
   await client.publishAsync('home/attic', '85', { qos: 1 });
   await client.publishAsync('home/a/b/c/d/e/f/g/küche', '{"Probe":{"Celsius":19}}', { qos: 1 });
@@ -153,6 +153,33 @@ test('MQTT devices send, and MQTT clients hear the outputs and the rejects', asy
       'clean/home/a/b/c/d/e/f/g/küche': [{ Probe: { Celsius: 19 } }],
       'rejects/home/attic': [expect.objectContaining({ reason: 'range', value: 85 })],
     });
+});
+
+test('an MQTT client gets each reading once, through a kill and its own absence', async () => {
+  const configs = [`server_name: one\nmqtt { listen: "127.0.0.1:${(await freePorts(1))[0]}" }`];
+  const [site, sent, heard] = [await plant({}, { configs }), readings(3000), []];
+  const open = async (clientId) => {
+    const client = mqtt.connect(`mqtt://127.0.0.1:${site.servers[0].mqttPort}`, { clientId, clean: false });
+    onTestFinished(() => client.endAsync(true));
+    return client.on('message', (topic, payload) => heard.push([topic.replaceAll('/', '.'), String(payload)]));
+  };
+  const [device, display] = [await open('device'), await open('display')];
+  const send = async (part) => {
+    for (const [subject, reading] of part)
+      await device.publishAsync(subject.replace('.', '/'), JSON.stringify(reading), { qos: 1 });
+  };
+  await display.subscribeAsync('clean/#', { qos: 1 });
+  const [killed] = await site.workers(2);
+  await send(sent.slice(0, 1000));
+  killed.stop('SIGKILL');
+  await send(sent.slice(1000, 2000));
+  await until(heard, 2000);
+  await display.endAsync();
+  await send(sent.slice(2000));
+  await untilDone(site, sent.length);
+  await open('display');
+  await until(heard, sent.length);
+  expectAsLibrary(heard, sent);
 });
 
 test('what cannot be read goes to the rejects with its reason, and blocks nothing', async () => {
@@ -265,6 +292,24 @@ test('a checkpoint of many sensors is stored in pieces, and a long backlog takes
   expectAsLibrary(heard.slice(0, 20_000), sent.slice(20_000), sensors);
   const peakKb = Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${second.child.pid}/status`, 'utf8'))[1]);
   expect(peakKb / 1024).toBeLessThan(250);
+});
+
+// The server's configuration and all streams of a fleet that has had three readings. It must never be regenerated.
+test('a fleet of version 1 goes on', async () => {
+  const { fleet, config, streams } = JSON.parse(readFileSync(join(ROOT, 'test/fixtures/fleet-v1.json'), 'utf8'));
+  const site = await plant(fleet, { mappings: config });
+  for (const [name, { subjects, republish, messages }] of Object.entries(streams)) {
+    await site.manager.streams.add({ name, subjects, republish });
+    const [[first, subject]] = messages;
+    for (let seq = 1; seq < first; seq++) await site.manager.jetstream().publish(subject);
+    for (const [, own, text] of messages) await site.manager.jetstream().publish(own, text);
+  }
+  await site.manager.streams.purge('tustin_plant_in_0');
+  const heard = await site.listen('clean.>');
+  await site.workers(1);
+  await site.send([['sensors.heater', { watts: 0, timestamp: 1790007200 }]]);
+  // An hour at 2 kW, and one at 1 kW.
+  await expect.poll(() => heard.map(([, text]) => JSON.parse(text).watts)).toEqual([expect.closeTo(3, 12)]);
 });
 
 test('credentials and TLS come from the file or the environment, and are never printed', async () => {

@@ -48,6 +48,16 @@ test('it ships only what users need, and passes publint', () => {
   expect(run(ROOT, 'npx', 'publint', '--strict', tarball)).toContain('All good');
 });
 
+test('without the NATS client, a fleet says what to install, and that is enough', { timeout: 5 * MINUTES }, () => {
+  const folder = install('fleet', tarball);
+  expect(existsSync(join(folder, 'node_modules/@nats-io'))).toBe(false);
+  const fleet = { name: 'a', input: 'a.*', output: 'b', recipe: { filter: [] }, creds: 'absent.creds' };
+  const errorOf = () =>
+    spawnSync('npx', ['tustin', 'fleet', 'work', JSON.stringify(fleet)], { cwd: folder, encoding: 'utf8' }).stderr;
+  run(folder, 'npm', .../npm (install .*)/.exec(errorOf())[1].split(' '));
+  expect(errorOf()).toContain('The file that creds names cannot be read');
+});
+
 const FLOW = [
   { id: 'tab', type: 'tab' },
   { id: 'signal', z: 'tab', type: 'tustin-signal', amplitude: 0, offset: 21, wires: [['filter']] },
@@ -71,10 +81,10 @@ async function expectNodesToWork(userDir, options) {
   await expect.poll(log).toContain('[debug:result] 42');
   const ask = async (path) => (await fetch(url + path, { headers: { accept: 'application/json' } })).json();
   expect((await ask('nodes/tustin')).nodes.map(({ types, err }) => err ?? types[0]).sort()).toEqual(
-    ['decimate', 'filter', 'pcm', 'signal', 'wav-in', 'wav-out'].map((name) => `tustin-${name}`),
+    ['decimate', 'filter', 'level', 'pcm', 'signal', 'wav-in', 'wav-out'].map((name) => `tustin-${name}`),
   );
   expect((await ask('icons')).tustin).toContain('tustin-filter.svg');
-  expect(await ask('library/examples/flows/tustin')).toHaveLength(5);
+  expect(await ask('library/examples/flows/tustin')).toHaveLength(6);
   return log();
 }
 
