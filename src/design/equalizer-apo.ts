@@ -114,6 +114,9 @@ function readLine(line: string): FilterSpec[] {
     if (db === undefined) throw new Unusable('Preamp takes a gain in dB');
     return [{ type: 'analog', gain: 10 ** (toNumber(db) / 20) }];
   }
+  // As pasted from a forum's list or a terminal. To pass over it would lose a filter without a word.
+  if (/(filter ?\d*|preamp)\W*$/.test(command) && /^\W*(on\b|[\d.,]+ ?db)/.test(argument))
+    throw new Unusable(`${quote(line.split(':')[0].trim())} has other characters beside its Filter or Preamp`);
   // A heading such as "Jan 5 10:30:12" has a colon too, but a command is one word.
   if (HEADINGS.test(command) || !/^[a-z]+$/.test(command) || (/^(channel|device)$/.test(command) && argument === 'all'))
     return [];

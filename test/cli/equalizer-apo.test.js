@@ -57,6 +57,8 @@ test.each([
   ['Filter 4: ON PK Fc 50 Hz Gain 3 dB Q 0', 'q '],
   ['Filter 4: ON PK Fc 50 Hz Gain 3 dB Q 1 wide', 'wide'],
   ['Filter 4 ON PK Fc 50 Hz Gain 3 dB Q 1', 'colon'],
+  ['- Filter 4: ON PK Fc 50 Hz Gain 3 dB Q 1', 'other characters'],
+  ['> Preamp: -3 dB', 'other characters'],
 ])('%s is refused by its number', (line, words) => {
   const { status, stderr } = run(AUTO_EQ + line);
   expect([status, stderr]).toEqual([2, expect.stringMatching(new RegExp(`eq.txt: Line 5: .*${words}`))]);
