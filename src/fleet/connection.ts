@@ -58,6 +58,6 @@ export async function openLink(access: Access): Promise<Link> {
   throw new Fatal(
     jetstream
       ? "The server's max_payload must be 1MB or more."
-      : 'The server runs without JetStream. Start it with -js.',
+      : 'The server runs without JetStream. Give its configuration a jetstream block: a reload turns the flag -js off.',
   );
 }

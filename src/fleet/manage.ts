@@ -3,7 +3,7 @@ import { range } from '../math/numbers.js';
 import { type Link, openLink } from './connection.js';
 import { callRoll } from './roll.js';
 import type { Definition, Fleet } from './settings.js';
-import { checkLayout, redefine, stateOf, storedDefinition } from './streams.js';
+import { checkLayout, mappingFault, redefine, stateOf, storedDefinition } from './streams.js';
 import { placeOf } from './subjects.js';
 
 export interface PartitionStatus {
@@ -29,7 +29,7 @@ async function withRunning<Result>(
   }
 }
 
-export function statusOf(fleet: Fleet): Promise<PartitionStatus[]> {
+export function statusOf(fleet: Fleet): Promise<{ partitions: PartitionStatus[]; fault?: string }> {
   const { layout } = fleet;
   return withRunning(fleet, async (link) => {
     const members = await callRoll(link.nats, layout);
@@ -43,7 +43,10 @@ export function statusOf(fleet: Fleet): Promise<PartitionStatus[]> {
       const worker = members.find(({ working }) => working.includes(partition))?.id ?? null;
       return { partition, worker, done, lag: done === null || taken === null ? null : taken - done };
     };
-    return Promise.all(range(layout.partitions).map(ofPartition));
+    return {
+      partitions: await Promise.all(range(layout.partitions).map(ofPartition)),
+      fault: await mappingFault(link, layout),
+    };
   });
 }
 

@@ -33,12 +33,19 @@ export class Outlet {
    * @param outputs In a row.
    */
   async write(outputs: readonly Output[]): Promise<boolean> {
-    if (this.isInDoubt) await this.look();
+    const wasInDoubt = this.isInDoubt;
+    if (wasInDoubt) await this.look();
     const due = outputs.filter(({ sequence }) => sequence > this.last);
-    const final = due.at(-1);
-    if (!final) return true;
-    if (due[0].sequence > this.last + 1) return false;
+    if (due.length > 0 && due[0].sequence > this.last + 1) return false;
+    // After a failure one goes alone: its refusal gives the cause, and those behind it would only be out of order.
+    if (wasInDoubt) await this.append(due.splice(0, 1));
+    await this.append(due);
+    return true;
+  }
 
+  private async append(due: readonly Output[]): Promise<void> {
+    const final = due.at(-1);
+    if (!final) return;
     const { link, place } = this;
     this.isInDoubt = true;
     const fence = headers();
@@ -54,6 +61,5 @@ export class Outlet {
     });
     [this.last, this.isInDoubt] = [final.sequence, false];
     for (const { notices = [] } of due) for (const { subject, data } of notices) link.nats.publish(subject, data);
-    return true;
   }
 }

@@ -28,7 +28,7 @@ export interface Workplace {
 }
 
 export class Partition {
-  /** Whether it has taken up the state, and is reading. */
+  /** Whether it has taken up the state, and is not held up. */
   isWorking = false;
   private readonly stopping = new AbortController();
   private readonly feed: Feed;
@@ -71,6 +71,7 @@ export class Partition {
     }
     while (!signal.aborted) {
       if (!(await this.advance(progress, Infinity))) return;
+      this.isWorking = true;
       const isDue = signal.aborted || performance.now() > this.nextCheckpointMs;
       if (isDue && progress.sequence > this.storedSequence) await this.store(progress);
     }
@@ -160,7 +161,13 @@ export class Partition {
   }
 
   private persist<Result>(work: () => Promise<Result>): Promise<Result | undefined> {
-    return persist(work, this.stopping.signal, (text) => this.workplace.warn(`A partition is held up: ${text}`));
+    return persist(work, this.stopping.signal, (text) => {
+      this.isWorking = false;
+      const hint = /insufficient resources|resource limits/.test(text)
+        ? " Check the server's disk and max_file_store."
+        : '';
+      this.workplace.warn(`Partition ${this.index} is held up: ${text}${hint}`);
+    });
   }
 
   private placeOf(kind: Kind): Place {

@@ -80,6 +80,7 @@ export function readFleet(file: unknown, folder: string, environment: NodeJS.Pro
   openSensors(method, () => undefined);
   const keep = fields.value('keep', '', '7d');
   const keepSeconds = checkDuration('keep', keep);
+  if (typeof keep === 'number') throw invalid('keep', keep, 'text with a unit, such as "7d"');
   if (keepSeconds < KEEP.shortest || keepSeconds > KEEP.longest)
     throw invalid('keep', keep, 'from a second to 100 years');
   return { layout, method, keepSeconds, access: readAccess(fields, folder, environment) };

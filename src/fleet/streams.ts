@@ -1,6 +1,7 @@
 // Making a fleet's streams, and the definition that its workers are held to.
 import { JetStreamApiCodes, JetStreamApiError, type StreamConfig, type StreamState } from '@nats-io/jetstream';
 import { quote } from '../base/error.js';
+import { duration } from '../base/text.js';
 import { canonicalJson } from '../cascade/snapshot.js';
 import { range } from '../math/numbers.js';
 import type { Link } from './connection.js';
@@ -73,26 +74,32 @@ export function checkLayout(own: Layout, running: Layout): void {
   throw new Fatal(`${problem} That cannot change: correct the file, or start a fleet with another name.`);
 }
 
-export function checkDefinition(own: Definition, running: Definition): void {
-  checkLayout(own.layout, running.layout);
-  const [ours, theirs] = [own, running].map(({ method, keepSeconds }): Record<string, unknown> => ({
-    ...method,
-    keep: keepSeconds,
-  }));
-  const key = Object.keys(ours).find((one) => canonicalJson(ours[one]) !== canonicalJson(theirs[one]));
-  if (!key) return;
-  const problem = `The fleet ${own.layout.name} runs with another ${key}: ${JSON.stringify(theirs[key])}.`;
-  throw new Fatal(`${problem} Use the fleet's file, or make this one the fleet's with tustin fleet update.`);
+const changeable = ({ method, keepSeconds }: Definition): Record<string, unknown> => ({ ...method, keep: keepSeconds });
+
+/** The first key that `update` would change. */
+export function differenceOf(own: Definition, running: Definition): string | undefined {
+  const [ours, theirs] = [own, running].map(changeable);
+  return Object.keys(ours).find((key) => canonicalJson(ours[key]) !== canonicalJson(theirs[key]));
 }
 
-async function checkMapping({ nats }: Link, layout: Layout): Promise<void> {
+function checkDefinition(own: Definition, running: Definition): void {
+  checkLayout(own.layout, running.layout);
+  const key = differenceOf(own, running);
+  if (!key) return;
+  const value = key === 'keep' ? duration(running.keepSeconds) : JSON.stringify(changeable(running)[key]);
+  const cure = "Use the fleet's file, or make this one the fleet's with tustin fleet update.";
+  throw new Fatal(`The fleet ${own.layout.name} runs with another ${key}: ${value}. ${cure}`);
+}
+
+/** What to say if the server lacks this fleet's mapping. */
+export async function mappingFault({ nats }: Link, layout: Layout): Promise<string | undefined> {
   const [from, to] = probeOf(layout);
   const heard = nats.subscribe(to, { callback: () => undefined });
   nats.publish(from);
   await nats.flush().finally(() => heard.unsubscribe());
-  if (heard.getReceived() > 0) return;
-  const cure = 'Put what tustin fleet config prints into its configuration, and reload it.';
-  throw new Fatal(`The server does not spread ${layout.input} over ${layout.partitions} partitions. ${cure}`);
+  if (heard.getReceived() > 0) return undefined;
+  const problem = `The server does not spread ${layout.input} over the ${layout.partitions} partitions of ${layout.name}`;
+  return `${problem}, so the fleet gets no new readings. It needs what tustin fleet config prints, in its one mappings block.`;
 }
 
 /** Makes whatever is missing. The first worker's file defines the fleet. */
@@ -100,8 +107,9 @@ export async function prepareFleet(link: Link, own: Definition): Promise<void> {
   const { layout } = own;
   const running = await storedDefinition(link, layout);
   if (running) checkDefinition(own, running);
-  await checkMapping(link, layout);
-  if (!running) {
+  else {
+    const fault = await mappingFault(link, layout);
+    if (fault) throw new Fatal(fault);
     const subjects = [ownSubject(layout, 'definition')];
     await addMissing(link, [{ name: ownStream(layout), subjects, num_replicas: layout.replicas, max_msgs: 1 }]);
     // If another worker was first, this fails, and the next try compares with that one's.

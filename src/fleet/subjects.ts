@@ -67,5 +67,5 @@ export function serverConfig(layout: Layout): string {
     return [source, ownSubject(layout, `in.{{partition(${layout.partitions},${stars.join()})}}.${tokens.join('.')}`)];
   });
   const lines = [...mappings, probeOf(layout)].map(([from, to]) => `  "${from}": "${to}"\n`);
-  return `# For the Tustin fleet "${layout.name}". The server needs JetStream too.\nmappings {\n${lines.join('')}}\n`;
+  return `# For the Tustin fleet "${layout.name}". The server needs a jetstream block too.\nmappings {\n${lines.join('')}}\n`;
 }

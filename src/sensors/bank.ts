@@ -149,8 +149,17 @@ export class Bank implements Tunings {
       yield JSON.stringify(this.snapshot(keys.slice(at, at + PAGE_KEYS)));
   }
 
-  /** Goes on from the sensors of another recipe with no jump, and says whether it could. The other is used up. */
+  /**
+   * Goes on from the sensors of another recipe with no jump, and says whether it could. The other is used up. A filter of
+   * another type measures something else: a total must not start from a smoothed value.
+   */
   succeed(former: Bank): boolean {
+    const typesOf = ({ first }: Bank): string =>
+      [first.filter]
+        .flat()
+        .map(({ type }) => type)
+        .join();
+    if (typesOf(former) !== typesOf(this)) return false;
     try {
       former.retune(this.first.filter);
       this.restore(former.snapshot());

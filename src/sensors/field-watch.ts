@@ -34,7 +34,7 @@ export class FieldWatch {
     const { label, skip } = this.options;
     const deeper = numberNames(payload, skip, false).filter((name) => !Object.hasOwn(payload, name));
     if (deeper.length === 0) return;
-    const cure = `To filter them too, name all that you want in fields: "${[taken[0]?.name ?? [], deeper[0]].flat().join(', ')}".`;
+    const cure = `To filter them too, name all that you want in fields: "${[...taken.slice(0, MOST_LISTED).map(({ name }) => name), deeper[0]].join(', ')}".`;
     this.say(`Only the top level of ${label} is filtered, which leaves out ${someOf(deeper)}. ${cure}`);
   }
 

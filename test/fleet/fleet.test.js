@@ -38,6 +38,7 @@ describe("the fleet's file", () => {
     [{ input: 'sensors.>', output: 'sensors.clean' }, 'would come in again'],
     [{ input: 'rejects.*' }, 'Choose another rejects'],
     [{ output: 'clean.*' }, 'output must be'],
+    [{ keep: 7 }, 'with a unit'],
     [{ keep: '1ms' }, 'from a second'],
     [{ recipe: { filter: { type: 'smooth' } } }, 'time is missing'],
     [{ server: 'http://me:s3cret@host' }, 'must be like'],

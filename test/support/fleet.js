@@ -28,8 +28,8 @@ const killedAtEnd = (process) => (onTestFinished(() => process.stop('SIGKILL')),
 export async function plant(keys = {}, { configs = [''], box = sandbox(), client = {}, mappings } = {}) {
   const fleet = { ...FLEET, ...keys };
   mappings ??= configFor(fleet);
-  const serve = async (at, port) =>
-    killedAtEnd(await startServer({ folder: box.path(`server${at}`), config: `${mappings}\n${configs[at]}`, port }));
+  const serve = async (at, port, config = `${mappings}\n${configs[at]}`) =>
+    killedAtEnd(await startServer({ folder: box.path(`server${at}`), config, port }));
   const servers = await Promise.all(configs.map((_, at) => serve(at)));
   const addresses = servers.map(({ port }) => `nats://127.0.0.1:${port}`);
   let files = 0;
@@ -50,7 +50,7 @@ export async function plant(keys = {}, { configs = [''], box = sandbox(), client
     manager,
     fileWith,
     worker,
-    restart: async (at) => (servers[at] = await serve(at, servers[at].port)),
+    restart: async (at, config) => (servers[at] = await serve(at, servers[at].port, config)),
     async workers(count, own = file) {
       const started = Array.from({ length: count }, () => worker(own));
       await untilShared(started);

@@ -1,6 +1,6 @@
 // Real servers, and workers that are killed, frozen and cut off.
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { createConnection, createServer } from 'node:net';
 import { join } from 'node:path';
 import { pipeline, Transform } from 'node:stream';
@@ -8,9 +8,9 @@ import { setTimeout } from 'node:timers/promises';
 import mqtt from 'mqtt';
 import { expect, onTestFinished, test } from 'vitest';
 import { createSensors } from 'tustin';
-import { untilShared } from '../../scripts/fleet-process.js';
+import { configFor, untilShared } from '../../scripts/fleet-process.js';
 import { ROOT, sandbox } from '../support/command.js';
-import { expectAsLibrary, freePorts, plant, readings, RECIPE } from '../support/fleet.js';
+import { expectAsLibrary, FLEET, freePorts, plant, readings, RECIPE } from '../support/fleet.js';
 import { START_MS } from '../support/sensors.js';
 
 const LONG = { timeout: 60_000, interval: 200 };
@@ -233,6 +233,65 @@ test('a worker with another recipe or partition count is refused, and update cha
   sensors.retune(filter);
   expectAsLibrary(heard.slice(1000), sent.slice(1000), sensors);
   expect((await site.manager.streams.info('tustin_plant_in_0')).config.max_age).toBe(3600e9);
+});
+
+test('a total does not go on from a smoothed value', async () => {
+  const site = await plant({ partitions: 1 });
+  const heard = await site.listen('clean.>');
+  const hour = (at) => [['sensors.a', { watts: 2000, timestamp: START_MS + 3.6e6 * at }]];
+  await site.workers(1);
+  await site.send(hour(0));
+  await until(heard, 1);
+  const changed = site.fileWith({ recipe: { filter: { type: 'total', per: 'h' }, round: 3 } });
+  await site.command('update', changed);
+  await site.workers(1, changed);
+  for (const at of [1, 2]) await site.send(hour(at));
+  await expect.poll(() => heard.map(([, text]) => JSON.parse(text).watts)).toEqual([2000, 0, 2000]);
+});
+
+test('a server that has lost the mapping, or the streams, or that does not answer, is named', async () => {
+  const box = sandbox();
+  const site = await plant({}, { box });
+  const [worker] = await site.workers(1);
+  await site.servers[0].stop();
+  await site.restart(0, '');
+  await expect.poll(worker.log).toContain('gets no new readings');
+  await expect
+    .poll(() => site.command('status'))
+    .toMatchObject({ status: 1, stderr: expect.stringContaining('mappings block') });
+  site.servers[0].child.kill('SIGSTOP');
+  expect(await site.command('status')).toMatchObject({ status: 1, stderr: expect.stringContaining('timeout') });
+  await site.servers[0].stop('SIGKILL');
+  rmSync(box.path('server0'), { recursive: true });
+  await site.restart(0);
+  expect([await worker.exited, worker.log()]).toEqual([1, expect.stringContaining('has lost the streams')]);
+});
+
+test('a full store is named, fails the status, and loses nothing', async () => {
+  const [site, sent] = [await plant({ partitions: 1 }), readings(3000)];
+  await (await site.workers(1))[0].stop();
+  await site.send(sent);
+  const config = configFor({ ...FLEET, partitions: 1 });
+  await site.servers[0].stop();
+  await site.restart(0, `${config}jetstream { max_file_store: 700KB }`);
+  const worker = site.worker();
+  await expect.poll(worker.log).toContain('max_file_store');
+  expect((await site.command('status')).status).toBe(1);
+  await site.servers[0].stop();
+  await site.restart(0);
+  await untilDone(site, sent.length);
+  expectAsLibrary(await site.stored(), sent);
+});
+
+test('a permission that is missing is named', async () => {
+  const configs = [
+    'authorization { users: [{ user: all, password: p }, { user: some, password: p, permissions: { publish: { deny: "_TUSTIN.>" } } }] }',
+  ];
+  const site = await plant({ user: 'some', password: 'p' }, { configs, client: { user: 'all', pass: 'p' } });
+  expect(await site.command('work')).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/Permissions Violation.*_TUSTIN/),
+  });
 });
 
 test('input that retention has dropped stops a worker, until the loss is accepted', async () => {

@@ -18,7 +18,7 @@ function readFile(file: string): Fleet {
 /** The client is optional, so that nobody else has to install it. */
 function needingClient(error: unknown): never {
   if (!codeOf(error)?.endsWith('MODULE_NOT_FOUND')) throw error;
-  const install = 'npm install @nats-io/transport-node@3.4 @nats-io/jetstream@3.4';
+  const install = 'npm install @nats-io/transport-node@3.3 @nats-io/jetstream@3.3';
   throw new Error(`A fleet needs the NATS client. Install it beside Tustin, with --global if that is: ${install}`);
 }
 
@@ -28,7 +28,7 @@ export function config(file: string): void {
 
 export async function work(file: string, { acceptLoss = false }: { acceptLoss?: boolean }): Promise<void> {
   const fleet = readFile(file);
-  const worker = await import('../../fleet/worker.js').catch(needingClient);
+  const worker = await import('../../fleet/work.js').catch(needingClient);
   const stopping = new AbortController();
   // The first signal hands the partitions over. A second ends the process at once.
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'])
@@ -55,10 +55,11 @@ function table(partitions: PartitionStatus[]): string {
 
 export async function status(file: string, { json }: { json?: boolean }): Promise<void> {
   const fleet = readFile(file);
-  const partitions = await (await import('../../fleet/manage.js').catch(needingClient)).statusOf(fleet);
+  const { partitions, fault } = await (await import('../../fleet/manage.js').catch(needingClient)).statusOf(fleet);
   console.log(json ? JSON.stringify({ name: fleet.layout.name, partitions }, null, 2) : table(partitions));
   const idle = partitions.filter(({ worker, lag }) => worker === null || lag === null).length;
   if (idle > 0) throw new Error(`No worker is at work on ${count(idle, 'partition')} of ${partitions.length}.`);
+  if (fault) throw new Error(fault);
 }
 
 export async function update(file: string): Promise<void> {

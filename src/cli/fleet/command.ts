@@ -3,9 +3,12 @@ import type { Command } from 'commander';
 const EXAMPLES = `
 Examples:
   tustin fleet config plant.json > fleet.conf
-  nats-server -c fleet.conf -js -sd /var/lib/nats
+  echo 'jetstream { store_dir: "nats-data" }' >> fleet.conf
+  nats-server -c fleet.conf
   tustin fleet work plant.json
   tustin fleet status plant.json`;
+
+const LINGER_MS = 1000;
 
 export function addFleetCommand(program: Command): void {
   const fleet = program
@@ -17,7 +20,14 @@ export function addFleetCommand(program: Command): void {
       .command(name)
       .description(description)
       .argument('<file>', "the fleet's JSON file")
-      .action(async (file: string, flags: object) => (await import('./actions.js'))[name](file, flags));
+      .action(async (file: string, flags: object) => {
+        try {
+          await (await import('./actions.js'))[name](file, flags);
+        } finally {
+          // The client leaves its socket open if a server takes the connection and then never answers.
+          if (name !== 'config') setTimeout(() => process.exit(), LINGER_MS).unref();
+        }
+      });
   add('config', "print what this fleet needs in nats-server's configuration");
   add('work', 'make the streams that are missing, and work until stopped').option(
     '--accept-loss',
