@@ -47,12 +47,12 @@ export const startWorker = (file, flags = [], env = {}) =>
 
 /** Resolves once the workers' latest words add up to all the partitions, shared evenly. */
 export async function untilShared(workers) {
-  for (;;) {
+  for (const endMs = Date.now() + 60_000; ;) {
     const shares = workers.map(({ log }) => [...log().matchAll(/has (\d+) of (\d+) partitions/g)].at(-1) ?? []);
     const [counts, total] = [shares.map((share) => Number(share[1])), Number(shares[0][2])];
     if (counts.reduce((a, b) => a + b) === total && Math.max(...counts) - Math.min(...counts) <= 1) return;
-    const ended = workers.find(({ child }) => child.exitCode !== null);
-    if (ended) throw new Error(`A worker stopped:\n${ended.log()}`);
+    if (Date.now() > endMs || workers.some(({ child }) => child.exitCode !== null))
+      throw new Error(`The workers have not shared the partitions:\n${workers.map(({ log }) => log()).join('')}`);
     await new Promise((resolve) => setTimeout(resolve, 20));
   }
 }

@@ -1,6 +1,6 @@
 // Keeps a partition's latest checkpoint in a stream, in pieces that fit into a message.
 import type { Link } from './connection.js';
-import { stateOf } from './streams.js';
+import { lastOn } from './streams.js';
 import type { Place } from './subjects.js';
 
 const PIECE_BYTES = 2 ** 19;
@@ -18,8 +18,8 @@ export class Shelf {
   async take(): Promise<Buffer | undefined> {
     const { stream, prefix } = this.place;
     const { streams } = this.link.manager;
-    this.last = (await stateOf(this.link, stream)).last_seq;
-    const end = await streams.getMessage(stream, { last_by_subj: `${prefix}end` });
+    const { stored: end, last } = await lastOn(this.link, stream, `${prefix}end`);
+    this.last = last;
     if (!end) return undefined;
     const pieces: Uint8Array[] = [];
     for (let seq = end.json<{ first: number }>().first; seq < end.seq; seq++) {

@@ -1,23 +1,40 @@
 // Making a fleet's streams, and the definition that its workers are held to.
-import { JetStreamApiCodes, JetStreamApiError, type StreamConfig, type StreamState } from '@nats-io/jetstream';
+import {
+  JetStreamApiCodes,
+  JetStreamApiError,
+  type StoredMsg,
+  type StreamConfig,
+  type StreamState,
+} from '@nats-io/jetstream';
 import { quote } from '../base/error.js';
 import { duration } from '../base/text.js';
 import { canonicalJson } from '../cascade/snapshot.js';
 import { range } from '../math/numbers.js';
 import type { Link } from './connection.js';
-import { Fatal } from './patience.js';
+import { Damage, Fatal } from './patience.js';
 import type { Definition } from './settings.js';
 import { type Layout, ownStream, ownSubject, placeOf, probeOf } from './subjects.js';
 
 const VERSION = 1;
 
-/** The server's codes for a stream that it will never make: too many replicas for it, or subjects that another has. */
+/** The server's codes for a bad stream, for too many replicas, and for subjects that are taken. The last may be a race. */
 const HOPELESS = [10052, 10065, 10074];
 
 type Config = Partial<StreamConfig> & { name: string };
 
 export const stateOf = async ({ manager }: Link, stream: string): Promise<StreamState> =>
   (await manager.streams.info(stream)).state;
+
+/** The last message on a subject, and the end of its stream just before. */
+export async function lastOn(
+  link: Link,
+  stream: string,
+  subject: string,
+): Promise<{ stored: StoredMsg | null; last: number }> {
+  // nats-server 2.9.10 crashes if it is asked for a message of a stream that another worker is just making.
+  const { last_seq: last } = await stateOf(link, stream);
+  return { last, stored: last > 0 ? await link.manager.streams.getMessage(stream, { last_by_subj: subject }) : null };
+}
 
 function partitionStreams({ layout, keepSeconds }: Definition): Config[] {
   const max_age = Math.round(keepSeconds * 1000) * 1e6;
@@ -38,18 +55,17 @@ async function addMissing({ manager }: Link, configs: Config[]): Promise<void> {
   for (const config of configs.filter(({ name }) => !present.has(name))) {
     await manager.streams.add(config).catch((error: Error) => {
       const isHopeless = error instanceof JetStreamApiError && HOPELESS.includes(error.code);
-      throw new (isHopeless ? Fatal : Error)(`The stream ${config.name} cannot be made: ${error.message}.`);
+      throw new (isHopeless ? Damage : Error)(`The stream ${config.name} cannot be made: ${error.message}.`);
     });
   }
 }
 
 /** That of the running fleet, if it has ever been started. */
-export async function storedDefinition({ manager }: Link, layout: Layout): Promise<Definition | undefined> {
-  const stored = await manager.streams
-    .getMessage(ownStream(layout), { last_by_subj: ownSubject(layout, 'definition') })
-    .catch((error: unknown) => {
-      if (!(error instanceof JetStreamApiError && error.code === JetStreamApiCodes.StreamNotFound)) throw error;
-    });
+export async function storedDefinition(link: Link, layout: Layout): Promise<Definition | undefined> {
+  const { stored } = await lastOn(link, ownStream(layout), ownSubject(layout, 'definition')).catch((error: unknown) => {
+    if (error instanceof JetStreamApiError && error.code === JetStreamApiCodes.StreamNotFound) return { stored: null };
+    throw error;
+  });
   if (!stored) return undefined;
   const { version, ...definition } = stored.json<Definition & { version: number }>();
   if (version !== VERSION) throw new Fatal(`The fleet ${layout.name} was made by a later release of Tustin.`);

@@ -21,7 +21,10 @@ const untilDone = (site, count) =>
   expect.poll(async () => (await statusOf(site)).reduce((sum, { done }) => sum + done, 0), LONG).toBe(count);
 
 test('npm run fleet loses nothing', () => {
-  const output = execFileSync(process.execPath, [join(ROOT, 'samples/fleet.js')], { encoding: 'utf8' });
+  const output = execFileSync(process.execPath, [join(ROOT, 'samples/fleet.js')], {
+    encoding: 'utf8',
+    timeout: 100_000,
+  });
   expect(output).toContain('10000 readings went in, and 10000 came out.\nEach came once');
 });
 
