@@ -9,7 +9,7 @@ const NODES = {
 };
 
 /** Each process compiles the code a little differently, which moves a ratio by some percent. */
-const PROCESSES = 5;
+const PROCESSES = 11;
 
 export default function nodeRed() {
   const rows = [1, 10_000].map((topics) => {
