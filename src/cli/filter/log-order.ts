@@ -3,6 +3,7 @@ import { piecesOf, type SampleStore } from '../../cascade/zero-phase.js';
 import type { Readings } from '../../formats/logs/batch.js';
 import type { Log } from '../../formats/logs/log.js';
 import { Spool } from '../../formats/spool.js';
+import { reusedArray } from './reused-array.js';
 
 function reverseRows(values: Float64Array, width: number): Float64Array {
   values.reverse();
@@ -16,7 +17,7 @@ function reverseRows(values: Float64Array, width: number): Float64Array {
   return values;
 }
 
-/** The readings from the oldest to the newest. */
+/** The readings from the oldest to the newest. Each batch is valid until the next is asked for. */
 export async function* inTimeOrder(log: Log, needsTimes: boolean, scratchPath: () => string): AsyncGenerator<Readings> {
   if (!log.timing.isNewestFirst) {
     for await (const { readings } of log.batches(needsTimes)) yield readings;
@@ -32,9 +33,10 @@ export async function* inTimeOrder(log: Log, needsTimes: boolean, scratchPath: (
   try {
     for await (const { readings } of log.batches(needsTimes))
       for (const [name, spool] of Object.entries(spools)) spool.write(spool.length, readings[name as keyof Readings]);
+    const arrays = [reusedArray(), reusedArray(), reusedArray()];
     for (const [start, samples] of piecesOf(spools.samples, width, true)) {
-      const [seconds, sensors, lines] = [spools.seconds, spools.sensors, spools.lines].map((spool) => {
-        const values = new Float64Array(samples.length / width);
+      const [seconds, sensors, lines] = [spools.seconds, spools.sensors, spools.lines].map((spool, at) => {
+        const values = arrays[at](samples.length / width);
         spool.read(start / width, values);
         return values.reverse();
       });
@@ -51,9 +53,10 @@ export async function* inTimeOrder(log: Log, needsTimes: boolean, scratchPath: (
 export function inFileOrder(log: Log, store: SampleStore): (readings: Readings) => Float64Array {
   const { isNewestFirst } = log.timing;
   const width = log.columnNames.length;
+  const array = reusedArray();
   let done = 0;
   return ({ samples }) => {
-    const results = new Float64Array(samples.length);
+    const results = array(samples.length);
     store.read(isNewestFirst ? store.length - done - results.length : done, results);
     done += results.length;
     return isNewestFirst ? reverseRows(results, width) : results;

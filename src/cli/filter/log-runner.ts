@@ -8,6 +8,7 @@ import { readRecipe, type Recipe } from '../../sensors/recipe.js';
 import type { Rejection } from '../../sensors/rejection.js';
 import { takesBlocks } from '../../sensors/sensor.js';
 import type { Details } from '../details.js';
+import { reusedArray } from './reused-array.js';
 
 /** Hands the readings of a log to the sensor engine, from the oldest on. Each column of each sensor has a key there. */
 export class LogRunner {
@@ -25,6 +26,7 @@ export class LogRunner {
   /** What the engine gets for a cell with no value: NaN is a gap in the signal, and null is no reading. */
   private readonly noValue: number | null;
   private readonly takesBlocks: boolean;
+  private readonly resultArray = reusedArray();
 
   /** @param suggested For each column of each sensor, what to add to the recipe. */
   constructor(
@@ -89,7 +91,7 @@ export class LogRunner {
     const { banks, keys, noValue } = this;
     const { sampleRate } = this.recipe;
     const width = this.columns.length;
-    const results = new Float64Array(samples.length).fill(NaN);
+    const results = this.resultArray(samples.length).fill(NaN);
     for (let row = 0; row < lines.length; row++) {
       const timeMs = 1000 * seconds[row];
       if (!sampleRate && Number.isNaN(timeMs)) continue;
