@@ -19,13 +19,19 @@ export async function inLanes(count: number, work: (lane: Lane) => Promise<void>
     await Promise.all([import('./log.js'), import('../../analysis/plot/signal-plot.js')]);
     const filename = new URL('./run-job.js', import.meta.url).href;
     const pool = new Tinypool({ filename, minThreads: count - 1, maxThreads: count - 1 });
+    const { threads } = pool;
     // A worker that cannot start, or that dies, leaves its files to the others.
     const broken = new Promise<undefined>((resolve) => pool.on('error', () => resolve(undefined)));
     const worker: Lane = (job) =>
       Promise.race([(pool.run(job) as Promise<Result>).then(unlessCrowded, () => undefined), broken]);
     const here: Lane = (job) => runJob(job).then(unlessCrowded);
     await Promise.all([here, ...new Array<Lane>(count - 1).fill(worker)].map(work));
+    // Tinypool's threads lack this. Without it, one that fails to start just now would throw where nothing can catch.
+    for (const thread of pool.threads) Object.assign(thread, { removeListener: () => thread });
+    threads.push(...pool.threads);
     await pool.destroy().catch(() => undefined);
+    // That gives up at the first failure, while other threads may still hold their file handles.
+    await Promise.allSettled(threads.map((thread) => thread.terminate()));
   }
   await work(runJob);
 }
