@@ -32,7 +32,7 @@ export interface Backend {
   /** Scratch memory of at least this length. */
   memory(length: number): Float64Array;
   /** Whether it can run this on float32 samples as they are. It still computes in float64. */
-  keepsSingles?(plan: Plan, channels: number): boolean;
+  keepsSingles?(plan: Plan, layout: Layout): boolean;
   /** Puts float32 samples in their place, faster than `set` does. */
   putSingles?(samples: Float32Array, layout: Layout): void;
   /** The way back. The result is valid until the next call. */

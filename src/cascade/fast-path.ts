@@ -1,6 +1,8 @@
 import { type Backend, CONVERTED_PER_TURN, type Layout, RESERVED_VALUES } from './backend.js';
 import { historyLength, type Plan, VALUES_PER_NODE } from './plan.js';
-import type { FloatArray } from './samples.js';
+import { type FloatArray, lastView } from './samples.js';
+
+const viewOfResult = lastView<Float64Array>();
 
 /** Reused by every call, so that filtering allocates nothing. */
 const layout: Layout = {
@@ -12,10 +14,6 @@ const layout: Layout = {
   frames: 0,
   isSingle: false,
 };
-
-/** The last view of the filtered samples, and the memory that it is of. A new one costs as much as 50 samples. */
-let result: Float64Array = new Float64Array(0);
-let resultIn = result;
 
 const isWorthConverting = (samples: FloatArray, length: number): samples is Float32Array =>
   length >= 128 && samples.BYTES_PER_ELEMENT === 4;
@@ -44,7 +42,7 @@ export function runFast(
   const piece = end - start === input.length ? input : input.subarray(start, end);
   const putsSingles = !!backend.putSingles && isWorthConverting(piece, piece.length);
   const takesSingles = !!backend.takeSingles && isWorthConverting(output, piece.length);
-  layout.isSingle = putsSingles && takesSingles && backend.keepsSingles!(plan, layout.channels);
+  layout.isSingle = putsSingles && takesSingles && backend.keepsSingles!(plan, layout);
   if (putsSingles) backend.putSingles!(piece, layout);
   else memory.set(piece, layout.samples);
   memory.set(plan.coefficients, layout.coefficients);
@@ -55,14 +53,6 @@ export function runFast(
     if (!Number.isFinite(memory[layout.after + last])) return false;
   }
   for (let at = 0; at < history.length; at++) history[at] = memory[layout.after + at];
-  if (takesSingles) {
-    output.set(backend.takeSingles!(layout), start);
-    return true;
-  }
-  if (result.length !== end - start || resultIn !== memory) {
-    result = memory.subarray(layout.samples, layout.samples + end - start);
-    resultIn = memory;
-  }
-  output.set(result, start);
+  output.set(takesSingles ? backend.takeSingles!(layout) : viewOfResult(memory, layout.samples, end - start), start);
   return true;
 }

@@ -13,8 +13,11 @@ export const VALUES_PER_NODE = 2;
 const LARGEST_SCALE = 1e60;
 
 /**
- * What the zeros of a stage's sections after the first have in common, from the least to the most. On the unit circle, as
- * in every classical family, b2 is 1; and at DC or Nyquist they share one b1. A kernel may use this, since it changes no bit.
+ * What the zeros of a stage's sections have in common, from the least to the most. A kernel may use this, since it changes
+ * no bit.
+ * - `onCircle`, as in every classical family: after the first section, b2 is 1 and the a2 before is not negative. Such a
+ *   section never puts out −0. That would take an x and an x2 of −0, and the section before cannot give both.
+ * - `shared`, at DC or Nyquist: these sections also have one b1, and the first one's b2 is its b0.
  */
 export const ZEROS = ['anywhere', 'onCircle', 'shared'] as const;
 
@@ -79,9 +82,11 @@ function planCascade(sos: readonly Section[]): Plan {
 
 function zerosOf({ first, count }: Omit<Stage, 'zeros'>, coefficients: Float64Array): number {
   const start = (first + 1) * COEFFICIENTS_PER_SECTION;
-  let zeros = ZEROS.indexOf('shared');
+  const [b0, , b2] = coefficients.subarray(first * COEFFICIENTS_PER_SECTION);
+  let zeros = ZEROS.indexOf(b0 === b2 ? 'shared' : 'onCircle');
   for (let at = start; at < (first + count) * COEFFICIENTS_PER_SECTION; at += COEFFICIENTS_PER_SECTION) {
-    if (coefficients[at + 2] !== 1) return ZEROS.indexOf('anywhere');
+    // Dividing tells an a2 of −0 from one of 0.
+    if (coefficients[at + 2] !== 1 || 1 / coefficients[at - 1] < 0) return ZEROS.indexOf('anywhere');
     if (coefficients[at + 1] !== coefficients[start + 1]) zeros = ZEROS.indexOf('onCircle');
   }
   return zeros;

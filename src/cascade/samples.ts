@@ -57,3 +57,16 @@ export function overlaps(a: FloatArray, b: FloatArray): boolean {
   const end = (array: FloatArray): number => array.byteOffset + array.byteLength;
   return a.buffer === b.buffer && a.byteOffset < end(b) && b.byteOffset < end(a);
 }
+
+/** `subarray` that hands out its last view again if that fits. A new one costs as much as filtering 50 samples. */
+export function lastView<Kind extends FloatArray>(): (array: Kind, start: number, length: number) => Kind {
+  let [viewed, viewStart, viewLength]: [Kind | undefined, number, number] = [undefined, 0, 0];
+  let view: Kind;
+  return (array, start, length) => {
+    if (array !== viewed || start !== viewStart || length !== viewLength) {
+      [viewed, viewStart, viewLength] = [array, start, length];
+      view = array.subarray(start, start + length) as Kind;
+    }
+    return view;
+  };
+}

@@ -38,31 +38,49 @@ const signals = fc
     return gaps === 'error' ? samples.map((value) => (Number.isFinite(value) ? value : 0)) : samples;
   });
 
-test('every kernel gives the bits of the scalar loop', () => {
-  const ZEROS = { anywhere: (k) => [0.3 * k, 0.5], onCircle: (k) => [0.3 * k, 1], shared: (k) => [k < 4 ? 2 : -2, 1] };
-  for (const zerosOf of Object.values(ZEROS)) {
-    for (const sections of [1, 2, 3, 4, 5, 6, 8]) {
-      const sos = Array.from({ length: sections }, (_, k) => [
-        ...[1, ...zerosOf(k)].map((b) => b / 4),
-        1,
-        k / 9 - 1,
-        0.4,
-      ]);
-      const made = design({ type: 'digital', sos });
-      for (const channels of [1, 2, 3, 4]) {
-        for (const input of [13, 43, 131, 5003].flatMap((frames) => [
-          noise(frames * channels),
-          Float32Array.from(noise(frames * channels)),
-        ])) {
-          const [simd, scalar] = ['simd', 'scalar'].map((backend) => createFilter(made, { channels, backend }));
-          expectSameBits(simd.process(input), scalar.process(input));
-          const Other = input instanceof Float32Array ? Float64Array : Float32Array;
-          expectSameBits(simd.process(input, new Other(input.length)), scalar.process(input, new Other(input.length)));
-          expect(simd.snapshot()).toEqual(scalar.snapshot());
-        }
+/** By a section's place. Each set of zeros has a kernel of its own, which the first section can rule out. */
+const ZEROS = {
+  anywhere: (k) => [0.3 * k, 0.5],
+  'on the circle': (k) => [0.3 * k, 1],
+  shared: (k) => [k < 4 ? 2 : -2, 1],
+  'shared by all but the first': (k) => (k % 4 > 0 ? [2, 1] : [1, 0]),
+};
+
+const cascadeOf = (sections, zerosOf, a1Of, a2) =>
+  design({
+    type: 'digital',
+    sos: Array.from({ length: sections }, (_, k) => [...[1, ...zerosOf(k)].map((b) => b / 4), 1, a1Of(k), a2]),
+  });
+
+test.each(Object.entries(ZEROS))('every kernel gives the bits of the scalar loop, with zeros %s', (_, zerosOf) => {
+  for (const sections of [1, 2, 3, 4, 5, 6, 8, 12]) {
+    const made = cascadeOf(sections, zerosOf, (k) => k / 13 - 1, 0.4);
+    for (const channels of [1, 2, 3, 4, 5]) {
+      for (const input of [3, 4, 5, 13, 40, 43, 131, 5003].flatMap((frames) => [
+        noise(frames * channels),
+        Float32Array.from(noise(frames * channels)),
+      ])) {
+        const [simd, scalar] = ['simd', 'scalar'].map((backend) => createFilter(made, { channels, backend }));
+        expectSameBits(simd.process(input), scalar.process(input));
+        const Other = input instanceof Float32Array ? Float64Array : Float32Array;
+        expectSameBits(simd.process(input, new Other(input.length)), scalar.process(input, new Other(input.length)));
+        expect(simd.snapshot()).toEqual(scalar.snapshot());
       }
     }
   }
+});
+
+test.each(Object.entries(ZEROS))('silence of either sign comes out as +0, with zeros %s', (_, zerosOf) => {
+  const silence = noise(2048).map((value) => value * 0);
+  for (const sections of [1, 2, 3, 4, 8])
+    for (const a1 of [-0.5, 0, 0.5])
+      for (const a2 of [0.3, 0, -0, -0.3])
+        for (const channels of [1, 2])
+          for (const input of [silence, Float32Array.from(silence), silence.map(() => -0)]) {
+            const made = cascadeOf(sections, zerosOf, () => a1, a2);
+            const output = createFilter(made, { channels, backend: 'simd' }).process(input);
+            expect(output.every((value) => Object.is(value, 0))).toBe(true);
+          }
 });
 
 test('a filter gives the same bits for any blocks, back end, snapshots and retuning', () => {

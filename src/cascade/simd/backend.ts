@@ -2,21 +2,9 @@ import { sharedInstance } from '../../base/webassembly.js';
 import { range } from '../../math/numbers.js';
 import { type Backend, CONVERTED_PER_TURN, type Layout } from '../backend.js';
 import { COEFFICIENTS_PER_SECTION, historyLength, type Plan, STAGE_SECTIONS, VALUES_PER_NODE, ZEROS } from '../plan.js';
+import { lastView } from '../samples.js';
+import { DISCARD_ADDRESS, type Kernel, LAG_FRAMES, type Lanes } from './contract.js';
 import { KERNELS_HEX } from './kernel-binary.js';
-
-/** All but `frames` are in bytes. */
-type Kernel = (
-  coefficientsA: number,
-  coefficientsB: number,
-  beforeA: number,
-  beforeB: number,
-  afterA: number,
-  afterB: number,
-  samplesA: number,
-  samplesB: number,
-  stride: number,
-  frames: number,
-) => void;
 
 type Converter = (from: number, to: number, end: number) => void;
 
@@ -25,34 +13,42 @@ const SECTION_BYTES = COEFFICIENTS_PER_SECTION * BYTES;
 const NODE_BYTES = VALUES_PER_NODE * BYTES;
 const PAGE_BYTES = 65536;
 
-/** How far lane B runs behind lane A on one channel: enough that it never waits for what A has just stored. */
-const LAG_FRAMES = 8;
-
 /** Splitting a stage takes three calls, which fewer sections times frames do not pay back. */
 const FEWEST_TO_SPLIT = 160;
+
+/** How many sections each lane takes, if one channel goes through them in series from this stage on; or else 0. */
+function perLane({ stages }: Plan, index: number, frames: number): number {
+  const { count } = stages[index];
+  if (frames < LAG_FRAMES) return 0;
+  if (index + 1 < stages.length && stages[index + 1].count === count) return count;
+  return count % 2 === 0 && count * frames >= FEWEST_TO_SPLIT ? count / 2 : 0;
+}
 
 class SimdBackend implements Backend {
   readonly name = 'simd';
   private readonly heap: WebAssembly.Memory;
   private view: Float64Array;
   private singles: Float32Array;
+  private readonly viewOfResult = lastView<Float32Array>();
   /** By number of sections, and then by their zeros. */
-  private readonly adjacent: Kernel[][];
-  private readonly adjacentSingles: Kernel[][];
-  private readonly apart: Kernel[][];
+  private readonly kernels: Record<Lanes, Kernel[][]>;
   private readonly toDoubles: Converter;
   private readonly toSingles: Converter;
 
   constructor(exports: WebAssembly.Exports) {
-    const kernels = (name: string): Kernel[][] =>
+    const kernels = (lanes: Lanes): Kernel[][] =>
       range(STAGE_SECTIONS + 1).map((n) =>
-        ZEROS.map((_, at) => exports[name + n + ZEROS[Math.min(at, n - 1)]] as Kernel),
+        ZEROS.map((zeros) => exports[lanes + n + (n > 1 ? zeros : ZEROS[0])] as Kernel),
       );
+    this.kernels = {
+      pair: kernels('pair'),
+      pairOfSingles: kernels('pairOfSingles'),
+      series: kernels('series'),
+      seriesOfSingles: kernels('seriesOfSingles'),
+      lone: kernels('lone'),
+    };
     this.toDoubles = exports.widen as Converter;
     this.toSingles = exports.narrow as Converter;
-    this.adjacent = kernels('adjacent');
-    this.adjacentSingles = kernels('adjacentSingles');
-    this.apart = kernels('apart');
     this.heap = exports.memory as WebAssembly.Memory;
     this.view = new Float64Array(this.heap.buffer);
     this.singles = new Float32Array(this.heap.buffer);
@@ -67,9 +63,10 @@ class SimdBackend implements Backend {
     return this.view;
   }
 
-  /** Between two stages the samples must be float64, and a lone channel runs as two. */
-  keepsSingles({ stages }: Plan, channels: number): boolean {
-    return stages.length === 1 && channels % 2 === 0;
+  /** Between two passes the samples must be float64. */
+  keepsSingles(plan: Plan, { channels, frames }: Layout): boolean {
+    if (channels === 1) return 2 * perLane(plan, 0, frames) === plan.sos.length;
+    return plan.stages.length === 1 && channels % 2 === 0;
   }
 
   /** Both conversions work in place: the singles lie in the upper half of the samples' room, and go to the lower. */
@@ -83,7 +80,7 @@ class SimdBackend implements Backend {
   takeSingles({ samples, frames, channels, isSingle }: Layout): Float32Array {
     const end = 2 * samples + frames * channels;
     if (!isSingle) this.toSingles(samples * BYTES, samples * BYTES, (end * BYTES) / 2);
-    return this.singles.subarray(2 * samples, end);
+    return this.viewOfResult(this.singles, 2 * samples, frames * channels);
   }
 
   run(plan: Plan, layout: Layout): void {
@@ -94,7 +91,7 @@ class SimdBackend implements Backend {
   /** Two channels fill the two lanes. */
   private runPair(plan: Plan, layout: Layout, channel: number): void {
     const next = historyLength(plan) * BYTES;
-    const kernels = layout.isSingle ? this.adjacentSingles : this.adjacent;
+    const kernels = layout.isSingle ? this.kernels.pairOfSingles : this.kernels.pair;
     const sampleBytes = layout.isSingle ? BYTES / 2 : BYTES;
     const samples = layout.samples * BYTES + channel * sampleBytes;
     const stride = layout.channels * sampleBytes;
@@ -102,47 +99,51 @@ class SimdBackend implements Backend {
       const own = layout.coefficients * BYTES + first * SECTION_BYTES;
       const before = layout.before * BYTES + channel * next + first * NODE_BYTES;
       const after = layout.after * BYTES + channel * next + first * NODE_BYTES;
-      kernels[count][zeros](own, own, before, before + next, after, after + next, samples, 0, stride, layout.frames);
+      kernels[count][zeros](
+        own,
+        own,
+        before,
+        before + next,
+        after,
+        after + next,
+        samples,
+        samples,
+        stride,
+        layout.frames,
+      );
     }
   }
 
   /** One channel fills the lanes with two stages of the same length, or with the two halves of one. */
   private runLone(plan: Plan, layout: Layout, channel: number): void {
     const { stages } = plan;
+    const { frames, isSingle } = layout;
+    const series = isSingle ? this.kernels.seriesOfSingles : this.kernels.series;
+    const stride = layout.channels * (isSingle ? BYTES / 2 : BYTES);
+    const start = (layout.samples + channel) * BYTES;
     for (let index = 0; index < stages.length; index++) {
       const { first, count, zeros } = stages[index];
-      if (index + 1 < stages.length && stages[index + 1].count === count) {
-        const kernel = this.apart[count][Math.min(zeros, stages[++index].zeros)];
-        this.runInSeries(kernel, plan, layout, channel, first, count);
-      } else if (count % 2 === 0 && count * layout.frames >= FEWEST_TO_SPLIT)
-        this.runInSeries(this.apart[count / 2][zeros], plan, layout, channel, first, count / 2);
-      else this.runInSeries(this.apart[count][zeros], plan, layout, channel, first, 0);
+      const history = channel * historyLength(plan) * BYTES + first * NODE_BYTES;
+      const own = layout.coefficients * BYTES + first * SECTION_BYTES;
+      const before = layout.before * BYTES + history;
+      const after = layout.after * BYTES + history;
+      const sections = perLane(plan, index, frames);
+      if (sections === 0) {
+        this.kernels.lone[count][zeros](own, own, before, before, after, after, start, start, stride, frames);
+        continue;
+      }
+
+      const kernel = series[sections][sections === count ? Math.min(zeros, stages[++index].zeros) : zeros];
+      const lateOwn = own + sections * SECTION_BYTES;
+      const lateBefore = before + sections * NODE_BYTES;
+      const lateAfter = after + sections * NODE_BYTES;
+      const together = frames - LAG_FRAMES;
+      const tail = start + together * stride;
+      // The early lane starts alone and the late one ends alone, so that no delay is added. The other's work is dropped.
+      kernel(lateOwn, own, lateBefore, before, DISCARD_ADDRESS, after, start, start, stride, LAG_FRAMES);
+      kernel(lateOwn, own, lateBefore, after, lateAfter, after, start + LAG_FRAMES * stride, start, stride, together);
+      kernel(lateOwn, own, lateAfter, after, lateAfter, DISCARD_ADDRESS, tail, tail, stride, LAG_FRAMES);
     }
-  }
-
-  /**
-   * Runs a kernel's sections from `first` in lane A. Lane B runs as many from `first + shift`, a few frames behind, and
-   * catches up at the end, so that no delay is added. An idle lane repeats the other's work.
-   */
-  private runInSeries(kernel: Kernel, plan: Plan, layout: Layout, channel: number, first: number, shift: number): void {
-    const stride = layout.channels * BYTES;
-    const history = channel * historyLength(plan) * BYTES + first * NODE_BYTES;
-    const start = (layout.samples + channel) * BYTES;
-    const ownA = layout.coefficients * BYTES + first * SECTION_BYTES;
-    const beforeA = layout.before * BYTES + history;
-    const afterA = layout.after * BYTES + history;
-
-    const lead = shift === 0 ? layout.frames : Math.min(LAG_FRAMES, layout.frames);
-    kernel(ownA, ownA, beforeA, beforeA, afterA, afterA, start, start, stride, lead);
-    if (shift === 0) return;
-
-    const ownB = ownA + shift * SECTION_BYTES;
-    const beforeB = beforeA + shift * NODE_BYTES;
-    const afterB = afterA + shift * NODE_BYTES;
-    const together = layout.frames - lead;
-    kernel(ownA, ownB, afterA, beforeB, afterA, afterB, start + lead * stride, start, stride, together);
-    const tail = start + together * stride;
-    kernel(ownB, ownB, afterB, afterB, afterB, afterB, tail, tail, stride, lead);
   }
 }
 

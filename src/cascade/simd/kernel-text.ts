@@ -1,68 +1,36 @@
 // The SIMD kernels, as WebAssembly text. The build assembles this into kernel-binary.js; it is not loaded at run time.
-//
-// A kernel runs one stage in each of the two lanes of an f64x2 vector. The lanes, A and B, are independent: each has
-// its own coefficients, history and samples. plan.ts gives the arithmetic.
-import { range, repeat } from '../../math/numbers.js';
+// contract.ts says what a kernel does, and plan.ts gives the arithmetic.
+import { range } from '../../math/numbers.js';
 import { CONVERTED_PER_TURN } from '../backend.js';
-import { COEFFICIENTS_PER_SECTION, STAGE_SECTIONS, VALUES_PER_NODE, ZEROS } from '../plan.js';
+import { COEFFICIENTS_PER_SECTION, STAGE_SECTIONS, ZEROS } from '../plan.js';
+import { ACCESS, type Access } from './access-text.js';
+import {
+  add,
+  FLOAT_BYTES,
+  get,
+  increase,
+  lines,
+  multiply,
+  narrow,
+  set,
+  subtract,
+  VECTOR_BYTES,
+  widen,
+} from './notation-text.js';
 
-const FRAMES_PER_LOOP = 4;
+const FRAMES_PER_TURN = 4;
+const TURNS_PER_LOOP = 2;
 
-const FLOAT_BYTES = 8;
-const VECTOR_BYTES = 16;
-const LANES = ['A', 'B'];
+/** Up to this many sections, the coefficients fit in the registers beside the history. */
+const MOST_IN_REGISTERS = 2;
 
-/** The reserved memory holds both lanes' coefficients as vectors, then one spare vector. */
-const SPARE_ADDRESS = STAGE_SECTIONS * COEFFICIENTS_PER_SECTION * VECTOR_BYTES;
-
-const lines = (parts: string[]): string => parts.join('\n');
-const get = (name: string): string => `(local.get $${name})`;
-const set = (name: string, value: string): string => `(local.set $${name} ${value})`;
-const add = (a: string, b: string): string => `(f64x2.add ${a} ${b})`;
-const subtract = (a: string, b: string): string => `(f64x2.sub ${a} ${b})`;
-const multiply = (a: string, b: string): string => `(f64x2.mul ${a} ${b})`;
-const increase = (name: string, by: string): string => set(name, `(i32.add ${get(name)} ${by})`);
+const LANES = [0, 1];
 
 /** One float64 from each lane's own address. */
 function gather(pointer: string, index: number): string {
   const offset = `offset=${index * FLOAT_BYTES}`;
-  return `(v128.load64_lane ${offset} 1 ${get(`${pointer}B`)} (v128.load64_zero ${offset} ${get(`${pointer}A`)}))`;
+  return `(v128.load64_lane ${offset} 1 ${get(`${pointer}1`)} (v128.load64_zero ${offset} ${get(`${pointer}0`)}))`;
 }
-
-function storeLane(pointer: string, lane: number, index: number, value: string): string {
-  return `(v128.store64_lane offset=${index * FLOAT_BYTES} ${lane} ${get(pointer + LANES[lane])} ${value})`;
-}
-
-const widened = (address: string): string => `(f64x2.promote_low_f32x4 (v128.load64_zero ${address}))`;
-const storeNarrowed = (offset: number, pointer: string, value: string): string =>
-  `(v128.store64_lane offset=${offset} 0 ${get(pointer)} (f32x4.demote_f64x2_zero ${value}))`;
-
-/** How a kernel reads and writes a frame, given the names of its pointers without the lane. */
-interface Access {
-  lanes: string[];
-  load(pointer: string): string;
-  store(pointer: string, value: string): string;
-}
-
-const ACCESS: Record<string, Access> = {
-  /** The lanes are neighbouring channels, so one vector holds both. */
-  adjacent: {
-    lanes: ['A'],
-    load: (pointer) => `(v128.load ${get(`${pointer}A`)})`,
-    store: (pointer, value) => `(v128.store ${get(`${pointer}A`)} ${value})`,
-  },
-  /** The same in float32. For one channel this gains nothing, since each lane would need a conversion of its own. */
-  adjacentSingles: {
-    lanes: ['A'],
-    load: (pointer) => widened(get(`${pointer}A`)),
-    store: (pointer, value) => storeNarrowed(0, `${pointer}A`, value),
-  },
-  apart: {
-    lanes: LANES,
-    load: (pointer) => gather(pointer, 0),
-    store: (pointer, value) => lines([0, 1].map((lane) => storeLane(pointer, lane, 0, value))),
-  },
-};
 
 const latest = (node: number): string => `latest${node}`;
 const earlier = (node: number): string => `earlier${node}`;
@@ -78,61 +46,75 @@ const remember = (node: number, frames: number): string =>
 
 type Zeros = (typeof ZEROS)[number];
 
-/** Up to this many sections, the coefficients fit in the registers beside the history. */
-const MOST_IN_REGISTERS = 2;
-
 /** The local that holds a coefficient of section k; or none, if it is 1. */
 function localOf(name: string, k: number, zeros: Zeros): string | undefined {
   if (k > 0 && (name === 'b0' || (name === 'b2' && zeros !== 'anywhere'))) return undefined;
+  // With one local for both, V8 sees that b2·x2 is the b0·x of two frames ago.
+  if (zeros === 'shared' && name === 'b2') return 'b0_0';
   return `${name}_${k > 1 && name === 'b1' && zeros === 'shared' ? 1 : k}`;
 }
 
 /** Sets the locals that are section k's own. */
-const readCoefficients = (k: number, zeros: Zeros, read: (index: number) => string): string[] =>
+const readCoefficients = (k: number, zeros: Zeros): string[] =>
   COEFFICIENTS.flatMap((name, at) =>
-    localOf(name, k, zeros) === `${name}_${k}` ? set(`${name}_${k}`, read(k * COEFFICIENTS_PER_SECTION + at)) : [],
+    localOf(name, k, zeros) === `${name}_${k}`
+      ? set(`${name}_${k}`, gather('coefficients', k * COEFFICIENTS_PER_SECTION + at))
+      : [],
   );
 
-/** Takes all frames of a turn through section k, so that its coefficients are read once for them all. */
-function section(k: number, frames: number, zeros: Zeros): string {
-  const times = (name: string, node: number, frame: number): string => {
-    const local = localOf(name, k, zeros);
-    return local ? multiply(get(local), valueAt(node, frame)) : valueAt(node, frame);
-  };
-  const steps = range(frames).map((n) => {
-    const past = subtract(add(times('b1', k, n - 1), times('b2', k, n - 2)), times('a2', k + 1, n - 2));
-    return set(signal(k + 1, n), subtract(add(past, times('b0', k, n)), times('a1', k + 1, n - 1)));
-  });
-  return lines([...steps, remember(k, frames)]);
+/** A coefficient of section k times a node's value. */
+function product(name: string, k: number, value: string, zeros: Zeros): string {
+  const local = localOf(name, k, zeros);
+  return local ? multiply(get(local), value) : value;
 }
 
-const reserved = (index: number): string => `(v128.load offset=${index * VECTOR_BYTES} (i32.const 0))`;
+const pastInputs = (k: number, n: number, zeros: Zeros): string =>
+  add(product('b1', k, valueAt(k, n - 1), zeros), product('b2', k, valueAt(k, n - 2), zeros));
+
+/** Takes frame n through section k. */
+function step(k: number, n: number, zeros: Zeros): string {
+  const past = subtract(pastInputs(k, n, zeros), product('a2', k, valueAt(k + 1, n - 2), zeros));
+  const present = add(past, product('b0', k, valueAt(k, n), zeros));
+  return set(signal(k + 1, n), subtract(present, product('a1', k, valueAt(k + 1, n - 1), zeros)));
+}
 
 /**
- * V8 puts off arithmetic until its result is stored, but not loads. Without a store after each section it loads every
- * coefficient first and spills them, which costs a third of the speed.
+ * V8 puts off arithmetic until its result is used, and would so mix all steps of a turn, and run out of registers. A
+ * branch that uses the value has it computed here. None is ever taken, since no stride is negative; each has its own
+ * `id`, or V8 would know the answer from the one before.
  */
-const finish = (value: string): string => `(v128.store offset=${SPARE_ADDRESS} (i32.const 0) ${value})`;
+const finish = (values: string[], id: number): string =>
+  `(if (i32.eq ${get('stride')} (i32.const ${-1 - id})) (then ${lines(values.map((value) => `(v128.store (i32.const 0) ${value})`))} (unreachable)))`;
 
-function turn(frames: number, sections: number, access: Access, zeros: Zeros): string {
-  const advance = (pointer: string): string =>
-    lines(access.lanes.map((lane) => increase(pointer + lane, get('stride'))));
-  // Adding 0 turns −0 into 0.
-  const put = (n: number): string => set('y', add(valueAt(sections, n), '(v128.const f64x2 0 0)'));
+/** Adding 0 turns −0 into 0. {@link ZEROS} says why the others need not. */
+const withoutMinusZero = (value: string, zeros: Zeros): string =>
+  zeros === 'anywhere' ? add(value, '(v128.const f64x2 0 0)') : value;
+
+/** Few sections are quickest frame by frame. */
+const byFrames = (frames: number, sections: number, zeros: Zeros, id: number): string[] =>
+  range(frames).flatMap((n) => [
+    ...range(sections).map((k) => step(k, n, zeros)),
+    finish([valueAt(sections, n)], id + n),
+  ]);
+
+/**
+ * More go section by section, so that a coefficient is fetched once a turn. What the next section needs of earlier turns
+ * is computed ahead, while the feedback keeps this one waiting.
+ */
+const bySections = (frames: number, sections: number, zeros: Zeros, id: number): string[] =>
+  range(sections).flatMap((k) => [
+    ...(k > 0 ? [finish([valueAt(k, frames - 1), pastInputs(k, 0, zeros)], id + k)] : []),
+    ...range(frames).map((n) => step(k, n, zeros)),
+  ]);
+
+function turn(index: number, frames: number, sections: number, access: Access, zeros: Zeros): string {
+  const steps = sections <= MOST_IN_REGISTERS ? byFrames : bySections;
+  const signals = (node: number): string[] => range(frames).map((n) => signal(node, n));
   return lines([
-    ...access.lanes.map((lane) => set(`next${lane}`, get(`samples${lane}`))),
-    ...range(frames).flatMap((n) => [set(signal(0, n), access.load('next')), advance('next')]),
-    ...range(sections).flatMap((k) =>
-      sections <= MOST_IN_REGISTERS
-        ? section(k, frames, zeros)
-        : [
-            k > 0 ? finish(valueAt(k, frames - 1)) : '',
-            ...readCoefficients(k, zeros, reserved),
-            section(k, frames, zeros),
-          ],
-    ),
-    ...range(frames).flatMap((n) => [put(n), access.store('samples', get('y')), advance('samples')]),
-    remember(sections, frames),
+    ...access.read(signals(0)),
+    ...steps(frames, sections, zeros, index * Math.max(frames, sections)),
+    ...access.write(signals(sections), (value) => withoutMinusZero(value, zeros)),
+    ...range(sections + 1).map((node) => remember(node, frames)),
   ]);
 }
 
@@ -145,35 +127,30 @@ function loop(frames: number, body: string): string {
 }
 
 function kernel(name: string, sections: number, access: Access, zeros: Zeros): string {
-  const pointers = ['coefficients', 'before', 'after', 'samples'].flatMap((what) => LANES.map((lane) => what + lane));
+  const pointers = ['coefficients', 'before', 'after'].flatMap((what) => LANES.map((lane) => what + lane));
   const history = range(sections + 1).flatMap((node) => [latest(node), earlier(node)]);
-  const signals = range(sections + 1).flatMap((node) => range(FRAMES_PER_LOOP).map((n) => signal(node, n)));
+  const signals = range(sections + 1).flatMap((node) => range(FRAMES_PER_TURN).map((n) => signal(node, n)));
   const coefficients = range(sections).flatMap((k) => COEFFICIENTS.map((one) => `${one}_${k}`));
-  // With its coefficients in registers, a stage is quickest frame by frame.
-  const single = turn(1, sections, access, zeros);
-  const copyCoefficient = (index: number): string =>
-    `(v128.store offset=${index * VECTOR_BYTES} (i32.const 0) ${gather('coefficients', index)})`;
-  // Lane B stores last, so where the two lanes share a node, its history is the one that stays.
+  const turns = (count: number, frames: number): string =>
+    loop(count * frames, lines(range(count).map((index) => turn(index, frames, sections, access, zeros))));
   const saveLane = (lane: number): string[] =>
-    range((sections + 1) * VALUES_PER_NODE).map((index) => storeLane('after', lane, index, get(history[index])));
+    history.map(
+      (local, at) => `(v128.store64_lane offset=${at * FLOAT_BYTES} ${lane} ${get(`after${lane}`)} ${get(local)})`,
+    );
+  const reserved = (at: number): string => `(i32.const ${at * VECTOR_BYTES})`;
 
   return lines([
     `(func (export "${name}${sections}${zeros}")`,
-    ...[...pointers, 'stride', 'frames'].map((parameter) => `(param $${parameter} i32)`),
-    ...LANES.map((lane) => `(local $next${lane} i32)`),
-    ...['y', ...coefficients, ...history, ...signals].map((local) => `(local $${local} v128)`),
-    ...(sections <= MOST_IN_REGISTERS
-      ? range(sections).flatMap((k) => readCoefficients(k, zeros, (index) => gather('coefficients', index)))
-      : range(sections * COEFFICIENTS_PER_SECTION).map(copyCoefficient)),
-    ...history.map((local, index) => set(local, gather('before', index))),
-    loop(
-      FRAMES_PER_LOOP,
-      sections <= MOST_IN_REGISTERS
-        ? lines(repeat(single, FRAMES_PER_LOOP))
-        : turn(FRAMES_PER_LOOP, sections, access, zeros),
-    ),
-    loop(1, single),
-    ...[0, 1].flatMap(saveLane),
+    ...[...pointers, 'from', 'to', 'stride', 'frames'].map((parameter) => `(param $${parameter} i32)`),
+    ...[...coefficients, ...history, ...signals, ...access.carried].map((local) => `(local $${local} v128)`),
+    ...range(sections).flatMap((k) => readCoefficients(k, zeros)),
+    ...history.map((local, at) => set(local, gather('before', at))),
+    ...access.carried.map((local, at) => set(local, `(v128.load ${reserved(at)})`)),
+    turns(TURNS_PER_LOOP, FRAMES_PER_TURN),
+    turns(1, 1),
+    ...access.carried.map((local, at) => `(v128.store ${reserved(at)} ${get(local)})`),
+    // Lane 0 stores last, so where the two lanes share a node, its history is the one that stays.
+    ...[1, 0].flatMap(saveLane),
     ')',
   ]);
 }
@@ -188,18 +165,18 @@ function converter(name: string, fromStep: number, toStep: number, body: string)
 }
 
 const widenPair = (pair: number): string =>
-  `(v128.store offset=${16 * pair} ${get('to')} ${widened(`offset=${8 * pair} ${get('from')}`)})`;
+  `(v128.store offset=${16 * pair} ${get('to')} ${widen(`(v128.load64_zero offset=${8 * pair} ${get('from')})`)})`;
 const narrowPair = (pair: number): string =>
-  storeNarrowed(8 * pair, 'to', `(v128.load offset=${16 * pair} ${get('from')})`);
+  `(v128.store64_lane offset=${8 * pair} 0 ${get('to')} ${narrow(`(v128.load offset=${16 * pair} ${get('from')})`)})`;
 
 /**
- * A module that exports its memory, `widen`, `narrow`, and kernels named by access, sections and zeros: `apart3shared`.
- * One section has nothing to gain from its zeros, and two have no b1 to share.
+ * A module that exports its memory, `widen`, `narrow`, and kernels named by lanes, sections and zeros: `pair3shared`.
+ * One section has nothing to gain from its zeros.
  */
 export function kernelText(): string {
   const kernels = Object.entries(ACCESS).flatMap(([name, access]) =>
     range(STAGE_SECTIONS).flatMap((index) =>
-      ZEROS.slice(0, index + 1).map((zeros) => kernel(name, index + 1, access, zeros)),
+      ZEROS.slice(0, index > 0 ? undefined : 1).map((zeros) => kernel(name, index + 1, access, zeros)),
     ),
   );
   const pairs = range(CONVERTED_PER_TURN / 2);

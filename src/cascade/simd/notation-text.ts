@@ -1,0 +1,21 @@
+// Shorthand for WebAssembly text.
+import { range } from '../../math/numbers.js';
+
+export const FLOAT_BYTES = 8;
+export const VECTOR_BYTES = 16;
+
+export const lines = (parts: string[]): string => parts.join('\n');
+export const get = (name: string): string => `(local.get $${name})`;
+export const set = (name: string, value: string): string => `(local.set $${name} ${value})`;
+export const add = (a: string, b: string): string => `(f64x2.add ${a} ${b})`;
+export const subtract = (a: string, b: string): string => `(f64x2.sub ${a} ${b})`;
+export const multiply = (a: string, b: string): string => `(f64x2.mul ${a} ${b})`;
+export const increase = (name: string, by: string): string => set(name, `(i32.add ${get(name)} ${by})`);
+export const widen = (singles: string): string => `(f64x2.promote_low_f32x4 ${singles})`;
+export const narrow = (doubles: string): string => `(f32x4.demote_f64x2_zero ${doubles})`;
+
+/** A vector of one lane of `a`, and then one of `b`. */
+export function join(a: string, laneOfA: number, b: string, laneOfB: number): string {
+  const bytes = [laneOfA, 2 + laneOfB].flatMap((lane) => range(FLOAT_BYTES).map((at) => lane * FLOAT_BYTES + at));
+  return `(i8x16.shuffle ${bytes.join(' ')} ${a} ${b})`;
+}
