@@ -70,16 +70,18 @@ test.each(Object.entries(ZEROS))('every kernel gives the bits of the scalar loop
   }
 });
 
-test.each(Object.entries(ZEROS))('silence of either sign comes out as +0, with zeros %s', (_, zerosOf) => {
-  const silence = noise(2048).map((value) => value * 0);
+test.each(Object.entries(ZEROS))('no kernel puts out −0, with zeros %s', (_, zerosOf) => {
+  // Products with the smallest number round to a zero of either sign.
+  const nearSilence = noise(4096).map((value, n) => (n % 16 === 0 ? Math.sign(value) * Number.MIN_VALUE : -0));
   for (const sections of [1, 2, 3, 4, 8])
-    for (const a1 of [-0.5, 0, 0.5])
+    for (const a1 of [-0.25, 0, 0.25])
       for (const a2 of [0.3, 0, -0, -0.3])
         for (const channels of [1, 2])
-          for (const input of [silence, Float32Array.from(silence), silence.map(() => -0)]) {
+          for (const gain of [1, 4 ** sections]) {
             const made = cascadeOf(sections, zerosOf, () => a1, a2);
+            const input = nearSilence.map((value) => value * gain);
             const output = createFilter(made, { channels, backend: 'simd' }).process(input);
-            expect(output.every((value) => Object.is(value, 0))).toBe(true);
+            expect(output.findIndex((value) => Object.is(value, -0))).toBe(-1);
           }
 });
 
