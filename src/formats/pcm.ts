@@ -1,6 +1,7 @@
 import type { Samples } from '../cascade/samples.js';
 import type { SampleFormat } from './encodings.js';
-import { converterFor, RUN_SAMPLES, SAMPLES_PER_TURN } from './simd/converter.js';
+import { SAMPLES_PER_TURN } from './simd/contract.js';
+import { converterFor, RUN_SAMPLES } from './simd/converter.js';
 
 /** Turns bytes into frames, wherever the bytes are split. */
 export interface Decoder {

@@ -1,13 +1,15 @@
 import { sharedInstance } from '../../base/webassembly.js';
 import type { SampleFormat } from '../encodings.js';
+import { SAMPLES_PER_VECTOR } from './contract.js';
 import { KERNELS_HEX } from './kernel-binary.js';
 
 /** The most samples in one call. They and their bytes fit in the L1 cache, and in one page of memory. */
 export const RUN_SAMPLES = 4096;
-export const SAMPLES_PER_TURN = 4;
 
 const PATTERN_BYTES = 16;
-const [DECODING_AT, ENCODING_AT, FLOATS_AT] = [0, PATTERN_BYTES, 64];
+const [DECODING_AT, ENCODING_AT] = [0, PATTERN_BYTES];
+/** 16 bytes into a cache line, as a large typed array starts, which makes copying faster. */
+const FLOATS_AT = 80;
 const BYTES_AT = FLOATS_AT + 8 * RUN_SAMPLES;
 /** In a pattern, this makes a zero byte. */
 const NO_BYTE = 0x80;
@@ -20,7 +22,7 @@ function patternOf(
   route: (packed: number, lane: number) => [number, number],
 ): Uint8Array {
   const pattern = new Uint8Array(PATTERN_BYTES).fill(NO_BYTE);
-  for (let sample = 0; sample < SAMPLES_PER_TURN; sample++) {
+  for (let sample = 0; sample < SAMPLES_PER_VECTOR; sample++) {
     for (let significance = 0; significance < bytes; significance++) {
       const [target, source] = route(
         sample * bytes + (littleEndian ? significance : bytes - 1 - significance),
@@ -32,7 +34,7 @@ function patternOf(
   return pattern;
 }
 
-/** Converts runs whose length is a multiple of {@link SAMPLES_PER_TURN}. Both directions return a peak. */
+/** Converts runs whose length is a multiple of `SAMPLES_PER_TURN`. Both directions return a peak. */
 class Converter {
   private readonly bytes: Uint8Array;
   private readonly floats: Float64Array;
@@ -77,7 +79,7 @@ class Converter {
   }
 
   private call(kernel: Kernel, patternAt: number, { bytes }: SampleFormat, samples: number, factor: number): number {
-    return kernel(BYTES_AT, FLOATS_AT, FLOATS_AT + 8 * samples, SAMPLES_PER_TURN * bytes, patternAt, factor);
+    return kernel(BYTES_AT, FLOATS_AT, FLOATS_AT + 8 * samples, SAMPLES_PER_VECTOR * bytes, patternAt, factor);
   }
 }
 

@@ -1,6 +1,8 @@
-// Conversion between signed integers of up to four bytes and float64, four samples a turn, as WebAssembly text. The
+// Conversion between signed integers of up to four bytes and float64, four samples a vector, as WebAssembly text. The
 // width and the byte order are in $pattern, which says where each byte goes. The build assembles this into
 // kernel-binary.js; it is not loaded at run time.
+import { range } from '../../math/numbers.js';
+import { SAMPLES_PER_TURN, SAMPLES_PER_VECTOR } from './contract.js';
 
 /** Brings the upper two of four 32-bit lanes down. */
 const UPPER_HALF = '8 9 10 11 12 13 14 15 8 9 10 11 12 13 14 15';
@@ -16,37 +18,48 @@ const PARAMETERS = `(param $bytes i32) (param $floats i32) (param $end i32) (par
   (local.set $pattern (v128.load (local.get $patternAt)))
   (local.set $scale (f64x2.splat (local.get $factor)))`;
 
-/** Notes the largest magnitude in $low and $high, and goes round again until $end. */
-const NEXT_TURN = `
-  (local.set $peak (f64x2.pmax (local.get $peak) (f64x2.pmax (f64x2.abs (local.get $low)) (f64x2.abs (local.get $high)))))
-  (local.set $bytes (i32.add (local.get $bytes) (local.get $step)))
-  (br_if $turn (i32.lt_u (local.tee $floats (i32.add (local.get $floats) (i32.const 32))) (local.get $end)))`;
+/** Repeats `convert` until $end. It is given the offsets from $floats of the two halves of a vector's samples. */
+function loop(convert: (low: string, high: string) => string): string {
+  const vectors = range(SAMPLES_PER_TURN / SAMPLES_PER_VECTOR).map(
+    (n) => `${convert(`offset=${32 * n}`, `offset=${32 * n + 16}`)}
+      (local.set $bytes (i32.add (local.get $bytes) (local.get $step)))`,
+  );
+  return `(loop $turn ${vectors.join('\n')}
+    (local.set $floats (i32.add (local.get $floats) (i32.const ${8 * SAMPLES_PER_TURN})))
+    (br_if $turn (i32.lt_u (local.get $floats) (local.get $end))))`;
+}
 
-const PEAK = '(f64.max (f64x2.extract_lane 0 (local.get $peak)) (f64x2.extract_lane 1 (local.get $peak)))';
+/** The pattern puts each sample at the top of a 32-bit lane, which gives it its sign. */
+const decode = (low: string, high: string): string => `
+  (local.set $low (i8x16.swizzle (v128.load (local.get $bytes)) (local.get $pattern)))
+  (local.set $high (i8x16.shuffle ${UPPER_HALF} (local.get $low) (local.get $low)))
+  (local.set $peak (i32x4.max_u (local.get $peak) (i32x4.abs (local.get $low))))
+  (v128.store ${low} (local.get $floats) (f64x2.mul (local.get $scale) (f64x2.convert_low_i32x4_s (local.get $low))))
+  (v128.store ${high} (local.get $floats) (f64x2.mul (local.get $scale) (f64x2.convert_low_i32x4_s (local.get $high))))`;
+
+const encode = (low: string, high: string): string => `
+  (local.set $low (f64x2.mul (local.get $scale) (v128.load ${low} (local.get $floats))))
+  (local.set $high (f64x2.mul (local.get $scale) (v128.load ${high} (local.get $floats))))
+  (local.set $sum (f64x2.add (local.get $sum) (f64x2.add (local.get $low) (local.get $high))))
+  (local.set $peak (f64x2.pmax (local.get $peak) (f64x2.pmax (f64x2.abs (local.get $low)) (f64x2.abs (local.get $high)))))
+  (v128.store (local.get $bytes) (i8x16.swizzle
+    (i8x16.shuffle ${LOW_WORDS}
+      (f64x2.add (local.get $low) ${ROUNDER}) (f64x2.add (local.get $high) ${ROUNDER}))
+    (local.get $pattern)))`;
+
+const largest = (values: string[]): string => values.reduce((a, b) => `(f64.max ${a} ${b})`);
+const integerPeaks = range(4).map((lane) => `(f64.convert_i32_u (i32x4.extract_lane ${lane} (local.get $peak)))`);
+const floatPeaks = range(2).map((lane) => `(f64x2.extract_lane ${lane} (local.get $peak))`);
 
 export const kernelText = (): string => `(module (memory (export "memory") 1)
 
-  ;; Returns the peak. The pattern puts each sample at the top of a 32-bit lane, which gives it its sign.
+  ;; Returns the peak.
   (func (export "decode") ${PARAMETERS}
-    (loop $turn
-      (local.set $high (i8x16.swizzle (v128.load (local.get $bytes)) (local.get $pattern)))
-      (local.set $low (f64x2.mul (local.get $scale) (f64x2.convert_low_i32x4_s (local.get $high))))
-      (local.set $high (f64x2.mul (local.get $scale)
-        (f64x2.convert_low_i32x4_s (i8x16.shuffle ${UPPER_HALF} (local.get $high) (local.get $high)))))
-      (v128.store (local.get $floats) (local.get $low))
-      (v128.store offset=16 (local.get $floats) (local.get $high))
-      ${NEXT_TURN})
-    ${PEAK})
+    ${loop(decode)}
+    (f64.mul (local.get $factor) ${largest(integerPeaks)}))
 
   ;; Returns the peak in counts, or NaN if a sample is not finite. It does not saturate: the caller checks the peak.
   (func (export "encode") ${PARAMETERS}
-    (loop $turn
-      (local.set $low (f64x2.mul (local.get $scale) (v128.load (local.get $floats))))
-      (local.set $high (f64x2.mul (local.get $scale) (v128.load offset=16 (local.get $floats))))
-      (local.set $sum (f64x2.add (local.get $sum) (f64x2.add (local.get $low) (local.get $high))))
-      (v128.store (local.get $bytes) (i8x16.swizzle
-        (i8x16.shuffle ${LOW_WORDS} (f64x2.add (local.get $low) ${ROUNDER}) (f64x2.add (local.get $high) ${ROUNDER}))
-        (local.get $pattern)))
-      ${NEXT_TURN})
-    (f64.add ${PEAK} (f64.mul (f64.const 0)
+    ${loop(encode)}
+    (f64.add ${largest(floatPeaks)} (f64.mul (f64.const 0)
       (f64.add (f64x2.extract_lane 0 (local.get $sum)) (f64x2.extract_lane 1 (local.get $sum)))))))`;
