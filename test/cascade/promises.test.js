@@ -56,7 +56,7 @@ test.each(Object.entries(ZEROS))('every kernel gives the bits of the scalar loop
   for (const sections of [1, 2, 3, 4, 5, 6, 8, 12]) {
     const made = cascadeOf(sections, zerosOf, (k) => k / 13 - 1, 0.4);
     for (const channels of [1, 2, 3, 4, 5]) {
-      for (const input of [3, 4, 5, 13, 40, 43, 131, 5003].flatMap((frames) => [
+      for (const input of [3, 4, 5, 13, 20, 23, 40, 43, 131, 192, 199, 5003].flatMap((frames) => [
         noise(frames * channels),
         Float32Array.from(noise(frames * channels)),
       ])) {

@@ -1,14 +1,15 @@
 // How the frames of a turn get into a kernel's two lanes and out again, as WebAssembly text.
 import { range } from '../../math/numbers.js';
 import { LAG_FRAMES, type Lanes } from './contract.js';
-import { get, increase, join, lines, narrow, set, widen } from './notation-text.js';
+import { get, increase, join, narrow, set, widen } from './notation-text.js';
 
+/** Each list of locals has one for each frame of the turn. */
 export interface Access {
-  /** Sets these locals, one for each frame, from the samples at $from, and moves that on. */
-  read(inputs: string[]): string[];
-  /** Writes these locals to $to, each by way of `last`, and moves that on. */
-  write(outputs: string[], last: (value: string) => string): string[];
-  /** Locals that one call hands to the next. */
+  /** Sets input n from the samples at $from, and moves that on. */
+  read(inputs: string[], n: number): string[];
+  /** Writes output n to $to by way of `last`, and moves that on. */
+  write(outputs: string[], n: number, last: (value: string) => string): string[];
+  /** The latest outputs, oldest first, if later frames need them. One call hands them to the next. */
   carried: string[];
 }
 
@@ -23,51 +24,42 @@ const storeSingle = (value: string): string => `(f32.store ${TO} (f32x4.extract_
 const storeSingles = (value: string): string => storeDouble(narrow(value));
 
 const frameByFrame = (load: string, store: (value: string) => string): Access => ({
-  read: (inputs) => [set('from', TO), ...inputs.flatMap((input) => [set(input, load), advance('from')])],
-  write: (outputs, last) => outputs.flatMap((output) => [store(last(get(output))), advance('to')]),
+  read: (inputs, n) => [...(n === 0 ? [set('from', TO)] : []), set(inputs[n], load), advance('from')],
+  write: (outputs, n, last) => [store(last(get(outputs[n]))), advance('to')],
   carried: [],
 });
 
-/** The latest outputs, oldest first. What lane 1 has put out is what lane 0 takes in. */
 const ON_THE_WAY = range(LAG_FRAMES).map((n) => `onTheWay${n}`);
 
+/** What lane 1 has put out is what lane 0 takes in. */
 const takeIn = (input: string, n: number, samples: string, lane: number): string =>
   set(input, join(get(ON_THE_WAY[n]), 1, samples, lane));
 
-const handOn = (outputs: string[]): string =>
-  lines(ON_THE_WAY.map((local, n) => set(local, get([...ON_THE_WAY, ...outputs][n + outputs.length]))));
-
 const inSeries = (load: string, store: (value: string) => string): Access => ({
-  read: (inputs) => inputs.flatMap((input, n) => [takeIn(input, n, load, 0), advance('from')]),
-  write: (outputs, last) => [...frameByFrame(load, store).write(outputs, last), handOn(outputs)],
+  ...frameByFrame(load, store),
+  read: (inputs, n) => [takeIn(inputs[n], n, load, 0), advance('from')],
   carried: ON_THE_WAY,
 });
 
 /** Two neighbouring frames share one conversion, each way. */
 function inSeriesOfSingles(): Access {
   const oneByOne = inSeries(ONE_SINGLE, storeSingle);
-  const inTwos = (locals: string[], each: (n: number) => string[]): string[] =>
-    range(locals.length / 2).flatMap((pair) => each(2 * pair));
   return {
     ...oneByOne,
-    read: (inputs) =>
-      inputs.length % 2 === 1
-        ? oneByOne.read(inputs)
-        : inTwos(inputs, (n) => [
-            set(inputs[n + 1], TWO_SINGLES),
-            ...[0, 1].map((lane) => takeIn(inputs[n + lane], n + lane, get(inputs[n + 1]), lane)),
-            increase('from', '(i32.const 8)'),
-          ]),
-    write: (outputs, last) =>
-      outputs.length % 2 === 1
-        ? oneByOne.write(outputs, last)
-        : [
-            ...inTwos(outputs, (n) => [
-              storeSingles(last(join(get(outputs[n]), 0, get(outputs[n + 1]), 0))),
-              increase('to', '(i32.const 8)'),
-            ]),
-            handOn(outputs),
-          ],
+    read(inputs, n) {
+      if (inputs.length % 2 === 1) return oneByOne.read(inputs, n);
+      if (n % 2 === 1) return [takeIn(inputs[n], n, get(inputs[n]), 1)];
+      return [
+        set(inputs[n + 1], TWO_SINGLES),
+        takeIn(inputs[n], n, get(inputs[n + 1]), 0),
+        increase('from', '(i32.const 8)'),
+      ];
+    },
+    write(outputs, n, last) {
+      if (outputs.length % 2 === 1) return oneByOne.write(outputs, n, last);
+      if (n % 2 === 0) return [];
+      return [storeSingles(last(join(get(outputs[n - 1]), 0, get(outputs[n]), 0))), increase('to', '(i32.const 8)')];
+    },
   };
 }
 

@@ -13,15 +13,14 @@ const SECTION_BYTES = COEFFICIENTS_PER_SECTION * BYTES;
 const NODE_BYTES = VALUES_PER_NODE * BYTES;
 const PAGE_BYTES = 65536;
 
-/** Splitting a stage takes three calls, which fewer sections times frames do not pay back. */
-const FEWEST_TO_SPLIT = 160;
+/** A series takes three calls and runs on for its lag. Fewer frames do not pay that back, and two sections gain least. */
+const fewestInSeries = (sections: number): number => (sections > 2 ? 160 / sections : 192);
 
 /** How many sections each lane takes, if one channel goes through them in series from this stage on; or else 0. */
 function perLane({ stages }: Plan, index: number, frames: number): number {
   const { count } = stages[index];
-  if (frames < LAG_FRAMES) return 0;
-  if (index + 1 < stages.length && stages[index + 1].count === count) return count;
-  return count % 2 === 0 && count * frames >= FEWEST_TO_SPLIT ? count / 2 : 0;
+  const sections = index + 1 < stages.length && stages[index + 1].count === count ? 2 * count : count;
+  return sections % 2 === 0 && frames >= fewestInSeries(sections) ? sections / 2 : 0;
 }
 
 class SimdBackend implements Backend {

@@ -27,7 +27,8 @@ export type Kernel = (
  */
 export type Lanes = 'pair' | 'pairOfSingles' | 'series' | 'seriesOfSingles' | 'lone';
 
-export const LAG_FRAMES = 4;
+/** Two turns of a kernel. With one, lane 0 would have to wait for its input. */
+export const LAG_FRAMES = 8;
 
 /** The reserved memory starts with the frames between the lanes of a series, as vectors. The rest takes unwanted history. */
 export const DISCARD_ADDRESS = 16 * LAG_FRAMES;

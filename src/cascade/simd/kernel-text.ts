@@ -19,7 +19,6 @@ import {
 } from './notation-text.js';
 
 const FRAMES_PER_TURN = 4;
-const TURNS_PER_LOOP = 2;
 
 /** Up to this many sections, the coefficients fit in the registers beside the history. */
 const MOST_IN_REGISTERS = 2;
@@ -71,7 +70,7 @@ function product(name: string, k: number, value: string, zeros: Zeros): string {
 const pastInputs = (k: number, n: number, zeros: Zeros): string =>
   add(product('b1', k, valueAt(k, n - 1), zeros), product('b2', k, valueAt(k, n - 2), zeros));
 
-/** Takes frame n through section k. */
+/** The arithmetic of section k for frame n. */
 function step(k: number, n: number, zeros: Zeros): string {
   const past = subtract(pastInputs(k, n, zeros), product('a2', k, valueAt(k + 1, n - 2), zeros));
   const present = add(past, product('b0', k, valueAt(k, n), zeros));
@@ -90,30 +89,48 @@ const finish = (values: string[], id: number): string =>
 const withoutMinusZero = (value: string, zeros: Zeros): string =>
   zeros === 'anywhere' ? add(value, '(v128.const f64x2 0 0)') : value;
 
-/** Few sections are quickest frame by frame. */
-const byFrames = (frames: number, sections: number, zeros: Zeros, id: number): string[] =>
-  range(frames).flatMap((n) => [
-    ...range(sections).map((k) => step(k, n, zeros)),
-    finish([valueAt(sections, n)], id + n),
-  ]);
+/** Takes frame n through section k, from memory if that is the first, and to memory if it is the last. */
+type Take = (k: number, n: number) => string;
+
+/** An order of a turn's steps. It may use as many ids as there are steps, from `id` on. */
+type Order = (frames: number, sections: number, take: Take, id: number, zeros: Zeros) => string[];
+
+/**
+ * Few sections wait on their feedback, and anything else that is due in that moment delays them. So each starts only as
+ * the one before takes its last frame, and finds its input ready.
+ */
+const staggered: Order = (frames, sections, take, id) =>
+  range((frames - 1) * sections + 1).flatMap((time) => {
+    const frameOf = (k: number): number => time - (frames - 1) * k;
+    const due = range(sections).filter((k) => frameOf(k) >= 0 && frameOf(k) < frames);
+    const outputs = due.map((k) => valueAt(k + 1, frameOf(k)));
+    return [...due.map((k) => take(k, frameOf(k))), finish(outputs, id + time)];
+  });
 
 /**
  * More go section by section, so that a coefficient is fetched once a turn. What the next section needs of earlier turns
  * is computed ahead, while the feedback keeps this one waiting.
  */
-const bySections = (frames: number, sections: number, zeros: Zeros, id: number): string[] =>
+const bySections: Order = (frames, sections, take, id, zeros) =>
   range(sections).flatMap((k) => [
     ...(k > 0 ? [finish([valueAt(k, frames - 1), pastInputs(k, 0, zeros)], id + k)] : []),
-    ...range(frames).map((n) => step(k, n, zeros)),
+    ...range(frames).map((n) => take(k, n)),
   ]);
 
+const scheduleFor = (sections: number): { order: Order; turnsPerLoop: number } =>
+  sections <= MOST_IN_REGISTERS ? { order: staggered, turnsPerLoop: 1 } : { order: bySections, turnsPerLoop: 2 };
+
 function turn(index: number, frames: number, sections: number, access: Access, zeros: Zeros): string {
-  const steps = sections <= MOST_IN_REGISTERS ? byFrames : bySections;
-  const signals = (node: number): string[] => range(frames).map((n) => signal(node, n));
+  const [inputs, outputs] = [0, sections].map((node) => range(frames).map((n) => signal(node, n)));
+  const take: Take = (k, n) =>
+    lines([
+      ...(k === 0 ? access.read(inputs, n) : []),
+      step(k, n, zeros),
+      ...(k === sections - 1 ? access.write(outputs, n, (value) => withoutMinusZero(value, zeros)) : []),
+    ]);
   return lines([
-    ...access.read(signals(0)),
-    ...steps(frames, sections, zeros, index * Math.max(frames, sections)),
-    ...access.write(signals(sections), (value) => withoutMinusZero(value, zeros)),
+    ...scheduleFor(sections).order(frames, sections, take, index * frames * sections, zeros),
+    ...access.carried.map((local, at) => set(local, get([...access.carried, ...outputs][at + frames]))),
     ...range(sections + 1).map((node) => remember(node, frames)),
   ]);
 }
@@ -146,7 +163,7 @@ function kernel(name: string, sections: number, access: Access, zeros: Zeros): s
     ...range(sections).flatMap((k) => readCoefficients(k, zeros)),
     ...history.map((local, at) => set(local, gather('before', at))),
     ...access.carried.map((local, at) => set(local, `(v128.load ${reserved(at)})`)),
-    turns(TURNS_PER_LOOP, FRAMES_PER_TURN),
+    turns(scheduleFor(sections).turnsPerLoop, FRAMES_PER_TURN),
     turns(1, 1),
     ...access.carried.map((local, at) => `(v128.store ${reserved(at)} ${get(local)})`),
     // Lane 0 stores last, so where the two lanes share a node, its history is the one that stays.
