@@ -27,7 +27,7 @@ export type Kernel = (
  */
 export type Lanes = 'pair' | 'pairOfSingles' | 'series' | 'seriesOfSingles' | 'lone';
 
-/** Two turns of a kernel. With one, lane 0 would have to wait for its input. */
+/** Two of a kernel's longest turns. With fewer frames, lane 0 would have to wait for its input. */
 export const LAG_FRAMES = 8;
 
 /** The reserved memory starts with the frames between the lanes of a series, as vectors. The rest takes unwanted history. */

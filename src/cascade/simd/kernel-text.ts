@@ -18,10 +18,15 @@ import {
   widen,
 } from './notation-text.js';
 
-const FRAMES_PER_TURN = 4;
-
 /** Up to this many sections, the coefficients fit in the registers beside the history. */
 const MOST_IN_REGISTERS = 2;
+
+/**
+ * Few sections wait on their feedback, which a longer turn would push out of the registers. The shape of a loop moves its
+ * speed by a quarter, and not alike in each version of V8: after a change, measure on Node 20, 22 and 24.
+ */
+const loopFor = (sections: number): { turns: number; frames: number } =>
+  sections <= MOST_IN_REGISTERS ? { turns: 1, frames: 2 } : { turns: 2, frames: 4 };
 
 const LANES = [0, 1];
 
@@ -92,33 +97,21 @@ const withoutMinusZero = (value: string, zeros: Zeros): string =>
 /** Takes frame n through section k, from memory if that is the first, and to memory if it is the last. */
 type Take = (k: number, n: number) => string;
 
-/** An order of a turn's steps. It may use as many ids as there are steps, from `id` on. */
-type Order = (frames: number, sections: number, take: Take, id: number, zeros: Zeros) => string[];
-
-/**
- * Few sections wait on their feedback, and anything else that is due in that moment delays them. So each starts only as
- * the one before takes its last frame, and finds its input ready.
- */
-const staggered: Order = (frames, sections, take, id) =>
-  range((frames - 1) * sections + 1).flatMap((time) => {
-    const frameOf = (k: number): number => time - (frames - 1) * k;
-    const due = range(sections).filter((k) => frameOf(k) >= 0 && frameOf(k) < frames);
-    const outputs = due.map((k) => valueAt(k + 1, frameOf(k)));
-    return [...due.map((k) => take(k, frameOf(k))), finish(outputs, id + time)];
-  });
-
-/**
- * More go section by section, so that a coefficient is fetched once a turn. What the next section needs of earlier turns
- * is computed ahead, while the feedback keeps this one waiting.
- */
-const bySections: Order = (frames, sections, take, id, zeros) =>
-  range(sections).flatMap((k) => [
-    ...(k > 0 ? [finish([valueAt(k, frames - 1), pastInputs(k, 0, zeros)], id + k)] : []),
-    ...range(frames).map((n) => take(k, n)),
-  ]);
-
-const scheduleFor = (sections: number): { order: Order; turnsPerLoop: number } =>
-  sections <= MOST_IN_REGISTERS ? { order: staggered, turnsPerLoop: 1 } : { order: bySections, turnsPerLoop: 2 };
+/** Takes a turn section by section, so that a coefficient is fetched once. It may use an id for each step. */
+function steps(frames: number, sections: number, take: Take, id: number, zeros: Zeros): string[] {
+  const after = (k: number, n: number): string[] => {
+    const output = valueAt(k + 1, n);
+    if (sections <= MOST_IN_REGISTERS) return [output];
+    // What the next section needs of earlier turns is computed ahead, while the feedback keeps this one waiting.
+    return n === frames - 1 ? [output, pastInputs(k + 1, 0, zeros)] : [];
+  };
+  return range(sections).flatMap((k) =>
+    range(frames).flatMap((n) => {
+      const due = k + 1 < sections ? after(k, n) : [];
+      return due.length > 0 ? [take(k, n), finish(due, id + k * frames + n)] : take(k, n);
+    }),
+  );
+}
 
 function turn(index: number, frames: number, sections: number, access: Access, zeros: Zeros): string {
   const [inputs, outputs] = [0, sections].map((node) => range(frames).map((n) => signal(node, n)));
@@ -129,7 +122,7 @@ function turn(index: number, frames: number, sections: number, access: Access, z
       ...(k === sections - 1 ? access.write(outputs, n, (value) => withoutMinusZero(value, zeros)) : []),
     ]);
   return lines([
-    ...scheduleFor(sections).order(frames, sections, take, index * frames * sections, zeros),
+    ...steps(frames, sections, take, index * frames * sections, zeros),
     ...access.carried.map((local, at) => set(local, get([...access.carried, ...outputs][at + frames]))),
     ...range(sections + 1).map((node) => remember(node, frames)),
   ]);
@@ -144,9 +137,10 @@ function loop(frames: number, body: string): string {
 }
 
 function kernel(name: string, sections: number, access: Access, zeros: Zeros): string {
+  const main = loopFor(sections);
   const pointers = ['coefficients', 'before', 'after'].flatMap((what) => LANES.map((lane) => what + lane));
   const history = range(sections + 1).flatMap((node) => [latest(node), earlier(node)]);
-  const signals = range(sections + 1).flatMap((node) => range(FRAMES_PER_TURN).map((n) => signal(node, n)));
+  const signals = range(sections + 1).flatMap((node) => range(main.frames).map((n) => signal(node, n)));
   const coefficients = range(sections).flatMap((k) => COEFFICIENTS.map((one) => `${one}_${k}`));
   const turns = (count: number, frames: number): string =>
     loop(count * frames, lines(range(count).map((index) => turn(index, frames, sections, access, zeros))));
@@ -163,7 +157,7 @@ function kernel(name: string, sections: number, access: Access, zeros: Zeros): s
     ...range(sections).flatMap((k) => readCoefficients(k, zeros)),
     ...history.map((local, at) => set(local, gather('before', at))),
     ...access.carried.map((local, at) => set(local, `(v128.load ${reserved(at)})`)),
-    turns(scheduleFor(sections).turnsPerLoop, FRAMES_PER_TURN),
+    turns(main.turns, main.frames),
     turns(1, 1),
     ...access.carried.map((local, at) => `(v128.store ${reserved(at)} ${get(local)})`),
     // Lane 0 stores last, so where the two lanes share a node, its history is the one that stays.
