@@ -241,9 +241,19 @@ test('an AudioWorklet gets the SIMD back end', async () => {
   expect(answer).toEqual(['simd', 2]);
 });
 
+function installNode24() {
+  const prefix = join(home, 'node-24');
+  try {
+    run(home, 'micromamba', 'create', '--yes', '--quiet', '--prefix', prefix, '--channel', 'conda-forge', 'nodejs=24');
+  } catch (cause) {
+    throw new Error('micromamba did not install Node 24. If you have one, set NODE_24 to its path.', { cause });
+  }
+  return join(prefix, 'bin/node');
+}
+
 test('the nodes work in Node-RED 5 on Node 24', { timeout: 10 * MINUTES }, async () => {
-  const host = install('host', 'node-red@5', 'node@24');
-  const options = { node: join(host, 'node_modules/node/bin/node'), red: join(host, 'node_modules/node-red/red.js') };
+  const red = join(install('host', 'node-red@5'), 'node_modules/node-red/red.js');
+  const options = { node: process.env.NODE_24 ?? installNode24(), red };
   expect(await expectNodesToWork(install('user', tarball), options)).toMatch(
     /Node-RED version: v5[^]*Node\.js +version: v24/,
   );
