@@ -3,6 +3,8 @@ const fromHex = (hex: string): Uint8Array<ArrayBuffer> =>
   globalThis.Buffer?.from(hex, 'hex') ??
   new Uint8Array(hex.length / 2).map((_, at) => parseInt(hex.slice(2 * at, 2 * at + 2), 16));
 
+export const PAGE_BYTES = 65536;
+
 /** A function that gives one shared thing made from a WebAssembly module, or null where that cannot run. */
 export function sharedInstance<Wrapper>(
   hex: string,

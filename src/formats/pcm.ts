@@ -1,12 +1,12 @@
-import type { Samples } from '../cascade/samples.js';
+import type { FloatArray, Samples } from '../cascade/samples.js';
 import type { SampleFormat } from './encodings.js';
 import { SAMPLES_PER_TURN } from './simd/contract.js';
-import { converterFor, RUN_SAMPLES } from './simd/converter.js';
+import { type Converter, converterFor, SHORT_RUN } from './simd/converter.js';
 
 /** Turns bytes into frames, wherever the bytes are split. */
 export interface Decoder {
-  /** The whole frames that these bytes complete. The array may be reused by the next call. */
-  decode(bytes: Uint8Array): Float64Array;
+  /** The whole frames that these bytes complete. The array may be part of `room`, or be reused by the next call. */
+  decode(bytes: Uint8Array, room?: Float64Array): Float64Array;
   /** Whatever can be made of the bytes left at the end of the stream. */
   finish(): Float64Array;
   /** Bytes that wait for the rest of their frame. */
@@ -30,9 +30,8 @@ export class Aligner {
   }
 }
 
-/** Where the next run for the vector path ends. What is left after the last is done sample by sample. */
-const runEnd = (start: number, length: number): number =>
-  Math.min(start + RUN_SAMPLES, length - (length % SAMPLES_PER_TURN));
+/** How many of these samples the vector path can take. The rest are done sample by sample. */
+const inWholeTurns = (length: number): number => length - (length % SAMPLES_PER_TURN);
 
 export class PcmDecoder implements Decoder {
   /** The largest magnitude so far. */
@@ -53,24 +52,30 @@ export class PcmDecoder implements Decoder {
     return this.aligner.pending.length;
   }
 
-  decode(bytes: Uint8Array): Float64Array {
+  decode(bytes: Uint8Array, room?: Float64Array): Float64Array {
     const { format, raw } = this;
     const whole = this.aligner.take(bytes);
     const [zero, scale, size] = [raw ? 0 : format.zero, raw ? 1 : 1 / format.fullScale, format.bytes];
     const length = whole.length / size;
-    if (this.samples.length < length) this.samples = new Float64Array(length);
-    const samples = this.samples.subarray(0, length);
+    const samples = (room && room.length >= length ? room : this.ownArray(length)).subarray(0, length);
 
     const converter = converterFor(format);
     let at = 0;
-    for (let end = runEnd(at, length); converter && end > at; at = end, end = runEnd(at, length)) {
+    while (converter && at < inWholeTurns(length)) {
+      const end = Math.min(at + converter.runFor(samples), inWholeTurns(length));
       const peak = converter.decode(format, scale, whole.subarray(at * size, end * size), samples.subarray(at, end));
       this.peak = Math.max(this.peak, peak);
+      at = end;
     }
     const [view, rest] = [viewOf(whole), samples.subarray(at)];
     for (; at < length; at++) samples[at] = (format.read(view, at * size) - zero) * scale;
     this.peak = Math.max(this.peak, peakOf(rest));
     return samples;
+  }
+
+  private ownArray(length: number): Float64Array {
+    if (this.samples.length < length) this.samples = new Float64Array(length);
+    return this.samples;
   }
 
   finish(): Float64Array {
@@ -113,28 +118,32 @@ export class PcmEncoder {
 
   /** Integers round to nearest and saturate; they never wrap. */
   encode(samples: Samples, bytes: Buffer = Buffer.alloc(samples.length * this.format.bytes)): Buffer {
-    const { format, levels, options } = this;
-    const { fullScale, bytes: size } = format;
+    const { format, options } = this;
     const converter = options.dither ? null : converterFor(format);
-    let at = 0;
+    let done = 0;
     if (converter && !Array.isArray(samples)) {
-      for (let end = runEnd(at, samples.length); end > at; at = end, end = runEnd(at, samples.length)) {
-        const peak = converter.encode(
-          format,
-          options.raw ? 1 : fullScale,
-          samples.subarray(at, end),
-          bytes.subarray(at * size, end * size),
-        );
-        // A run that may clip, or has a gap, is done again with care.
-        if (peak < fullScale - 0.5) levels.peak = Math.max(levels.peak, peak / fullScale);
-        else this.encodeEach(samples, bytes, at, end);
-      }
+      done = inWholeTurns(samples.length);
+      this.encodeRuns(converter, samples.subarray(0, done), bytes, converter.runFor(samples));
     }
-    this.encodeEach(samples, bytes, at, samples.length);
-    return bytes.subarray(0, samples.length * size);
+    this.encodeEach(samples, bytes, done);
+    return bytes.subarray(0, samples.length * format.bytes);
   }
 
-  private encodeEach(samples: Samples, bytes: Buffer, start: number, end: number): void {
+  private encodeRuns(converter: Converter, samples: FloatArray, bytes: Buffer, runSamples: number): void {
+    const { format, levels, options } = this;
+    const { fullScale, bytes: size } = format;
+    for (let at = 0; at < samples.length; at += runSamples) {
+      const run = samples.subarray(at, at + runSamples);
+      const target = bytes.subarray(at * size, (at + run.length) * size);
+      const peak = converter.encode(format, options.raw ? 1 : fullScale, run, target);
+      // Where a run may clip, or has a gap, a short part of it is done again with care.
+      if (peak < fullScale - 0.5) levels.peak = Math.max(levels.peak, peak / fullScale);
+      else if (run.length > SHORT_RUN) this.encodeRuns(converter, run, target, SHORT_RUN);
+      else this.encodeEach(run, target, 0);
+    }
+  }
+
+  private encodeEach(samples: Samples, bytes: Buffer, start: number): void {
     const { format, levels } = this;
     const { fullScale, zero, bytes: size } = format;
     const { raw, dither } = this.options;
@@ -144,7 +153,7 @@ export class PcmEncoder {
     const isFloat = format.kind === 'float';
     const view = viewOf(bytes);
     let peak = 0;
-    for (let at = start; at < end; at++) {
+    for (let at = start; at < samples.length; at++) {
       let count = samples[at] * scale + shift;
       if (Math.abs(count) > peak) peak = Math.abs(count);
       if (Number.isNaN(count)) {

@@ -1,11 +1,16 @@
+import { createHash } from 'node:crypto';
+import { Readable } from 'node:stream';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { ENCODING_NAMES, ENCODINGS } from '../../dist/src/formats/encodings.js';
 import { PcmDecoder, PcmEncoder } from '../../dist/src/formats/pcm.js';
+import { borrowRoom } from '../../dist/src/formats/simd/converter.js';
+import { decodeAll } from '../../dist/src/formats/wav/reader.js';
 import { noise } from '../support/signals.js';
 
 const decode = (encoding, bytes, raw) => [...new PcmDecoder(ENCODINGS[encoding], 1, raw).decode(bytes)];
 const encode = (encoding, samples, options) => new PcmEncoder(ENCODINGS[encoding], options).encode(samples);
+const digest = (bytes) => createHash('sha256').update(bytes).digest('hex');
 
 test.each([
   ['u8', '00 80 c0'],
@@ -115,4 +120,47 @@ test('the vector path gives the bytes and levels of the sample-by-sample path', 
       },
     ),
   );
+});
+
+test.each(['s16le', 's16be', 's24le', 's32be'])(
+  "%s is the same in the converter's room as sample by sample",
+  (name) => {
+    const { room, giveBack } = borrowRoom();
+    onTestFinished(giveBack);
+    const [fast, plain] = [ENCODINGS[name], { ...ENCODINGS[name], littleEndian: undefined }].map((format) => {
+      const [encoder, decoder] = [new PcmEncoder(format), new PcmDecoder(format, 1)];
+      const results = [100, 140_003, room.length, room.length + 1].flatMap((length) => {
+        const block = decoder.decode(new PcmEncoder(format).encode(noise(length).map((value) => value / 2)), room);
+        expect(block.buffer === room.buffer).toBe(length <= room.length);
+        [block[7], block[length >> 1], block[length - 20]] = [1.5, -3, NaN];
+        return [block, block.subarray(5)].map((part) => digest(encoder.encode(part)));
+      });
+      return { results, levels: encoder.levels, peak: decoder.peak };
+    });
+    expect(fast).toEqual(plain);
+    expect(fast.levels).toEqual({ peak: 3, clipped: 16, gaps: 8 });
+  },
+);
+
+describe('readers share one room', () => {
+  const reading = (pieces) => decodeAll(pieces, new PcmDecoder(ENCODINGS.s8, 1, true), []);
+  const constant = (count) => reading([Buffer.alloc(32, count)]);
+
+  test('two at once keep their own samples', async () => {
+    const readers = [constant(1), constant(2)];
+    const blocks = await Promise.all(readers.map((reader) => reader.next()));
+    expect(blocks.map(({ value }) => [...value])).toEqual([Array(32).fill(1), Array(32).fill(2)]);
+    for (const reader of readers) await reader.return();
+  });
+
+  test.each([
+    ['has ended', () => Readable.from(constant(1)).toArray()],
+    ['is left', (reader = constant(1)) => reader.next().then(() => reader.return())],
+    ['has failed', () => expect(reading(new Readable().destroy(new Error('gone'))).next()).rejects.toThrow('gone')],
+  ])('it is free again when one %s', async (_, read) => {
+    await read();
+    const loan = borrowRoom();
+    expect(loan).toBeDefined();
+    loan.giveBack();
+  });
 });

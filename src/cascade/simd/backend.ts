@@ -1,4 +1,4 @@
-import { sharedInstance } from '../../base/webassembly.js';
+import { PAGE_BYTES, sharedInstance } from '../../base/webassembly.js';
 import { range } from '../../math/numbers.js';
 import { type Backend, CONVERTED_PER_TURN, type Layout } from '../backend.js';
 import { COEFFICIENTS_PER_SECTION, historyLength, type Plan, STAGE_SECTIONS, VALUES_PER_NODE, ZEROS } from '../plan.js';
@@ -11,7 +11,6 @@ type Converter = (from: number, to: number, end: number) => void;
 const BYTES = Float64Array.BYTES_PER_ELEMENT;
 const SECTION_BYTES = COEFFICIENTS_PER_SECTION * BYTES;
 const NODE_BYTES = VALUES_PER_NODE * BYTES;
-const PAGE_BYTES = 65536;
 
 /** A series takes three calls and runs on for its lag. Fewer frames do not pay that back, and two sections gain least. */
 const fewestInSeries = (sections: number): number => (sections > 2 ? 160 / sections : 192);

@@ -8,6 +8,7 @@ import { checkSettles, piecesOf } from '../../cascade/zero-phase.js';
 import { ENCODINGS } from '../../formats/encodings.js';
 import { PcmEncoder } from '../../formats/pcm.js';
 import { SampleWriter } from '../../formats/sample-writer.js';
+import { ROOM_SAMPLES } from '../../formats/simd/converter.js';
 import type { ByteSink } from '../../formats/sink.js';
 import type { ByteSource } from '../../formats/source.js';
 import { wavEncodingFor } from '../../formats/wav/encodings.js';
@@ -23,8 +24,6 @@ import type { Job } from './job.js';
 import { openOutput, scratchPath, startPicture } from './output.js';
 import { keysForLogs } from './recipe-flags.js';
 import { withZeroPhase } from './zero-phase.js';
-
-const BLOCK_SAMPLES = 2 ** 17;
 
 const writesWav = ({ flags, output }: Job): boolean => !flags.raw || /\.wav$/i.test(output);
 
@@ -137,7 +136,7 @@ export async function filterAudio(source: ByteSource, job: Job, warnings: string
   });
   let frames = 0;
   async function* input(): AsyncGenerator<Float64Array> {
-    for await (const samples of audio.samples(Math.ceil(BLOCK_SAMPLES / channels))) {
+    for await (const samples of audio.samples(Math.max(1, Math.floor(ROOM_SAMPLES / channels)))) {
       frames += samples.length / channels;
       job.progress[0] = frames / (audio.frames ?? Infinity) / (zeroPhase ? 2 : 1);
       picture?.before.add(samples, channels);

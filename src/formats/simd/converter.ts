@@ -1,16 +1,22 @@
-import { sharedInstance } from '../../base/webassembly.js';
+import { PAGE_BYTES, sharedInstance } from '../../base/webassembly.js';
+import type { FloatArray } from '../../cascade/samples.js';
 import type { SampleFormat } from '../encodings.js';
 import { SAMPLES_PER_VECTOR } from './contract.js';
 import { KERNELS_HEX } from './kernel-binary.js';
 
-/** The most samples in one call. They and their bytes fit in the L1 cache, and in one page of memory. */
-export const RUN_SAMPLES = 4096;
+/** The most samples in one call, if they are copied. They and their bytes fit in the L1 cache. */
+export const SHORT_RUN = 4096;
+/** The same, if they lie in the room. */
+const LONG_RUN = 65536;
+/** The size of the room: a part of the converter's memory, where samples are converted without a copy. */
+export const ROOM_SAMPLES = 2 ** 18;
 
 const PATTERN_BYTES = 16;
 const [DECODING_AT, ENCODING_AT] = [0, PATTERN_BYTES];
 /** 16 bytes into a cache line, as a large typed array starts, which makes copying faster. */
 const FLOATS_AT = 80;
-const BYTES_AT = FLOATS_AT + 8 * RUN_SAMPLES;
+const BYTES_AT = FLOATS_AT + 8 * SHORT_RUN;
+const ROOM_AT = BYTES_AT + 4 * LONG_RUN;
 /** In a pattern, this makes a zero byte. */
 const NO_BYTE = 0x80;
 
@@ -35,7 +41,9 @@ function patternOf(
 }
 
 /** Converts runs whose length is a multiple of `SAMPLES_PER_TURN`. Both directions return a peak. */
-class Converter {
+export class Converter {
+  /** Absent while it is lent. There is only one, since a fresh memory costs more than a short file's copies. */
+  room: Float64Array | undefined;
   private readonly bytes: Uint8Array;
   private readonly floats: Float64Array;
   /** The formats whose patterns are in memory. */
@@ -43,9 +51,17 @@ class Converter {
   private encodes: SampleFormat | undefined;
 
   constructor(private readonly exports: WebAssembly.Exports) {
-    const { buffer } = exports.memory as WebAssembly.Memory;
+    const memory = exports.memory as WebAssembly.Memory;
+    memory.grow(Math.floor((ROOM_AT + 8 * ROOM_SAMPLES) / PAGE_BYTES));
+    const { buffer } = memory;
+    this.room = new Float64Array(buffer, ROOM_AT, ROOM_SAMPLES);
     this.bytes = new Uint8Array(buffer);
-    this.floats = new Float64Array(buffer, FLOATS_AT, RUN_SAMPLES);
+    this.floats = new Float64Array(buffer, FLOATS_AT, SHORT_RUN);
+  }
+
+  /** The most of these samples that one call takes. */
+  runFor(samples: FloatArray): number {
+    return this.holds(samples) ? LONG_RUN : SHORT_RUN;
   }
 
   decode(format: SampleFormat, scale: number, from: Uint8Array, to: Float64Array): number {
@@ -58,13 +74,13 @@ class Converter {
       this.decodes = format;
     }
     this.bytes.set(from, BYTES_AT);
-    const peak = this.call(this.exports.decode as Kernel, DECODING_AT, format, to.length, scale / 256 ** unused);
-    to.set(to.length === RUN_SAMPLES ? this.floats : this.floats.subarray(0, to.length));
+    const peak = this.call(this.exports.decode as Kernel, DECODING_AT, format, to, scale / 256 ** unused);
+    if (!this.holds(to)) to.set(to.length === SHORT_RUN ? this.floats : this.floats.subarray(0, to.length));
     return peak;
   }
 
   /** The bytes are only right if the peak, which is in counts, is within the format's range. */
-  encode(format: SampleFormat, scale: number, from: Float64Array | Float32Array, to: Uint8Array): number {
+  encode(format: SampleFormat, scale: number, from: FloatArray, to: Uint8Array): number {
     if (this.encodes !== format) {
       this.bytes.set(
         patternOf(format, (packed, lane) => [packed, lane]),
@@ -72,14 +88,19 @@ class Converter {
       );
       this.encodes = format;
     }
-    this.floats.set(from);
-    const peak = this.call(this.exports.encode as Kernel, ENCODING_AT, format, from.length, scale);
+    if (!this.holds(from)) this.floats.set(from);
+    const peak = this.call(this.exports.encode as Kernel, ENCODING_AT, format, from, scale);
     to.set(this.bytes.subarray(BYTES_AT, BYTES_AT + to.length));
     return peak;
   }
 
-  private call(kernel: Kernel, patternAt: number, { bytes }: SampleFormat, samples: number, factor: number): number {
-    return kernel(BYTES_AT, FLOATS_AT, FLOATS_AT + 8 * samples, SAMPLES_PER_VECTOR * bytes, patternAt, factor);
+  private holds(samples: FloatArray): boolean {
+    return samples.buffer === this.floats.buffer;
+  }
+
+  private call(kernel: Kernel, patternAt: number, format: SampleFormat, run: FloatArray, factor: number): number {
+    const start = this.holds(run) ? run.byteOffset : FLOATS_AT;
+    return kernel(BYTES_AT, start, start + 8 * run.length, SAMPLES_PER_VECTOR * format.bytes, patternAt, factor);
   }
 }
 
@@ -88,3 +109,12 @@ const shared = sharedInstance(KERNELS_HEX, (exports) => new Converter(exports));
 /** The converter, if it handles this format and can run here. */
 export const converterFor = ({ littleEndian }: SampleFormat): Converter | null =>
   littleEndian === undefined ? null : shared();
+
+/** Lends the room, unless another has it. */
+export function borrowRoom(): { room: Float64Array; giveBack(): void } | undefined {
+  const converter = shared();
+  const room = converter?.room;
+  if (!room) return undefined;
+  converter.room = undefined;
+  return { room, giveBack: () => void (converter.room = room) };
+}

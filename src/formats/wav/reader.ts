@@ -1,5 +1,6 @@
 import type { Decoder } from '../pcm.js';
 import { viewOf } from '../pcm.js';
+import { borrowRoom } from '../simd/converter.js';
 import type { ByteSource } from '../source.js';
 import { readCoding, type WavFormat } from './format-chunk.js';
 import type { Metadata } from './metadata.js';
@@ -14,7 +15,8 @@ export interface SignalReader {
   /** Grows as the audio is read. */
   readonly warnings: string[];
   /**
-   * Runs of whole frames, none empty and of about `blockFrames` at most. Each is valid until the next is asked for.
+   * Runs of whole frames, none empty and of about `blockFrames` at most. Each is valid until the next is asked for,
+   * or the loop is left.
    *
    * @param firstFrame For a file only. Compressed audio starts at the start of that frame's block.
    */
@@ -83,9 +85,14 @@ export async function* decodeAll(
   warnings: string[],
   strayBytes = 0,
 ): AsyncIterable<Float64Array> {
-  for await (const piece of pieces) {
-    const samples = decoder.decode(piece);
-    if (samples.length > 0) yield samples;
+  const loan = borrowRoom();
+  try {
+    for await (const piece of pieces) {
+      const samples = decoder.decode(piece, loan?.room);
+      if (samples.length > 0) yield samples;
+    }
+  } finally {
+    loan?.giveBack();
   }
   const last = decoder.finish();
   if (last.length > 0) yield last;
