@@ -1,7 +1,7 @@
 // Compiles src/ and nodes/ into dist/, assembles the SIMD kernels from their text, and packs each node's editor.
 import { spawnSync } from 'node:child_process';
 import { chmodSync, cpSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { build as split } from 'rolldown';
@@ -37,8 +37,9 @@ async function bundleCommand(dir) {
     resolveId: (id) => (id === 'leven' ? '\0leven' : null),
     load: (id) => (id === '\0leven' ? "export default (a, b) => module.require('leven').default(a, b);" : null),
   };
+  const input = { main: 'dist/src/cli/main.js', worker: 'dist/src/cli/filter/worker.js' };
   await split({
-    input: { main: 'dist/src/cli/main.js', 'run-job': 'dist/src/cli/filter/run-job.js' },
+    input,
     platform: 'node',
     external: (id, _, isResolved) => !isResolved && /^[@\w]/.test(id) && !/^(leven$|dist\/)/.test(id),
     plugins: [lazyLeven],
@@ -48,7 +49,15 @@ async function bundleCommand(dir) {
       format: 'cjs',
       strict: true,
       minify: true,
-      codeSplitting: { groups: [{ name: 'start', tags: ['$initial'], test: (id) => !id.endsWith('main.js') }] },
+      codeSplitting: {
+        groups: [
+          {
+            name: 'start',
+            tags: ['$initial'],
+            test: (id) => !Object.values(input).some((entry) => resolve(entry) === resolve(id)),
+          },
+        ],
+      },
     },
   });
   writeFileSync(`${dir}/package.json`, '{ "type": "commonjs" }\n');

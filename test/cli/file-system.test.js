@@ -127,4 +127,22 @@ describe.runIf(process.platform === 'linux')('on Linux', () => {
     });
     expect(box.list()).toHaveLength(32);
   });
+
+  test("a dead worker's file is done by another, and no file twice", () => {
+    // Worker 1 has named its output, and has not yet said so, when worker 2 dies.
+    const preload = `const fs = require('fs'); const { threadId } = require('worker_threads');
+      const { setTimeout: sleep } = require('timers/promises'); const { link } = fs.promises;
+      const until = async (path) => { for (let left = 2000; left > 0 && !fs.existsSync(path); left--) await sleep(10); };
+      fs.promises.link = async (...args) => {
+        if (threadId === 2) await until('named'), fs.writeFileSync('died', ''), process.exit(1);
+        await link(...args);
+        if (threadId === 1) fs.writeFileSync('named', ''), await until('died'), await sleep(300);
+      };`;
+    const box = sandbox({ 'in/a.wav': SMALL, 'in/b.wav': SMALL, 'in/c.wav': SMALL, 'die.cjs': preload });
+    expect(inShell(box, 'export NODE_OPTIONS="-r ./die.cjs"; tustin in -o out --gain 1 --jobs 3')).toMatchObject({
+      status: 0,
+      stderr: expect.stringContaining('3 filtered'),
+    });
+    expect(box.list()).toContain('died');
+  });
 });

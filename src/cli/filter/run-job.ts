@@ -20,7 +20,7 @@ async function filterSource(source: ByteSource, job: Job, warnings: string[]): P
 }
 
 /** Filters one file, in this thread or as a worker. Any fault becomes part of the result. */
-export default async function runJob(job: Job): Promise<Result> {
+export async function runJob(job: Job): Promise<Result> {
   const { input, output } = job;
   const warnings: string[] = [];
   try {
