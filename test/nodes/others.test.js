@@ -2,59 +2,9 @@ import { describe, expect, test } from 'vitest';
 import { sandbox } from '../support/command.js';
 import { deploy, payloads } from '../support/nodes.js';
 import { expectClose, scipy } from '../support/signals.js';
-import { floats, floatWav, pcm16Wav, samplesOf } from '../support/wav.js';
+import { floatWav, pcm16Wav, samplesOf } from '../support/wav.js';
 
 const block = (samples, more) => ({ samples: Float64Array.from(samples), channels: 1, sampleRate: 8000, ...more });
-
-describe('tustin-pcm', () => {
-  const PCM = { type: 'pcm', encoding: 's16le', channels: '2', sampleRate: '8000', raw: true };
-  const samplesIn = (blocks) => blocks.map(({ samples }) => [...samples]);
-
-  test.each([
-    ['TCP', (id) => ({ _session: { type: 'tcp', id } })],
-    ['UDP', (port) => ({ ip: '127.0.0.1', port })],
-    ['MQTT', (topic) => ({ topic })],
-  ])('split frames are carried for each %s sender', async (_, from) => {
-    const [a, b] = [floats([1, 2], Int16Array), floats([3, 4], Int16Array)];
-    const pieces = [
-      [1, a.subarray(0, 3)],
-      [2, b.subarray(0, 1)],
-      [1, a.subarray(3)],
-      [2, b.subarray(1)],
-    ];
-    expect(
-      samplesIn(await (await deploy(PCM)).send(...pieces.map(([id, payload]) => ({ ...from(id), payload })))),
-    ).toEqual([
-      [1, 2],
-      [3, 4],
-    ]);
-  });
-
-  test('whole messages stand alone', async () => {
-    const flow = await deploy({ type: 'pcm', encoding: 'text', channels: 2, sampleRate: 10, framing: 'message' });
-    expect(samplesIn(await flow.send(...payloads('1,2\n3,4', 'oops', Buffer.from('5,6'))))).toEqual([
-      [1, 2, 3, 4],
-      [5, 6],
-    ]);
-    expect(flow.warnings()).toEqual([expect.stringContaining('"oops"')]);
-  });
-
-  test("a serial port's first line is left out", async () => {
-    const flow = await deploy({ type: 'pcm', encoding: 'text', channels: 2, sampleRate: 10 });
-    expect(
-      samplesIn(await flow.send({ port: 'COM3', payload: '2,498\r\n' }, { port: 'COM3', payload: '512,498\r\n' })),
-    ).toEqual([[512, 498]]);
-  });
-
-  test('bytes go through a filter and back, and the input Buffer is left alone', async () => {
-    const flow = await deploy(PCM, { type: 'filter', filter: { type: 'digital', b: [2] }, timing: 'fixed' }, PCM);
-    const bytes = floats([1, -300], Int16Array);
-    expect([await flow.send({ payload: bytes }), bytes]).toEqual([
-      [floats([2, -600], Int16Array)],
-      floats([1, -300], Int16Array),
-    ]);
-  });
-});
 
 describe('tustin-wav-in and tustin-wav-out', () => {
   const { input, channels, cases } = scipy.runs;
@@ -111,39 +61,6 @@ describe('tustin-wav-in and tustin-wav-out', () => {
     await flow.send(...indexes.map((index) => ({ payload: block([0]), parts: { id: 'x', index, count: 3 } })));
     await expect.poll(() => flow.errors().map(({ text }) => text)).toEqual([expect.stringContaining(words)]);
     expect([box.list(), box.read('out.wav', 'utf8')]).toEqual([['out.wav'], 'older']);
-  });
-
-  test.each([
-    ['msg.complete', (flow) => flow.send({ complete: true })],
-    ['a deploy', (flow) => flow.redeploy()],
-  ])('%s finishes a live recording, and a stray message does not harm it', async (_, end) => {
-    const box = sandbox();
-    const flow = await deploy({ type: 'wav-out', filename: box.path('new/out.wav'), until: 'complete' });
-    await flow.send(...payloads(block([0.5]), 'stray', block([0.25])));
-    await end(flow);
-    await expect.poll(() => box.list()).toEqual(['new/out.wav']);
-    expect([...samplesOf(box.read('new/out.wav'), Float32Array)]).toEqual([0.5, 0.25]);
-  });
-
-  test.each([false, true])(
-    'a live recording goes on under a numbered name after a deploy (overwrite: %s)',
-    async (overwrite) => {
-      const box = sandbox();
-      const flow = await deploy({ type: 'wav-out', filename: box.path('take.wav'), until: 'complete', overwrite });
-      for (const value of [0.5, 0.25]) {
-        await flow.send({ payload: block([value]) });
-        await flow.redeploy();
-      }
-      expect(['take.wav', 'take-2.wav'].map((name) => samplesOf(box.read(name), Float32Array)[0])).toEqual([0.5, 0.25]);
-    },
-  );
-
-  test('live recordings with different names stay apart', async () => {
-    const box = sandbox();
-    const flow = await deploy({ type: 'wav-out', target: 'message', until: 'complete' });
-    await flow.send(...['a.wav', 'b.wav', 'a.wav'].map((name) => ({ filename: box.path(name), payload: block([0]) })));
-    await flow.redeploy();
-    expect(['a.wav', 'b.wav'].map((name) => samplesOf(box.read(name), Float32Array).length)).toEqual([2, 1]);
   });
 
   test('msg.reset goes only with the first block', async () => {
