@@ -16,6 +16,8 @@ export interface SearchOptions {
   /** How the payload is called in errors, such as "msg.payload". */
   readonly label: string;
   readonly missing: 'skip' | 'error';
+  /** Default: the measurements. A caller whose user cannot choose them leaves the key out: see {@link hasRecipe}. */
+  readonly fields?: readonly Selector[];
   /** The names of fields that are never measurements, such as the timestamp. */
   readonly skip?: readonly string[];
   /** Whether other text where a number belongs is taken as NaN, for a caller that judges it itself. */
@@ -27,10 +29,18 @@ export type Known = Pick<Set<string>, 'has'>;
 
 export const labelOf = (label: string, name: string): string => (name === '' ? label : `${label}.${name}`);
 
-export function checkFieldCount(label: string, count: number): void {
+/** Whether the user has a recipe's keys, `fields` and `missing`. An error must not advise them to anyone else. */
+export const hasRecipe = (options: SearchOptions): boolean => 'fields' in options;
+
+const NAME_FIELDS = 'Name the fields that matter.';
+
+export const cureForSize = (options: SearchOptions): string =>
+  hasRecipe(options) ? NAME_FIELDS : 'Send only the numbers that matter.';
+
+export function checkFieldCount(label: string, count: number, cure = NAME_FIELDS): void {
   if (count <= LIMITS.fields) return;
   const problem = `${label} makes over ${LIMITS.fields} fields for one sensor, which is the limit.`;
-  throw new TustinError('LIMIT_EXCEEDED', label, `${problem} Name the fields that matter.`);
+  throw new TustinError('LIMIT_EXCEEDED', label, `${problem} ${cure}`);
 }
 
 /** One search of one payload. */
@@ -52,12 +62,12 @@ export class FieldSearch {
   take({ path, name }: Place, value: unknown): void {
     const { label, missing } = this.options;
     if (this.names.has(name)) return;
-    checkFieldCount(label, this.names.add(name).size);
+    checkFieldCount(label, this.names.add(name).size, cureForSize(this.options));
     const number = numeric(value);
     if (typeof number === 'number') this.fields.push({ name, path, value: number });
     else if (missing === 'skip' && isMissing(value)) this.missing.push(path);
     else if (this.options.takesAnyText) this.fields.push({ name, path, value: NaN });
-    else throw invalid(labelOf(label, name), value, 'a number', cureFor(value));
+    else throw invalid(labelOf(label, name), value, 'a number', cureFor(value, this.options));
   }
 
   /** The measurements at the top level; or if there are none, those at any depth. It returns whether it stayed on top. */
@@ -132,7 +142,7 @@ export class FieldSearch {
     throw new TustinError(
       'LIMIT_EXCEEDED',
       label,
-      `${label} is past the limit of ${limit}. Name the fields that matter.`,
+      `${label} is past the limit of ${limit}. ${cureForSize(this.options)}`,
     );
   }
 }
@@ -140,8 +150,12 @@ export class FieldSearch {
 const childAt = (container: object, step: Step, index: number): unknown =>
   (container as Record<string, unknown>)[typeof step === 'string' ? step : index];
 
-function cureFor(value: unknown): string {
-  if (isMissing(value)) return 'To pass such a value on as no reading, set missing to "skip".';
+function cureFor(value: unknown, options: SearchOptions): string {
+  if (isMissing(value)) {
+    return hasRecipe(options)
+      ? 'To pass such a value on as no reading, set missing to "skip".'
+      : 'Drop such a message before this node, or put a number in its place.';
+  }
   return typeof value === 'string' && /^\s*[{[]/.test(value) ? 'Parse JSON first.' : '';
 }
 

@@ -6,15 +6,17 @@ import { gapError, type Gaps } from '../cascade/options.js';
 import { isFloatArray, readBlock, type Samples } from '../cascade/samples.js';
 import {
   checkFieldCount,
+  cureForSize,
   type Field,
   FieldSearch,
+  hasRecipe,
   type Known,
   labelOf,
   numberNames,
   type SearchOptions,
 } from './field-search.js';
 import { FieldWatch, someOf } from './field-watch.js';
-import { isContainer, type Path, type Selector, withValues } from './paths.js';
+import { isContainer, type Path, withValues } from './paths.js';
 import { Place } from './place.js';
 import { isDateObject } from './stamps.js';
 import { isMissing } from './vocabulary.js';
@@ -41,8 +43,6 @@ export interface Frame {
 
 export interface ReaderOptions extends SearchOptions {
   readonly arrays: 'samples' | 'channels';
-  /** Default: the measurements. */
-  readonly fields?: readonly Selector[];
   readonly gaps?: Gaps;
 }
 
@@ -97,14 +97,15 @@ export class Reader {
     const names = numberNames(payload, skip, true);
     if (!fields && names.length > 0) this.watch?.noteText(names);
     if (missing === 'skip') return;
+    const cure = hasRecipe(this.options) ? 'name the fields' : 'convert them first';
     const problem = fields
       ? `none of the fields ${fields.map(({ text }) => text).join(', ')}${names.length > 0 ? `, but ${someOf(names)}` : ''}`
-      : 'no field that holds a number. For numbers sent as text, name the fields';
+      : `no field that holds a number. For numbers sent as text, ${cure}`;
     throw new TustinError('INVALID_VALUE', label, `${label} has ${problem}.`);
   }
 
   private channelFrame(search: FieldSearch, list: ArrayLike<unknown>): Frame {
-    checkFieldCount(this.options.label, list.length);
+    checkFieldCount(this.options.label, list.length, cureForSize(this.options));
     for (let at = 0; at < list.length; at++) search.take(Place.root().child(at), list[at]);
     const model = Array.isArray(list) || isFloatArray(list) ? list : Float64Array.from(list, Number);
     return this.frameOf(search, (values) => withValues(model, search.fields, values));
