@@ -1,14 +1,15 @@
 import { duration, numeric, rounded } from '../../src/base/text.js';
+import { isBlock } from '../../src/cascade/block.js';
 import { Meters } from '../../src/sensors/meters.js';
 import { defineNode } from '../common/define-node.js';
 import { isEmpty, messageProperty, topicReader, wantsReset } from '../common/property.js';
-import { isEndMarker } from '../common/parts.js';
+import { isEndMarker, isLastPart, partsOf } from '../common/parts.js';
 import { readSettings } from './settings.js';
 
 /** A meter with thirds takes about 20 kB a channel. */
 const MOST_TOPICS = 2000;
 
-export default defineNode('tustin-level', (config, { red, status }) => {
+export default defineNode('tustin-level', (config, { red, node, status }) => {
   const settings = readSettings(config);
   const { every, reference } = settings.rules;
   const property = messageProperty(red, 'property', settings.property);
@@ -19,16 +20,33 @@ export default defineNode('tustin-level', (config, { red, status }) => {
     typeof value !== 'number' ? title : reference ? `${value.toFixed(1)} dB` : rounded(value, 4);
   status.idle(title);
 
+  /** The topic of the latest message, if that was part of a file. An end marker names neither. */
+  let fileTopic: string | undefined;
+  let hasWarned = false;
+
+  /** Only blocks with a `position` start afresh with each file. The samples of any other file wait for more. */
+  function explainSilence(): void {
+    const meter = fileTopic === undefined ? undefined : meters.machineOf(fileTopic);
+    if (!meter || meter.hasWholePeriod || hasWarned) return;
+    hasWarned = true;
+    node.warn(
+      `The file ended after ${duration(meter.overall().time)}, and a period is ${duration(every)}, so there is no ` +
+        'level until more samples come. Make "Every" shorter.',
+    );
+  }
+
   return {
     input(message, send) {
-      const [topic, value] = [topicOf(message), property.get(message)];
+      const [topic, value, parts] = [topicOf(message), property.get(message), partsOf(message)];
       if (wantsReset(message)) meters.reset(topic || undefined);
-      if ((wantsReset(message) && isEmpty(value)) || isEndMarker(message)) return;
-      const periods = meters.next(
-        topic,
-        value,
-        settings.sampleRate ?? (numeric(message.sampleRate) as number | undefined),
-      );
+      if (wantsReset(message) && isEmpty(value)) return;
+      if (isEndMarker(message)) return explainSilence();
+      fileTopic = parts && 'filename' in message ? topic : undefined;
+      const isLast = !!parts && isLastPart(parts);
+      const endsWav = isLast && isBlock(value) && 'position' in value;
+      const bareRate = settings.sampleRate ?? (numeric(message.sampleRate) as number | undefined);
+      const periods = meters.next(topic, value, bareRate, endsWav);
+      if (isLast && !endsWav) explainSilence();
       if (periods.length === 0) return;
 
       // Levels are no parts of the samples' sequence, and come at a rate of their own.

@@ -122,6 +122,10 @@ export class RunningMeter implements Meter {
     return this.report(this.frames / this.sampleRate, (detector, hasGap) => detector.overall(hasGap));
   }
 
+  get hasWholePeriod(): boolean {
+    return this.periods > 0;
+  }
+
   private add(index: number, input: FloatArray, firstFrame: number, frames: number): void {
     const channel = this.channels[index];
     const stride = this.channels.length;

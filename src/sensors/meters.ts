@@ -26,7 +26,7 @@ function shaped({ machine: { bands }, reading, names }: Taken<Meter>, rows: numb
 }
 
 /** A meter for each key, for readings of any shape. */
-export class Meters extends Streams<Meter> {
+export class Meters extends Streams<RunningMeter> {
   constructor({ rules, start, ...options }: StreamsOptions & { rules: MeterRules; start: Start }) {
     super({ ...options, missing: 'skip' }, (channels, sampleRate) => {
       if (sampleRate !== undefined) return new RunningMeter(rules, { channels, sampleRate, start });
@@ -35,11 +35,21 @@ export class Meters extends Streams<Meter> {
     });
   }
 
-  /** The periods that end in this reading. */
-  next(key: string, value: unknown, bareRate: number | undefined): { time: number; value: unknown }[] {
+  /**
+   * The periods that end in this reading.
+   *
+   * @param endsSignal Whether nothing can follow it. A signal that filled no period then gives the level of all it had.
+   */
+  next(
+    key: string,
+    value: unknown,
+    bareRate: number | undefined,
+    endsSignal: boolean,
+  ): { time: number; value: unknown }[] {
     const taken = this.take(key, value, bareRate);
-    return (
-      taken?.machine.process(taken.samples).map(({ time, levels }) => ({ time, value: shaped(taken, levels) })) ?? []
-    );
+    if (!taken) return [];
+    const periods = taken.machine.process(taken.samples);
+    if (endsSignal && !taken.machine.hasWholePeriod) periods.push(taken.machine.overall());
+    return periods.map(({ time, levels }) => ({ time, value: shaped(taken, levels) }));
   }
 }

@@ -56,6 +56,10 @@ export class Streams<Machine> {
     return { ...this.streamFor(key, names, names.length, bareRate), reading, samples };
   }
 
+  machineOf(key: string): Machine | undefined {
+    return this.streams.peek(key)?.machine;
+  }
+
   /** Of one key, or of all. */
   reset(key?: string): void {
     if (key === undefined) this.streams.clear();
