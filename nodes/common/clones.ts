@@ -1,16 +1,21 @@
 // Node-RED clones a message for each wire after the first, and its clone walks a typed array element by element. So does
-// its debug node. A hook on the way between nodes copies such arrays whole instead.
+// its debug node. For what Tustin's nodes send, a hook copies such arrays whole instead.
+import { isDeepStrictEqual } from 'node:util';
 import { isRecord } from '../../src/base/fields.js';
-import { isBlock } from '../../src/cascade/block.js';
 import { type FloatArray, isFloatArray } from '../../src/cascade/samples.js';
 import { type Path, withValues } from '../../src/sensors/paths.js';
-import type { Message, Red, SendEvent } from './node-red.js';
+import type { Message, Node, Red, SendEvent } from './node-red.js';
 
-const HOOK = 'preRoute.tustin';
+const HOOK = 'onSend.tustin-clones';
 const DEEPEST = 4;
 
+interface Found {
+  path: Path;
+  samples: FloatArray;
+}
+
 /** Only in plain objects: a request or a socket in a message is not to be looked into. */
-function findArrays(value: object, path: Path, found: { path: Path; samples: FloatArray }[]): typeof found {
+function findArrays(value: object, path: Path = [], found: Found[] = []): Found[] {
   for (const key in value) {
     const inner = (value as Message)[key];
     if (typeof inner !== 'object') continue;
@@ -21,13 +26,8 @@ function findArrays(value: object, path: Path, found: { path: Path; samples: Flo
   return found;
 }
 
-/** A debug node changes nothing, so it needs no copy. The sidebar shows this as it does a long plain array. */
-function viewForDebug(samples: FloatArray, shown: number): FloatArray {
-  if (samples.length <= shown) return samples.slice();
-  const start = samples.slice(0, shown);
-  const toJSON = (): object => ({ __enc__: true, type: 'array', data: Array.from(start), length: samples.length });
-  return Object.defineProperty(samples.subarray(), 'toJSON', { value: toJSON });
-}
+/** Whether it has no properties of its own. To list its keys would make a string of every index, which this does not. */
+const isBare = (samples: FloatArray): boolean => isDeepStrictEqual(samples, samples.subarray());
 
 /** Unlike `slice`, it does not first fill the memory with zeros. */
 function copyOf(samples: FloatArray): FloatArray {
@@ -37,30 +37,61 @@ function copyOf(samples: FloatArray): FloatArray {
   return copy;
 }
 
-/** The message that is being sent, while it has gone only to debug nodes. The next wire may have its arrays. */
-let unclaimed: WeakRef<Message> | undefined;
-
-function route({ nodes, util, settings }: Red, event: SendEvent): void {
-  const { msg: message, cloneMessage } = event;
-  const isForDebug = nodes.getNode(event.destination.id)?.type === 'debug';
-  const isUnclaimed = !cloneMessage || unclaimed?.deref() === message;
-  const arrays = cloneMessage || isForDebug ? findArrays(message, [], []) : [];
-  unclaimed = isUnclaimed && isForDebug && arrays.length > 0 ? new WeakRef(message) : undefined;
-  if (arrays.length === 0) return;
-  const copies = arrays.map(({ samples }) =>
-    isForDebug ? viewForDebug(samples, settings.debugMaxLength ?? 1000) : isUnclaimed ? samples : copyOf(samples),
-  );
-  const bare = util.cloneMessage(withValues(message, arrays, []) as Message);
-  event.msg = withValues(bare, arrays, copies) as Message;
-  event.cloneMessage = false;
+/** The debug sidebar shows this as it does a long plain array: by its start and its length. */
+function abridged(samples: FloatArray, shown: number): FloatArray {
+  if (samples.length <= shown) return samples;
+  const { length } = samples;
+  const toJSON = (): object => ({ __enc__: true, type: 'array', data: Array.from(samples.subarray(0, shown)), length });
+  return Object.defineProperty(samples.subarray(), 'toJSON', { value: toJSON });
 }
 
-/** Call it for what a node is about to send. Flows that never carry typed arrays do not get the hook. */
-export function speedUpClones(red: Red, output: unknown): void {
-  if (
-    typeof output === 'object' &&
-    isFloatArray(isBlock(output) ? output.samples : output) &&
-    red.hooks?.has(HOOK) === false
-  )
-    red.hooks.add(HOOK, (event) => route(red, event));
+/** The nodes that have sent a typed array. The hook is there only while there are any. */
+const senders = new Map<Node, FastClones>();
+
+export class FastClones {
+  private isHooked = false;
+  /** By id, since Node-RED searches every subflow instance to find a node. */
+  private readonly types = new Map<string, string>();
+
+  constructor(
+    private readonly red: Red,
+    private readonly node: Node,
+  ) {}
+
+  /** Call it with each message that the node is about to send. */
+  prepare(message: Message): void {
+    if (this.isHooked || findArrays(message).length === 0) return;
+    this.isHooked = true;
+    if (senders.size === 0) this.red.hooks?.add(HOOK, (events) => senders.get(events[0]?.source.node)?.route(events));
+    senders.set(this.node, this);
+  }
+
+  stop(): void {
+    // A message that is sent late must not bring the hook back.
+    this.isHooked = true;
+    if (senders.delete(this.node) && senders.size === 0) this.red.hooks?.remove(HOOK);
+  }
+
+  /** Tustin's nodes send one message at a time, so there is an event for each wire. The first keeps the arrays. */
+  private route(events: SendEvent[]): void {
+    const { util, settings } = this.red;
+    let arrays: Found[] | undefined;
+    for (const event of events) {
+      const isForDebug = this.typeOf(event.destination.id) === 'debug';
+      if (!event.cloneMessage && !isForDebug) continue;
+      arrays ??= findArrays(event.msg).filter(({ samples }) => isBare(samples));
+      if (arrays.length === 0) return;
+      const own = arrays.map(({ samples }) => (event.cloneMessage ? copyOf(samples) : samples));
+      const values = isForDebug ? own.map((samples) => abridged(samples, settings.debugMaxLength ?? 1000)) : own;
+      const rest = util.cloneMessage(withValues(event.msg, arrays, []) as Message);
+      event.msg = withValues(rest, arrays, values) as Message;
+      event.cloneMessage = false;
+    }
+  }
+
+  private typeOf(id: string): string | undefined {
+    const type = this.types.get(id) ?? this.red.nodes.getNode(id)?.type;
+    if (type !== undefined) this.types.set(id, type);
+    return type;
+  }
 }

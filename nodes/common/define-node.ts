@@ -1,10 +1,14 @@
+import { FastClones } from './clones.js';
 import type { Config, Done, Message, Node, Red, Send } from './node-red.js';
+import { holdMessagesFor } from './redeploy.js';
 import { StatusLine } from './status-line.js';
 
 export interface Surroundings {
   red: Red;
   node: Node;
   status: StatusLine;
+  /** For a message that answers no input. */
+  send: Send;
   /** What this node's `close` returned at the deploy that made it anew. */
   inherited: unknown;
 }
@@ -24,22 +28,27 @@ export function defineNode(
   create: (config: Config, surroundings: Surroundings) => Behaviour,
 ): (red: Red) => void {
   return (red) => {
-    const bequests = new Map<string, unknown>();
+    const redeployStates = new Map<string, unknown>();
     red.nodes.registerType(type, function (config) {
       red.nodes.createNode(this, config);
       const status = new StatusLine(this);
+      const clones = new FastClones(red, this);
+      const send: Send = (message) => {
+        clones.prepare(message);
+        this.send(message);
+      };
       const behaviour = createOrRefuse(
-        () => create(config, { red, node: this, status, inherited: bequests.get(this.id) }),
+        () => create(config, { red, node: this, status, send, inherited: redeployStates.get(this.id) }),
         this,
         status,
       );
-      bequests.delete(this.id);
+      redeployStates.delete(this.id);
       const fail = (error: unknown, done: Done): void => {
         status.fault(messageOf(error));
         done(error);
       };
 
-      this.on('input', (message, send, done) => {
+      this.on('input', (message, _send, done) => {
         let work: void | Promise<void>;
         try {
           work = behaviour.input(message, send);
@@ -54,12 +63,15 @@ export function defineNode(
         else done();
       });
       this.on('close', (isRemoved, done) => {
-        void Promise.resolve()
+        if (!isRemoved) holdMessagesFor(red, this);
+        // Messages that are already on their way arrive within one turn of the event loop.
+        void new Promise(setImmediate)
           .then(() => behaviour.close?.())
-          .then((bequest) => isRemoved || bequests.set(this.id, bequest))
+          .then((state) => isRemoved || redeployStates.set(this.id, state))
           .catch((error) => this.error(messageOf(error)))
           .finally(() => {
             status.stop();
+            clones.stop();
             done();
           });
       });

@@ -18,20 +18,24 @@ export interface Context {
 
 export interface Node {
   id: string;
+  type: string;
   /** In an instance of a subflow, the id that the editor knows. */
   _alias?: string;
   on(event: 'input', listener: (message: Message, send: Send, done: Done) => void): void;
   on(event: 'close', listener: (isRemoved: boolean, done: () => void) => void): void;
   send: Send;
+  receive: Send;
   status(status: Status): void;
   warn(text: string): void;
-  error(text: string): void;
+  /** With a message, it goes to a Catch node. */
+  error(text: string, message?: Message): void;
   context(): Context;
 }
 
 /** A message on its way along one wire. */
 export interface SendEvent {
   msg: Message;
+  source: { node: Node };
   destination: { id: string };
   cloneMessage: boolean;
 }
@@ -51,15 +55,17 @@ export interface Red {
   httpAdmin: { get(path: string, guard: unknown, handler: (request: Request, response: Response) => void): void };
   /** Absent under node-red-node-test-helper. */
   hooks?: {
-    has(id: string): boolean;
-    add(id: string, hook: (event: SendEvent) => void): void;
+    add(id: `onSend.${string}`, hook: (events: SendEvent[]) => void): void;
+    /** A hook that returns false ends the message's way. */
+    add(id: `preRoute.${string}`, hook: (event: SendEvent) => false | void): void;
+    remove(id: string): void;
   };
   nodes: {
     createNode(node: Node, config: Config): void;
-    getNode(id: string): { type: string } | undefined;
+    getNode(id: string): Node | null | undefined;
     registerType(type: string, constructor: (this: Node, config: Config) => void): void;
   };
-  settings: { fileWorkingDirectory?: string; debugMaxLength?: number };
+  settings: { userDir?: string; fileWorkingDirectory?: string; debugMaxLength?: number };
   util: {
     cloneMessage(message: Message): Message;
     generateId(): string;

@@ -1,5 +1,4 @@
 import { Decimators } from '../../src/sensors/decimators.js';
-import { speedUpClones } from '../common/clones.js';
 import { DEFAULT_TOPICS } from '../common/config.js';
 import { defineNode } from '../common/define-node.js';
 import { asLastPart, isEndMarker, isLastPart, partsOf } from '../common/parts.js';
@@ -33,7 +32,6 @@ export default defineNode('tustin-decimate', (config, { red, status }) => {
       }
       if (parts) message.parts = sequences.keep(parts, topic, decimators.wasRun ? 1 : settings.factor);
       property.set(message, output);
-      speedUpClones(red, output);
       if (typeof message.sampleRate === 'number') message.sampleRate /= settings.factor;
       send(message);
     },

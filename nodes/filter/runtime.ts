@@ -3,7 +3,6 @@ import { isBlock } from '../../src/cascade/block.js';
 import { Bank } from '../../src/sensors/bank.js';
 import { nameIn } from '../../src/sensors/paths.js';
 import { Recorder } from '../../src/sensors/recorder.js';
-import { speedUpClones } from '../common/clones.js';
 import { type Behaviour, defineNode, type Surroundings } from '../common/define-node.js';
 import type { Message, Red, Send } from '../common/node-red.js';
 import { isEndMarker } from '../common/parts.js';
@@ -112,7 +111,6 @@ class FilterNode implements Behaviour {
 
     const output = bank.next(topic, value, timestamp ? timestamp.get(message) : arrivalMs, message.sampleRate);
     if (output !== value) property.set(message, output);
-    if (bank.kind === 'run') speedUpClones(this.surroundings.red, output);
     this.repeats?.follow(topic, message, arrivalMs);
     if (bank.rejected.length > 0) {
       message.rejected = bank.rejected;

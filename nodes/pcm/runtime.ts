@@ -6,7 +6,6 @@ import { readBlock } from '../../src/cascade/samples.js';
 import { type Block, joinBlocks } from '../../src/formats/block.js';
 import { BlockDecoder, encodeFrames } from '../../src/formats/block-decoder.js';
 import { Reader } from '../../src/sensors/reading.js';
-import { speedUpClones } from '../common/clones.js';
 import { defineNode } from '../common/define-node.js';
 import type { Message } from '../common/node-red.js';
 import { asLastPart, isEndMarker, isLastPart, partsOf } from '../common/parts.js';
@@ -109,7 +108,6 @@ export default defineNode('tustin-pcm', (config, { red, node, status }) => {
         'samples' in output ? count(output.samples.length / output.channels, 'frame') : count(output.length, 'byte');
       status.working(() => size);
       property.set(message, output);
-      speedUpClones(red, output);
       send(message);
     },
   };

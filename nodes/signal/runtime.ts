@@ -1,12 +1,11 @@
 import { signalAt } from '../../src/math/test-signal.js';
-import { speedUpClones } from '../common/clones.js';
 import { defineNode } from '../common/define-node.js';
 import { readSettings } from './settings.js';
 
 /** After a stall, no more than this much of the missed signal is sent. */
 const LONGEST_CATCH_UP_MS = 1000;
 
-export default defineNode('tustin-signal', (config, { red, node, status }) => {
+export default defineNode('tustin-signal', (config, { send, status }) => {
   const settings = readSettings(config);
   const { sampleRate, frames, topic, waveform } = settings;
   const messageMs = (1000 * frames) / sampleRate;
@@ -22,8 +21,7 @@ export default defineNode('tustin-signal', (config, { red, node, status }) => {
         const first = sent * frames;
         const samples = Float64Array.from({ length: frames }, (_, at) => signalAt(settings, (first + at) / sampleRate));
         const payload = frames === 1 ? samples[0] : { samples, channels: 1, sampleRate };
-        speedUpClones(red, payload);
-        node.send({ payload, sampleRate, timestamp: epochMs + sent * messageMs, ...(topic ? { topic } : {}) });
+        send({ payload, sampleRate, timestamp: epochMs + sent * messageMs, ...(topic ? { topic } : {}) });
       }
       timer = setTimeout(sendDue, Math.min(2 ** 30, startedAt + sent * messageMs - performance.now()));
     };

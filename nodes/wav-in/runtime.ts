@@ -5,7 +5,6 @@ import { Backlog } from '../../src/formats/backlog.js';
 import { memorySource, openSource } from '../../src/formats/source.js';
 import { blocksOf, defaultBlockFrames } from '../../src/formats/wav/blocks.js';
 import { readWav } from '../../src/formats/wav/reader.js';
-import { speedUpClones } from '../common/clones.js';
 import { defineNode } from '../common/define-node.js';
 import { backlogs, Queue, resolveFile } from '../common/files.js';
 import type { Message, Send } from '../common/node-red.js';
@@ -38,7 +37,6 @@ export default defineNode('tustin-wav-in', (config, { red, node, status }) => {
         if (isClosed) return;
         const parts = { id, type: 'array', len: 1, index, count, ...(rest.parts ? { parts: rest.parts } : {}) };
         const position = index++ * blockFrames;
-        speedUpClones(red, block);
         send({
           ...red.util.cloneMessage(rest),
           ...(path ? { filename: path } : {}),

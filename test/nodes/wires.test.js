@@ -11,8 +11,9 @@ async function run(box, payload, nodes) {
     { type: 'inject', once: true, onceDelay: 0.01, payloadType: 'json', payload: JSON.stringify(payload) },
     ...nodes,
   ].map((node, at) => ({ id: `n${at}`, z: 'tab', x: 0, y: 0, wires: [[`n${at + 1}`]], ...node }));
-  const { log } = await nodeRed({ userDir: box.folder, flows: [{ id: 'tab', type: 'tab' }, ...flows] });
-  return { log, results: () => [...log().matchAll(/RESULT (.*)/g)].map(([, json]) => JSON.parse(json)) };
+  flows.unshift({ id: 'tab', type: 'tab' });
+  const red = await nodeRed({ userDir: box.folder, flows });
+  return { ...red, flows, results: () => [...red.log().matchAll(/RESULT (.*)/g)].map(([, json]) => JSON.parse(json)) };
 }
 
 const code = (func, more) => ({
@@ -90,23 +91,68 @@ test('a block that has been through JSON is still a block', async () => {
   ]);
 });
 
-test('each wire gets a typed array of its own, which nothing has walked, also beside debug nodes', async () => {
-  // A clone that goes element by element takes the array's other keys along.
-  const mark = code('msg.payload.samples.mark = true; msg.payload.note = { deep: 1 }; return msg;', {
-    wires: [['d1', 'a', 'b', 'd2', 'c']],
-  });
+const BLOCK = code(
+  'msg.payload = { samples: new Float32Array(5000).fill(1), channels: 1, sampleRate: 8000, note: { deep: 1 } }; return msg;',
+);
+const debug = (id, more) => ({ id, type: 'debug', active: true, tosidebar: true, wires: [], ...more });
+
+test('each wire gets a typed array of its own, and a debug node never sees what a sibling does to it', async () => {
   const spoil = (id) =>
     code(
-      `const { samples, note } = msg.payload; report([samples.constructor.name, samples.length, samples[5], note.deep, !!samples.mark]); samples[5] = note.deep = 9;`,
+      `const { samples, note } = msg.payload; report([samples.constructor.name, samples.length, samples[5], note.deep]); samples[5] = note.deep = 9;`,
       { id, wires: [] },
     );
-  const debug = (id) => ({ id, type: 'debug', active: true, tosidebar: true, complete: 'true', wires: [] });
+  const show = (id) => debug(id, { console: true, complete: 'payload.samples[5]' });
   const { results, log } = await run(sandbox(), 0, [
-    code('msg.payload = { samples: new Float32Array(5000).fill(1), channels: 1, sampleRate: 8000 }; return msg;'),
-    ...[DOUBLE, mark, debug('d1'), debug('d2'), ...['a', 'b', 'c'].map(spoil)],
+    { ...BLOCK, wires: [['n2', 'n3']] },
+    { ...DOUBLE, wires: [['a', 'd1', 'b']] },
+    { ...DOUBLE, wires: [['d2', 'c', 'd3']] },
+    ...['d1', 'd2', 'd3'].map(show),
+    ...['a', 'b', 'c'].map(spoil),
   ]);
-  await expect
-    .poll(results)
-    .toEqual([true, false, false].map((isOriginal) => ['Float32Array', 5000, 2, 1, isOriginal]));
+  await expect.poll(results).toEqual(Array(3).fill(['Float32Array', 5000, 2, 1]));
+  await expect.poll(() => log().match(/(?<=\[debug:d\d\] ).*/g)).toEqual(['2', '2', '2']);
   expect(log()).not.toContain('[error]');
+});
+
+test("a typed array keeps its own properties, from one of Tustin's nodes and from others", async () => {
+  const tell = (id) => code('report(msg.extra.unit);', { id, wires: [] });
+  const mark = "msg.extra = Object.assign(new Float64Array(3), { unit: 'g' }); return msg;";
+  const { results } = await run(sandbox(), 0, [
+    BLOCK,
+    code(mark),
+    { ...DOUBLE, wires: [['a', 'b', 'n4']] },
+    code(mark, { wires: [['c', 'd']] }),
+    ...['a', 'b', 'c', 'd'].map(tell),
+  ]);
+  await expect.poll(results).toEqual(['g', 'g', 'g', 'g']);
+});
+
+test("no hook outlives the nodes that need it, and other nodes' messages cause no search for a node", async () => {
+  const box = sandbox({
+    'nodes/spy.html': '',
+    'nodes/spy.js': `module.exports = (RED) => {
+      const { add, remove } = RED.hooks, hooks = new Set();
+      RED.hooks.add = (id, hook) => (hooks.add(id), add(id, hook));
+      RED.hooks.remove = (id) => (hooks.delete(id), remove(id));
+      const searched = new Set();
+      const { Flow } = require.main.require('@node-red/runtime/lib/flows/Flow'), { getNode } = Flow.prototype;
+      Flow.prototype.getNode = function (id, isSearch) { if (isSearch) searched.add(id); return getNode.call(this, id, isSearch); };
+      RED.httpAdmin.get('/spy', (_, response) => response.json({ hooks: hooks.size, searched: [...searched] }));
+    };`,
+  });
+  const { results, url, flows, deploy } = await run(box, 0, [
+    BLOCK,
+    DOUBLE,
+    code('msg.payload = 1; return msg;'),
+    REPORT,
+  ]);
+  const spy = async () => (await fetch(`${url}spy`)).json();
+  await expect.poll(results).toEqual([1]);
+  expect(await spy()).toEqual({ hooks: 1, searched: ['n3'] });
+  await deploy(
+    flows.map((node) => (node.id === 'n2' ? { ...node, name: 'edited' } : node)),
+    'nodes',
+  );
+  await expect.poll(async () => (await spy()).hooks).toBe(0);
 });
