@@ -1,9 +1,10 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, chownSync, lstatSync, statSync, symlinkSync } from 'node:fs';
+import { chmodSync, chownSync, cpSync, lstatSync, readFileSync, statSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
-import { MAIN, sandbox } from '../support/command.js';
+import { MAIN, ROOT, sandbox } from '../support/command.js';
 import { pcm16Wav } from '../support/wav.js';
 
 const SMALL = pcm16Wav([100, 200]);
@@ -17,16 +18,32 @@ const inShell = (box, script) =>
     encoding: 'utf8',
   });
 
-/** Root may do anything, so the command gives that up once it is loaded. */
+/** Whatever the umask is. */
+const openToAll = ({ folder }) => execFileSync('chmod', ['-R', 'a+rX', folder]);
+
+/** In /tmp, since TMPDIR may lie in a home that only its owner can enter. */
+function publicSandbox(files) {
+  const box = sandbox(files, '/tmp');
+  openToAll(box);
+  return box;
+}
+
+/**
+ * Root may do anything, so the command gives that up as it starts. It runs from a copy, since it loads its parts as it
+ * needs them, and the clone may be closed to other users. So may Node, which is why root has to start it.
+ */
 function runAsUser(box, args) {
-  chmodSync(box.folder, 0o777);
-  const program = `const fs = require('fs'); const { statSync } = fs;
-    fs.statSync = (...args) => (process.getuid() === 0 && (process.setgid(${NOBODY}), process.setuid(${NOBODY})), statSync(...args));`;
-  const preload = sandbox({ 'user.cjs': program }).path('user.cjs');
-  return spawnSync(process.execPath, ['-r', preload, MAIN, 'filter', ...args.split(' '), '--jobs', '1'], {
-    cwd: box.folder,
-    encoding: 'utf8',
+  const copy = publicSandbox({
+    'user.cjs': `if (process.getuid() === 0) process.setgid(${NOBODY}), process.setuid(${NOBODY});`,
   });
+  const { packages } = JSON.parse(readFileSync(join(ROOT, 'package-lock.json'), 'utf8'));
+  const dependencies = Object.keys(packages).filter((path) => path !== '' && !packages[path].dev);
+  for (const path of ['package.json', 'dist/src/bin', ...dependencies])
+    cpSync(join(ROOT, path), copy.path(path), { recursive: true, dereference: true });
+  openToAll(copy);
+  chmodSync(box.folder, 0o777);
+  const command = ['-r', copy.path('user.cjs'), copy.path('dist/src/bin/main.js'), 'filter', ...args.split(' ')];
+  return spawnSync(process.execPath, [...command, '--jobs', '1'], { cwd: box.folder, encoding: 'utf8' });
 }
 
 test.each([
@@ -69,7 +86,7 @@ describe.runIf(process.platform === 'linux')('on Linux', () => {
     ['root', NOBODY, (box, args) => box.run(`filter ${args}`)],
     ['another user', 0, runAsUser],
   ])("--force by %s keeps the file's owner and mode", (_, owner, run) => {
-    const box = sandbox({ 'in.wav': SMALL, 'out.wav': 'older' });
+    const box = publicSandbox({ 'in.wav': SMALL, 'out.wav': 'older' });
     chownSync(box.path('out.wav'), owner, owner);
     chmodSync(box.path('out.wav'), 0o666);
     expect(run(box, 'in.wav -o out.wav --gain 0 --force').status).toBe(0);
@@ -84,7 +101,7 @@ describe.runIf(process.platform === 'linux')('on Linux', () => {
   });
 
   test('a subfolder that cannot be read is a failure, and the rest is done', () => {
-    const box = sandbox({ 'in/a.wav': SMALL, 'in/shut/b.wav': SMALL });
+    const box = publicSandbox({ 'in/a.wav': SMALL, 'in/shut/b.wav': SMALL });
     chmodSync(box.path('in/shut'), 0);
     const { status, stderr } = runAsUser(box, 'in -o out --gain 0');
     chmodSync(box.path('in/shut'), 0o755);

@@ -10,8 +10,8 @@ export const MAIN = join(ROOT, 'dist/src/bin/main.js');
 const words = (args) => (typeof args === 'string' ? args.split(' ') : args);
 
 /** A folder with these files for the length of one test, and ways to run the command in it. */
-export function sandbox(files = {}) {
-  const folder = mkdtempSync(join(tmpdir(), 'tustin-test-'));
+export function sandbox(files = {}, parent = tmpdir()) {
+  const folder = mkdtempSync(join(parent, 'tustin-test-'));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   const path = (name) => join(folder, name);
   for (const [name, content] of Object.entries(files)) {
