@@ -3,7 +3,7 @@ const MOST_WAITING = 2;
 
 /** A sink's queue, as its sources see it. */
 export class Backlog {
-  private waiting = 0;
+  protected waiting = 0;
   private wakers: (() => void)[] = [];
 
   get isFull(): boolean {
