@@ -1,12 +1,13 @@
 // Which files in a folder are recordings.
 import { resolve } from 'node:path';
+import { WAV_NAME } from '../../formats/folders.js';
 import { openSource } from '../../formats/source.js';
 import { startsLikeWav } from '../../formats/wav/riff.js';
 import { describeFailure } from '../failure.js';
 import { expandInput, type Input, isFolder } from './inputs.js';
 import { type Job, logOptionsOf } from './job.js';
 
-const SURE = /\.(wav|wave|bwf|rf64|amb|csv|tsv|lvm)$/i;
+const LOG = /\.(csv|tsv|lvm)$/i;
 const RAW = /\.(raw|pcm|bin|[suf]\d+(le|be)?)$/i;
 
 /** Notes and programs' logs have these names too, so the content decides. */
@@ -14,7 +15,7 @@ const POSSIBLE = /\.(txt|dat|log|asc|prn|tab|rdb|trc|mot|sto|json|jsonl|ndjson)$
 
 async function isRecording(path: string, job: Pick<Job, 'flags' | 'recipe'>): Promise<boolean> {
   if (job.flags.raw) return RAW.test(path);
-  if (!POSSIBLE.test(path)) return SURE.test(path);
+  if (!POSSIBLE.test(path)) return WAV_NAME.test(path) || LOG.test(path);
   const source = await openSource(path).catch(() => undefined);
   // Why it cannot be opened is told when its turn comes.
   if (!source) return true;
