@@ -109,3 +109,13 @@ test.each(fixture)('version 1 opens: $name', ({ recipe, snapshot, readings, outp
   sensors.restore(snapshot);
   expect(viaJson(readings.map((reading) => sensors.next(...reading)))).toEqual(outputs);
 });
+
+test.each([
+  ['timed', { filter: [LAG, DOUBLE] }],
+  ['timed, with a guard', { filter: [LAG, DOUBLE], ignore: [-127] }],
+  ['at a fixed rate', { filter: [LAG, DOUBLE], sampleRate: 1 }],
+])('a reading that overflows float64 gives NaN, and the filter starts afresh: %s', (_, recipe) => {
+  const outputs = watched(recipe).feed(5, 5, 5, Number.MAX_VALUE, Number.MAX_VALUE, 3, 3, 3);
+  expect(outputs[4]).toBeNaN();
+  expect(outputs.slice(-2)).toEqual([expect.closeTo(6, 9), expect.closeTo(6, 9)]);
+});
