@@ -2,12 +2,12 @@ import { polesOf, type Section, stabilityOf } from '../design/section.js';
 import { magnitude } from '../math/complex.js';
 import { repeat } from '../math/numbers.js';
 import { runFast } from './fast-path.js';
-import { sharedSections, type Voice } from './handover.js';
-import { carryModes, type Running } from './lasting-modes.js';
+import { sharedSections, type FilterInstance } from './retune/retuner.js';
+import { carryModes, type Running } from './retune/lasting-modes.js';
 import { checkStateSize, gapError, type Settings } from './options.js';
 import { COEFFICIENTS_PER_SECTION, historyLength, type Plan, planFor, VALUES_PER_NODE } from './plan.js';
 import type { FloatArray } from './samples.js';
-import { asSmallChange } from './small-change.js';
+import { asSmallChange } from './retune/small-change.js';
 import { isIntegrator, steadyHistory } from './steady-state.js';
 
 /**
@@ -28,7 +28,7 @@ const FEWEST_FAST_SAMPLES = 12;
  * One design running on all channels. {@link step} defines what each sample does; {@link run} takes a back end's fast
  * path wherever that gives the same.
  */
-export class Cascade implements Voice<Cascade> {
+export class Cascade implements FilterInstance<Cascade> {
   private readonly plan: Plan;
   /** For each channel, the history of each node. */
   readonly history: Float64Array;
@@ -169,7 +169,7 @@ export class Cascade implements Voice<Cascade> {
     return next;
   }
 
-  tracking(target: readonly Section[]): Cascade | undefined {
+  withCoefficients(target: readonly Section[]): Cascade | undefined {
     const sos = asSmallChange(this.sos, target);
     if (!sos) return undefined;
     const next = new Cascade(sos, this.settings);
@@ -181,7 +181,7 @@ export class Cascade implements Voice<Cascade> {
     return next;
   }
 
-  carryOn(from: Cascade): void {
+  carryLastingModes(from: Cascade): void {
     if (stabilityOf(this.sos) === 'stable') return;
     for (let channel = 0; channel < this.settings.channels; channel++) {
       const own = this.running(channel);

@@ -1,18 +1,18 @@
 import { count } from '../base/text.js';
 import { halfAngle, ratioOf, type Section, telltaleFrequencies } from '../design/section.js';
 import { Cascade } from './cascade.js';
-import type { Handover } from './handover.js';
+import type { Retuner } from './retune/retuner.js';
 import type { Settings } from './options.js';
 import {
   checkSameDesign,
-  loadHandover,
+  loadRetuner,
   loadNumbers,
   refusal,
   seal,
   type Snapshot,
-  type StoredHandover,
-  type StoredVoice,
-  storeHandover,
+  type StoredRetuner,
+  type StoredInstance,
+  storeRetuner,
   storeNumbers,
   storeSections,
   unseal,
@@ -20,39 +20,39 @@ import {
 
 const FORMAT = 'tustin-filter';
 
-type StoredCascade = StoredVoice & { waiting: number[] };
+type StoredCascade = StoredInstance & { waiting: number[] };
 
-interface StoredFilter extends StoredHandover<StoredCascade> {
+interface StoredFilter extends StoredRetuner<StoredCascade> {
   channels: number;
   position: number;
 }
 
-export function saveFilter(handover: Handover<Cascade>, { channels }: Settings): Snapshot {
-  const voices = storeHandover(handover, ({ sos, history, waiting = [] }) => ({
+export function saveFilter(retuner: Retuner<Cascade>, { channels }: Settings): Snapshot {
+  const instances = storeRetuner(retuner, ({ sos, history, waiting = [] }) => ({
     sos: storeSections(sos),
     state: storeNumbers(history),
     waiting: [...waiting],
   }));
-  return seal(FORMAT, { channels, position: handover.current.position, ...voices } satisfies StoredFilter);
+  return seal(FORMAT, { channels, position: retuner.current.position, ...instances } satisfies StoredFilter);
 }
 
-export function loadCascade(voice: StoredCascade, position: number, settings: Settings): Cascade {
-  const cascade = new Cascade(voice.sos, settings);
-  loadNumbers(cascade.history, voice.state);
-  cascade.waiting = voice.waiting.length > 0 ? new Set(voice.waiting) : undefined;
+export function loadCascade(instance: StoredCascade, position: number, settings: Settings): Cascade {
+  const cascade = new Cascade(instance.sos, settings);
+  loadNumbers(cascade.history, instance.state);
+  cascade.waiting = instance.waiting.length > 0 ? new Set(instance.waiting) : undefined;
   cascade.position = position;
   return cascade;
 }
 
 /** What a snapshot holds, provided that it comes from a filter with these sections and settings. */
-export function loadFilter(snapshot: unknown, sos: readonly Section[], settings: Settings): Handover<Cascade> {
+export function loadFilter(snapshot: unknown, sos: readonly Section[], settings: Settings): Retuner<Cascade> {
   const stored = unseal<StoredFilter>(FORMAT, snapshot);
   if (stored.channels !== settings.channels) {
     throw refusal(`has ${count(stored.channels, 'channel')}, and this filter has ${settings.channels}`);
   }
-  const handover = loadHandover(stored, (voice) =>
-    loadCascade({ ...voice, sos: storeSections(voice.sos) }, stored.position, settings),
+  const retuner = loadRetuner(stored, (instance) =>
+    loadCascade({ ...instance, sos: storeSections(instance.sos) }, stored.position, settings),
   );
-  checkSameDesign(sos.map(ratioOf), handover.destination.map(ratioOf), telltaleFrequencies(sos).map(halfAngle));
-  return handover;
+  checkSameDesign(sos.map(ratioOf), retuner.destination.map(ratioOf), telltaleFrequencies(sos).map(halfAngle));
+  return retuner;
 }

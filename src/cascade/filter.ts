@@ -3,9 +3,9 @@ import { type Design, sectionsOf } from '../design/design.js';
 import { type Section, stabilityOf } from '../design/section.js';
 import type { BackendName } from './backend.js';
 import { Cascade } from './cascade.js';
-import { runHandover } from './crossfade.js';
+import { runRetuner } from './retune/crossfade.js';
 import { loadFilter, saveFilter } from './filter-snapshot.js';
-import { areSameSections, Handover } from './handover.js';
+import { areSameSections, Retuner } from './retune/retuner.js';
 import { checkStateSize, type FilterOptions, gapError, type Settings, settingsFor } from './options.js';
 import {
   checkSamples,
@@ -18,7 +18,7 @@ import {
   type Samples,
 } from './samples.js';
 import type { Snapshot } from './snapshot.js';
-import { waypoints } from './waypoints.js';
+import { waypoints } from './retune/waypoints.js';
 
 /** A design that is running. However its input is split into calls, the output is the same to the bit. */
 export interface Filter {
@@ -83,7 +83,7 @@ export class RunningFilter implements Filter {
   readonly channels: number;
   readonly backend: BackendName;
   private sos: Section[];
-  handover: Handover<Cascade>;
+  retuner: Retuner<Cascade>;
 
   constructor(
     public design: Design,
@@ -92,7 +92,7 @@ export class RunningFilter implements Filter {
     this.channels = settings.channels;
     this.backend = settings.backend.name;
     this.sos = runnableSections(design);
-    this.handover = new Handover(new Cascade(this.sos, settings));
+    this.retuner = new Retuner(new Cascade(this.sos, settings));
   }
 
   process<Input extends ReadonlySamples>(input: Input): SameKind<Input>;
@@ -112,7 +112,7 @@ export class RunningFilter implements Filter {
     if (target === output && target !== source && overlaps(source, target)) source = source.slice();
 
     if (this.settings.gaps === 'error') this.runOrRefuse(source, target);
-    else runHandover(this.handover, this.channels, source, target);
+    else runRetuner(this.retuner, this.channels, source, target);
 
     if (Array.isArray(result)) for (let at = 0; at < target.length; at++) result[at] = target[at];
     return result;
@@ -120,12 +120,12 @@ export class RunningFilter implements Filter {
 
   /** Runs a block unless it has a gap, in which case neither the state nor the input may change. */
   private runOrRefuse(source: FloatArray, target: FloatArray): void {
-    const backup = source === target || source.length <= SHORT_BLOCK ? undefined : this.handover.clone();
+    const backup = source === target || source.length <= SHORT_BLOCK ? undefined : this.retuner.clone();
     if (!backup) this.refuseGaps(source);
     try {
-      runHandover(this.handover, this.channels, source, target);
+      runRetuner(this.retuner, this.channels, source, target);
     } catch (error) {
-      this.handover = backup ?? this.handover;
+      this.retuner = backup ?? this.retuner;
       this.refuseGaps(source);
       throw error;
     }
@@ -142,7 +142,7 @@ export class RunningFilter implements Filter {
     if (typeof sample !== 'number') throw invalid('sample', sample, 'a number', 'Pass NaN for a missing sample.');
     if (this.channels !== 1)
       throw invalid('channels', this.channels, '1 for next()', 'Pass a whole frame to process().');
-    return this.handover.isChanging ? this.process(Float64Array.of(sample))[0] : this.handover.current.next(sample);
+    return this.retuner.isChanging ? this.process(Float64Array.of(sample))[0] : this.retuner.current.next(sample);
   }
 
   retune(design: Design): void {
@@ -152,19 +152,19 @@ export class RunningFilter implements Filter {
     this.sos = sos;
     this.design = design;
     // Before the first sample there is nothing to fade from.
-    if (this.handover.current.position === 0) this.reset();
-    else this.handover.request({ sos: this.sos, shortestFade: shortestFade(design) }, () => waypoints(before, design));
+    if (this.retuner.current.position === 0) this.reset();
+    else this.retuner.request({ sos: this.sos, shortestFade: shortestFade(design) }, () => waypoints(before, design));
   }
 
   snapshot(): Snapshot {
-    return saveFilter(this.handover, this.settings);
+    return saveFilter(this.retuner, this.settings);
   }
 
   restore(snapshot: Snapshot): void {
-    this.handover = loadFilter(snapshot, this.sos, this.settings);
+    this.retuner = loadFilter(snapshot, this.sos, this.settings);
   }
 
   reset(): void {
-    this.handover = new Handover(new Cascade(this.sos, this.settings));
+    this.retuner = new Retuner(new Cascade(this.sos, this.settings));
   }
 }

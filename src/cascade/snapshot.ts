@@ -1,10 +1,10 @@
-// What the snapshots of all filters share: the envelope, its checks, and the stored form of a handover.
+// What the snapshots of all filters share: the envelope, its checks, and the stored form of a retune that is under way.
 import { quote, TustinError } from '../base/error.js';
 import { isRecord } from '../base/fields.js';
 import { type HalfAngle, logGainAt, phaseAt, type Ratio, type Section } from '../design/section.js';
 import { distance, polar } from '../math/complex.js';
 import { largest } from '../math/numbers.js';
-import { Handover, type Voice } from './handover.js';
+import { Retuner, type FilterInstance } from './retune/retuner.js';
 
 /** A filter's state as plain JSON. Store it whole; its inside is described in docs/running.md. */
 export interface Snapshot {
@@ -61,12 +61,13 @@ export function unseal<State>(format: string, snapshot: unknown): State {
   return content as State;
 }
 
-export interface StoredVoice {
+export interface StoredInstance {
   sos: number[][];
   state: number[];
 }
 
-export interface StoredHandover<Stored> {
+/** The stored keys `arrivals` and `voice` hold a retuner's `fadeIns` and their `instance`. */
+export interface StoredRetuner<Stored> {
   current: Stored;
   arrivals: { voice: Stored; warmUp: number; fade: number; age: number }[];
   pending: { sos: number[][]; shortestFade: number } | null;
@@ -82,24 +83,24 @@ export function loadNumbers(target: Float64Array | number[], stored: readonly nu
   stored.forEach((value, at) => (target[at] = value));
 }
 
-export function storeHandover<V extends Voice<V>, Stored>(
-  { current, arrivals, pending }: Handover<V>,
-  store: (voice: V) => Stored,
-): StoredHandover<Stored> {
+export function storeRetuner<V extends FilterInstance<V>, Stored>(
+  { current, fadeIns, pending }: Retuner<V>,
+  store: (instance: V) => Stored,
+): StoredRetuner<Stored> {
   return {
     current: store(current),
-    arrivals: arrivals.map((arrival) => ({ ...arrival, voice: store(arrival.voice) })),
+    arrivals: fadeIns.map(({ instance, ...times }) => ({ voice: store(instance), ...times })),
     pending: pending ? { ...pending, sos: storeSections(pending.sos) } : null,
   };
 }
 
-export function loadHandover<V extends Voice<V>, Stored>(
-  { current, arrivals, pending }: StoredHandover<Stored>,
+export function loadRetuner<V extends FilterInstance<V>, Stored>(
+  { current, arrivals, pending }: StoredRetuner<Stored>,
   load: (stored: Stored) => V,
-): Handover<V> {
-  return new Handover(
+): Retuner<V> {
+  return new Retuner(
     load(current),
-    arrivals.map((arrival) => ({ ...arrival, voice: load(arrival.voice) })),
+    arrivals.map(({ voice, ...times }) => ({ instance: load(voice), ...times })),
     pending ? { ...pending, sos: storeSections(pending.sos) } : undefined,
   );
 }

@@ -190,7 +190,7 @@ export class Lane {
   private moveSum(amount: number): number {
     const runner = this.runner as PlainRunner;
     if (Number.isNaN(amount)) return NaN;
-    runner.handover.offsetIntegrators(amount);
+    runner.retuner.offsetIntegrators(amount);
     return runner.output;
   }
 

@@ -11,7 +11,7 @@ export interface Solo {
 }
 
 export interface Runner extends Solo {
-  /** The one voice that does all of `next`, if there is one just now. */
+  /** The one instance that does all of `next`, if there is one just now. */
   readonly solo: Solo | undefined;
   readonly hasStarted: boolean;
   readonly output: number;
@@ -30,24 +30,24 @@ export class SteadyRunner extends FollowingFilter implements Runner {
   }
 
   get hasStarted(): boolean {
-    const { position, waiting } = this.filter.handover.current;
+    const { position, waiting } = this.filter.retuner.current;
     return position > 0 && !waiting;
   }
 
-  get handover(): RunningFilter['handover'] {
-    return this.filter.handover;
+  get retuner(): RunningFilter['retuner'] {
+    return this.filter.retuner;
   }
 
   get solo(): Solo | undefined {
-    return this.handover.isChanging ? undefined : this.handover.current;
+    return this.retuner.isChanging ? undefined : this.retuner.current;
   }
 
   get input(): number {
-    return this.handover.current.history[0];
+    return this.retuner.current.history[0];
   }
 
   get output(): number {
-    return this.handover.mixedOutputs()[0] + 0;
+    return this.retuner.mixedOutputs()[0] + 0;
   }
 
   next(value: number): number {

@@ -2,21 +2,21 @@
 import { TustinError } from '../base/error.js';
 import type { Cascade } from '../cascade/cascade.js';
 import { loadCascade } from '../cascade/filter-snapshot.js';
-import type { Handover, Voice } from '../cascade/handover.js';
+import type { Retuner, FilterInstance } from '../cascade/retune/retuner.js';
 import {
   canonicalJson,
-  loadHandover,
+  loadRetuner,
   refusal,
   seal,
   type Snapshot,
-  type StoredHandover,
-  storeHandover,
+  type StoredRetuner,
+  storeRetuner,
   storeNumbers,
   storeSections,
   unseal,
 } from '../cascade/snapshot.js';
 import { AnalogRun } from '../cascade/timed/analog-run.js';
-import { loadAnalogVoice, restoreTimedFilter } from '../cascade/timed/timed-snapshot.js';
+import { loadAnalogInstance, restoreTimedFilter } from '../cascade/timed/timed-snapshot.js';
 import { plainCopy } from '../design/design.js';
 import type { Section } from '../design/section.js';
 import type { Spec } from '../design/spec.js';
@@ -32,10 +32,10 @@ import type { Tuning } from './tuning.js';
 const FORMAT = 'tustin-sensors';
 
 /** `design` is an index into `designs`. The last two are for a fixed rate. */
-type StoredVoice = [design: number, state: number[], position?: number, waiting?: number[]];
+type StoredInstance = [design: number, state: number[], position?: number, waiting?: number[]];
 
 /** Null before the first timed reading, and an object in the middle of a retune. */
-type StoredRunner = null | StoredVoice | StoredHandover<StoredVoice>;
+type StoredRunner = null | StoredInstance | StoredRetuner<StoredInstance>;
 
 type StoredLane = [
   path: Path,
@@ -80,13 +80,15 @@ function madeWith({ sampleRate, wrap, counter }: Rules, filter: Spec): StoredSen
 }
 
 function storeRunner(runner: PlainRunner, designs: Table<readonly Section[]>): StoredRunner {
-  const compact = <V extends Voice<V>>(handover: Handover<V>, store: (voice: V) => StoredVoice): StoredRunner =>
-    handover.isChanging ? storeHandover(handover, store) : store(handover.current);
+  const compact = <V extends FilterInstance<V>>(
+    retuner: Retuner<V>,
+    store: (instance: V) => StoredInstance,
+  ): StoredRunner => (retuner.isChanging ? storeRetuner(retuner, store) : store(retuner.current));
   if (runner instanceof AnalogRun) {
     if (!runner.hasStarted) return null;
-    return compact(runner.handover, ({ sos, state }) => [designs.indexOf(sos), storeNumbers(state)]);
+    return compact(runner.retuner, ({ sos, state }) => [designs.indexOf(sos), storeNumbers(state)]);
   }
-  return compact<Cascade>(runner.handover, ({ sos, history, position, waiting = [] }) => [
+  return compact<Cascade>(runner.retuner, ({ sos, history, position, waiting = [] }) => [
     designs.indexOf(sos),
     storeNumbers(history),
     position,
@@ -96,13 +98,13 @@ function storeRunner(runner: PlainRunner, designs: Table<readonly Section[]>): S
 
 function loadRunner(runner: PlainRunner, stored: StoredRunner, designs: number[][][]): void {
   if (!stored) return;
-  const voices = Array.isArray(stored) ? { current: stored, arrivals: [], pending: null } : stored;
+  const instances = Array.isArray(stored) ? { current: stored, arrivals: [], pending: null } : stored;
   if (runner instanceof AnalogRun) {
-    runner.handover = loadHandover(voices, ([design, state]) => loadAnalogVoice({ sos: designs[design], state }));
+    runner.retuner = loadRetuner(instances, ([design, state]) => loadAnalogInstance({ sos: designs[design], state }));
     runner.hasStarted = true;
     return;
   }
-  runner.filter.handover = loadHandover(voices, ([design, state, position, waiting]) =>
+  runner.filter.retuner = loadRetuner(instances, ([design, state, position, waiting]) =>
     loadCascade({ sos: designs[design], state, waiting: waiting! }, position!, runner.filter.settings),
   );
 }

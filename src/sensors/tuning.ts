@@ -5,7 +5,7 @@ import { rounded } from '../base/text.js';
 import { runnableSections } from '../cascade/filter.js';
 import { type Designer, designerOf } from '../cascade/following.js';
 import type { Between } from '../cascade/options.js';
-import { analogPolesOf } from '../cascade/timed/analog-voice.js';
+import { analogPolesOf } from '../cascade/timed/analog-instance.js';
 import { type Propagator, propagatorFor } from '../cascade/timed/propagator.js';
 import { continuousSections } from '../design/continuous.js';
 import { plainCopy } from '../design/design.js';

@@ -1,13 +1,13 @@
-import { Handover } from '../handover.js';
+import { Retuner } from '../retune/retuner.js';
 import type { Between, Start } from '../options.js';
-import { AnalogVoice } from './analog-voice.js';
+import { AnalogInstance } from './analog-instance.js';
 import type { Propagator } from './propagator.js';
 
 const SHORTEST_FADE_MS = 20;
 
 /** An analog filter on one channel, which can be retuned. It has no clock, and is told how much time has passed. */
 export class AnalogRun {
-  handover: Handover<AnalogVoice>;
+  retuner: Retuner<AnalogInstance>;
   /** Whether it has had a reading. */
   hasStarted = false;
 
@@ -16,21 +16,21 @@ export class AnalogRun {
     public propagator: Propagator,
     private readonly start: Start,
   ) {
-    this.handover = new Handover(new AnalogVoice(propagator));
+    this.retuner = new Retuner(new AnalogInstance(propagator));
   }
 
   get input(): number {
-    return this.handover.current.input;
+    return this.retuner.current.input;
   }
 
   get output(): number {
-    const { handover } = this;
-    return handover.isChanging ? handover.mixedOutputs()[0] : handover.current.output;
+    const { retuner } = this;
+    return retuner.isChanging ? retuner.mixedOutputs()[0] : retuner.current.output;
   }
 
-  /** The only voice, once it has started and while no change is under way. */
-  get solo(): AnalogVoice | undefined {
-    return this.hasStarted && !this.handover.isChanging ? this.handover.current : undefined;
+  /** The only instance, once it has started and while no change is under way. */
+  get solo(): AnalogInstance | undefined {
+    return this.hasStarted && !this.retuner.isChanging ? this.retuner.current : undefined;
   }
 
   /** Lets time pass, and takes a reading. No time passes before the first, nor if `elapsedMs` is not above 0. */
@@ -51,45 +51,45 @@ export class AnalogRun {
   }
 
   private startOrFade(value: number, elapsedMs: number, between: Between): number {
-    const { handover } = this;
+    const { retuner } = this;
     if (this.hasStarted) this.glide(between === 'hold' ? this.input : value, elapsedMs);
-    else if (this.start === 'steady') handover.current.addSteady(0, value);
+    else if (this.start === 'steady') retuner.current.addSteady(0, value);
     this.hasStarted = true;
-    handover.current.input = value;
-    for (const { voice } of handover.arrivals) voice.input = value;
+    retuner.current.input = value;
+    for (const { instance } of retuner.fadeIns) instance.input = value;
     return this.output;
   }
 
-  /** Lets time pass in every voice while the input goes in a straight line to `value`. */
+  /** Lets time pass in every instance while the input goes in a straight line to `value`. */
   private glide(value: number, elapsedMs: number): void {
-    const { handover } = this;
+    const { retuner } = this;
     let left = elapsedMs;
-    while (left > 0 && handover.isChanging) {
-      const span = Math.min(left, handover.timeToNextChange());
-      const { input } = handover.current;
+    while (left > 0 && retuner.isChanging) {
+      const span = Math.min(left, retuner.timeToNextChange());
+      const { input } = retuner.current;
       const reached = span === left ? value : input + (value - input) * (span / left);
-      handover.current.glideTo(reached, span);
-      for (const { voice } of handover.arrivals) voice.glideTo(reached, span);
-      handover.advance(span);
+      retuner.current.glideTo(reached, span);
+      for (const { instance } of retuner.fadeIns) instance.glideTo(reached, span);
+      retuner.advance(span);
       left -= span;
     }
-    if (left > 0) handover.current.glideTo(value, left);
+    if (left > 0) retuner.current.glideTo(value, left);
   }
 
   retune(propagator: Propagator): void {
     this.propagator = propagator;
-    if (this.hasStarted) this.handover.request({ sos: propagator.sos, shortestFade: SHORTEST_FADE_MS });
+    if (this.hasStarted) this.retuner.request({ sos: propagator.sos, shortestFade: SHORTEST_FADE_MS });
     else this.reset();
   }
 
   reset(): void {
-    this.handover = new Handover(new AnalogVoice(this.propagator));
+    this.retuner = new Retuner(new AnalogInstance(this.propagator));
     this.hasStarted = false;
   }
 
   clone(): AnalogRun {
     const copy = new AnalogRun(this.propagator, this.start);
-    [copy.handover, copy.hasStarted] = [this.handover.clone(), this.hasStarted];
+    [copy.retuner, copy.hasStarted] = [this.retuner.clone(), this.hasStarted];
     return copy;
   }
 }

@@ -1,19 +1,19 @@
 // Two filters that pass a tone with opposite phases cancel halfway through a fade. Designs in between avoid that.
-import { TustinError } from '../base/error.js';
-import { rememberingPairs } from '../base/remember.js';
-import { type Design, design } from '../design/design.js';
-import { halfAngle, logGainAt, phaseAt, ratioOf, type Section, telltaleFrequencies } from '../design/section.js';
-import type { Spec } from '../design/spec.js';
-import { largest } from '../math/numbers.js';
+import { TustinError } from '../../base/error.js';
+import { rememberingPairs } from '../../base/remember.js';
+import { type Design, design } from '../../design/design.js';
+import { halfAngle, logGainAt, phaseAt, ratioOf, type Section, telltaleFrequencies } from '../../design/section.js';
+import type { Spec } from '../../design/spec.js';
+import { largest } from '../../math/numbers.js';
 
 /** A fade across this many radians dips by 1.7 dB. */
 const MOST_PHASE = (70 * Math.PI) / 180;
 const MOST_HALVINGS = 4;
 
-/** So many sections would make the fade cost more than the dip. */
+/** Past this many sections, running the extra designs costs more than the dip is worth. */
 const MOST_SECTIONS = 32;
 
-/** The keys that can lie halfway, with what they are when left out. */
+/** The keys that are interpolated between two specs, each with its default. */
 const SLIDING = { cutoff: NaN, passband: NaN, stopband: NaN, frequency: NaN, q: NaN, order: 4 };
 
 function wouldDip(from: Design, to: Design): boolean {
@@ -35,7 +35,7 @@ function geometricMean(a: unknown, b: unknown): unknown {
     : Math.sqrt(Number(a) * Number(b));
 }
 
-/** Present if both are the same types of filter. */
+/** The design halfway between two others; or nothing, unless both have the same types of filter. */
 function halfway(from: Design, to: Design): Design | undefined {
   const [starts, ends] = [from, to].map(({ spec }) => [spec].flat() as unknown as Record<string, unknown>[]);
   const areAlike =

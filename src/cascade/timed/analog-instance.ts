@@ -2,9 +2,9 @@ import type { Section } from '../../design/section.js';
 import { complex, type Complex, distance, magnitude } from '../../math/complex.js';
 import { sum } from '../../math/numbers.js';
 import { quadraticRoots } from '../../math/polynomial.js';
-import { sharedSections, type Voice } from '../handover.js';
+import { sharedSections, type FilterInstance } from '../retune/retuner.js';
 import type { Between } from '../options.js';
-import { mostPoleShift } from '../small-change.js';
+import { mostPoleShift } from '../retune/small-change.js';
 import { type Propagator, propagatorFor } from './propagator.js';
 import { isIntegrator, outputOf, type State, stateCount, steadyState, toBlock, zeroState } from './state-space.js';
 
@@ -27,7 +27,7 @@ function isNear(from: Section, to: Section): boolean {
 }
 
 /** One analog filter, running on one channel. Times are in milliseconds. */
-export class AnalogVoice implements Voice<AnalogVoice> {
+export class AnalogInstance implements FilterInstance<AnalogInstance> {
   readonly sos: readonly Section[];
   private readonly propagator: Propagator;
   /** The sections' states, then the present input, then its slope, which is 0 between calls. */
@@ -78,8 +78,8 @@ export class AnalogVoice implements Voice<AnalogVoice> {
     steadyState(blocks.slice(first)).forEach((gain, at) => (state[origin + at] += level * gain));
   }
 
-  successor(sos: readonly Section[]): AnalogVoice {
-    const next = new AnalogVoice(sos);
+  successor(sos: readonly Section[]): AnalogInstance {
+    const next = new AnalogInstance(sos);
     const kept = this.propagator.blocks.slice(0, sharedSections(this.sos, sos));
     for (let at = 0; at < stateCount(kept); at++) next.state[at] = this.state[at];
     next.input = this.input;
@@ -87,9 +87,9 @@ export class AnalogVoice implements Voice<AnalogVoice> {
     return next;
   }
 
-  tracking(sos: readonly Section[]): AnalogVoice | undefined {
+  withCoefficients(sos: readonly Section[]): AnalogInstance | undefined {
     if (sos.length !== this.sos.length || !sos.every((section, at) => isNear(this.sos[at], section))) return undefined;
-    const next = new AnalogVoice(sos);
+    const next = new AnalogInstance(sos);
     this.state.forEach((value, at) => (next.state[at] = value));
     return next;
   }
@@ -117,8 +117,8 @@ export class AnalogVoice implements Voice<AnalogVoice> {
     pattern.forEach((share, at) => (this.state[at] += amount * share));
   }
 
-  clone(): AnalogVoice {
-    const copy = new AnalogVoice(this.propagator);
+  clone(): AnalogInstance {
+    const copy = new AnalogInstance(this.propagator);
     this.state.forEach((value, at) => (copy.state[at] = value));
     return copy;
   }

@@ -1,6 +1,6 @@
-// What a controller remembers for ever: the swing of each resonator, and the slope of a double integrator.
-// Histories here are true signals: for each node, its latest value and the one before.
-import { denominatorOf, polesOf, type Section } from '../design/section.js';
+// Carries the modes that never decay through a retune: the swing of each resonator, and the slope of a double integrator.
+// Histories here are not scaled. They hold for each node its latest value and the one before.
+import { denominatorOf, polesOf, type Section } from '../../design/section.js';
 import {
   add,
   complex,
@@ -13,9 +13,9 @@ import {
   scale,
   subtract,
   ZERO,
-} from '../math/complex.js';
-import { repeat } from '../math/numbers.js';
-import { isIntegrator, steadyHistory } from './steady-state.js';
+} from '../../math/complex.js';
+import { repeat } from '../../math/numbers.js';
+import { isIntegrator, steadyHistory } from '../steady-state.js';
 
 export interface Running {
   sos: readonly Section[];

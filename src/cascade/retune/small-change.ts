@@ -7,16 +7,19 @@ import {
   stabilityOf,
   telltaleFrequencies,
   valueAt,
-} from '../design/section.js';
-import { argument, type Complex, distance, magnitude, multiply, subtract } from '../math/complex.js';
-import { largest } from '../math/numbers.js';
-import { rememberingPairs } from '../base/remember.js';
+} from '../../design/section.js';
+import { argument, type Complex, distance, magnitude, multiply, subtract } from '../../math/complex.js';
+import { largest } from '../../math/numbers.js';
+import { rememberingPairs } from '../../base/remember.js';
 
 /** A pole may move by this share of its frequency, and by this many times its distance from the unit circle. */
 const MOST_SHIFT = 0.05;
 const MOST_WIDTHS = 2;
 
-/** The swap may add this share to a tone's own step from sample to sample; slower tones count as one of this angle. */
+/**
+ * Swapping coefficients may add `MOST_KICK` of a tone's own step from sample to sample. `SLOWEST_TONE`, in rad/sample, is
+ * added to each tone's frequency, so that the allowance does not vanish at DC.
+ */
 const MOST_KICK = 0.05;
 const SLOWEST_TONE = 0.01;
 
