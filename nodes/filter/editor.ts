@@ -1,4 +1,4 @@
-import { Tuning } from '../../src/sensors/tuning.js';
+import { CompiledRecipe } from '../../src/sensors/compiled-recipe.js';
 import { byId, type Dialog, addOptions, faultIn, inputFor, registerNode } from '../common/editor.js';
 import type { Config } from '../common/node-red.js';
 import { ChainForm } from './editor/chain-form.js';
@@ -131,8 +131,8 @@ registerNode('tustin-filter', {
   implied,
   properties: ['property', 'timestampProperty'],
   check(config) {
-    const { rules, timing } = readSettings(config);
-    return new Tuning(rules.filter, rules, timing !== 'fixed');
+    const { recipe, timing } = readSettings(config);
+    return new CompiledRecipe(recipe.filter, recipe, timing !== 'fixed');
   },
   label: ({ filter }) => shortTitle(filter),
   open,

@@ -1,4 +1,4 @@
-import type { Bank } from '../../src/sensors/bank.js';
+import type { SensorEngine } from '../../src/sensors/engine.js';
 import { messageOf } from '../common/define-node.js';
 import type { Node } from '../common/node-red.js';
 import type { Settings } from './settings.js';
@@ -7,11 +7,11 @@ import { loadState, type StoredState, storeState } from './stored-state.js';
 const KEY = 'state';
 
 /**
- * Keeps a bank in the node's context: loads it at the start, and saves it at intervals and at the end. Where no store
+ * Keeps an engine in the node's context: loads it at the start, and saves it at intervals and at the end. Where no store
  * is configured, Node-RED wipes that context at each deploy, so the state is also handed straight to the next node.
  */
 export class Persistence {
-  /** Set it when the bank has changed. */
+  /** Set it when the engine has changed. */
   isDirty = false;
   /** Present until the state has been loaded. Messages wait for it. */
   loading: Promise<void> | undefined;
@@ -20,7 +20,7 @@ export class Persistence {
 
   constructor(
     private readonly node: Node,
-    private readonly bank: Bank,
+    private readonly engine: SensorEngine,
     private readonly settings: Settings,
     inherited: unknown,
   ) {
@@ -43,7 +43,7 @@ export class Persistence {
           );
       }));
     if (stored === undefined || stored === null) return;
-    loadState(stored as StoredState, this.bank, this.settings, (text) => this.node.warn(text));
+    loadState(stored as StoredState, this.engine, this.settings, (text) => this.node.warn(text));
     // State that an edit has made void must not come back when the edit is undone.
     this.isDirty = true;
   }
@@ -51,7 +51,7 @@ export class Persistence {
   private async save(): Promise<StoredState> {
     const { isDirty } = this;
     this.isDirty = false;
-    const state = await storeState(this.bank, this.settings);
+    const state = await storeState(this.engine, this.settings);
     if (!isDirty) return state;
     const error = await new Promise((resolve) => {
       this.node.context().set(KEY, state, this.settings.store, resolve);

@@ -1,9 +1,9 @@
-import type { Recorder } from '../../src/sensors/recorder.js';
+import type { RecentHistories } from '../../src/sensors/recent-histories.js';
 import type { Node, Red } from '../common/node-red.js';
 import { type Recent, recentPath } from './recent.js';
 
 /** Of the nodes that are running. */
-export const recorders = new Map<Node, Recorder>();
+export const recorders = new Map<Node, RecentHistories>();
 
 /** A subflow may have any number of instances. */
 const MOST_SOURCES = 256;
@@ -13,14 +13,16 @@ function recentOf(id: string, wanted: Record<string, unknown>): Recent {
     .filter(([node]) => node.id === id || node._alias === id)
     .flatMap(([node, recorder]) =>
       recorder
-        .tapes()
-        .flatMap(([topic, tape]) => tape.names().map((field) => ({ tape, source: { node: node.id, topic, field } }))),
+        .histories()
+        .flatMap(([topic, history]) =>
+          history.names().map((field) => ({ history, source: { node: node.id, topic, field } })),
+        ),
     )
     .slice(0, MOST_SOURCES);
   if (all.length === 0) return { sources: [] };
-  const { tape, source } =
+  const { history, source } =
     all.find((one) => Object.entries(one.source).every(([key, value]) => wanted[key] === value)) ?? all[0];
-  const { values, timesMs, sampleRate } = tape.track(source.field);
+  const { values, timesMs, sampleRate } = history.track(source.field);
   return {
     sources: all.map((one) => one.source),
     track: { source, values: [...values], timesMs: timesMs && [...timesMs], sampleRate },

@@ -1,4 +1,4 @@
-import type { Bank } from '../../src/sensors/bank.js';
+import type { SensorEngine } from '../../src/sensors/engine.js';
 import { isContainer } from '../../src/sensors/paths.js';
 import { messageOf, type Surroundings } from '../common/define-node.js';
 import type { Message } from '../common/node-red.js';
@@ -20,25 +20,25 @@ export class Repeats {
 
   constructor(
     private readonly seconds: number,
-    private readonly bank: Bank,
+    private readonly engine: SensorEngine,
     private readonly places: { property: Property; timestamp: Property | undefined },
     private readonly surroundings: Surroundings,
     private readonly onSend: (topic: string, output: unknown) => void,
   ) {}
 
-  /** Hears of a message that the bank has just taken. One that is late, or has only other fields, changes nothing. */
+  /** Hears of a message that the engine has just taken. One that is late, or has only other fields, changes nothing. */
   follow(topic: string, message: Message, arrivalMs: number): void {
-    const { bank, places } = this;
-    const hasOnlyOthers = bank.kind === 'none' && isContainer(places.property.get(message));
-    if (hasOnlyOthers || bank.rejected[0]?.reason === 'late') return;
+    const { engine, places } = this;
+    const hasOnlyOthers = engine.kind === 'none' && isContainer(places.property.get(message));
+    if (hasOnlyOthers || engine.rejected[0]?.reason === 'late') return;
     this.stop(topic);
-    if (bank.kind !== 'moment') return;
+    if (engine.kind !== 'moment') return;
 
     const model = this.surroundings.red.util.cloneMessage(message);
     const isRead = (key: string): boolean => places.property.path.split(/[.[]/)[0] === key;
     for (const key of ['_msgid', 'reset', 'parts', 'rejected', ...ONE_OFF]) if (!isRead(key)) delete model[key];
     dropOneOffs(places.property.get(model), DEEPEST_ONE_OFF);
-    const offsetMs = places.timestamp ? bank.stamps.parse(places.timestamp.get(message)) - arrivalMs : 0;
+    const offsetMs = places.timestamp ? engine.stamps.parse(places.timestamp.get(message)) - arrivalMs : 0;
     const timer = setInterval(() => this.send(topic, model, Date.now() + offsetMs), 1000 * this.seconds);
     this.timers.set(topic, timer);
   }
@@ -56,9 +56,9 @@ export class Repeats {
     const { property, timestamp } = this.places;
     try {
       const copy = red.util.cloneMessage(model);
-      const output = this.bank.valueAt(topic, timeMs, property.get(copy));
+      const output = this.engine.valueAt(topic, timeMs, property.get(copy));
       property.set(copy, output);
-      timestamp?.set(copy, this.bank.stamps.write(timeMs, timestamp.get(copy)));
+      timestamp?.set(copy, this.engine.stamps.write(timeMs, timestamp.get(copy)));
       this.onSend(topic, output);
       node.send(copy);
     } catch (error) {

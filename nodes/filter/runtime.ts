@@ -1,8 +1,8 @@
 import { count, rounded } from '../../src/base/text.js';
 import { isBlock } from '../../src/cascade/block.js';
-import { Bank } from '../../src/sensors/bank.js';
+import { SensorEngine } from '../../src/sensors/engine.js';
 import { nameIn } from '../../src/sensors/paths.js';
-import { Recorder } from '../../src/sensors/recorder.js';
+import { RecentHistories } from '../../src/sensors/recent-histories.js';
 import { type Behaviour, defineNode, type Surroundings } from '../common/define-node.js';
 import type { Message, Red, Send } from '../common/node-red.js';
 import { isEndMarker } from '../common/parts.js';
@@ -26,22 +26,22 @@ export default (red: Red): void => {
 };
 
 /** What a node hands to the one that a deploy puts in its place. */
-interface Bequest {
+interface RedeployState {
   state: unknown;
-  recorder: Recorder;
+  recorder: RecentHistories;
   /** The settings that decide what the recorder gets. */
   input: string;
 }
 
-const inputOf = ({ property, timing, timestampProperty, timestampUnit, stateKey, rules }: Settings): string =>
-  JSON.stringify([property, timing === 'timestamp' && [timestampProperty, timestampUnit], stateKey, rules.fields]);
+const inputOf = ({ property, timing, timestampProperty, timestampUnit, stateKey, recipe }: Settings): string =>
+  JSON.stringify([property, timing === 'timestamp' && [timestampProperty, timestampUnit], stateKey, recipe.fields]);
 
 class FilterNode implements Behaviour {
   private readonly property: Property;
   private readonly timestamp: Property | undefined;
   private readonly topicOf: (message: Message) => string;
-  private readonly recorder: Recorder;
-  private readonly bank: Bank;
+  private readonly recorder: RecentHistories;
+  private readonly engine: SensorEngine;
   private readonly persistence: Persistence;
   private readonly repeats: Repeats | undefined;
   private latestTopic = '';
@@ -58,9 +58,9 @@ class FilterNode implements Behaviour {
     const timestamp = messageProperty(red, 'timestampProperty', settings.timestampProperty);
     this.timestamp = timing === 'timestamp' ? timestamp : undefined;
     this.topicOf = topicReader(red, settings.stateKey);
-    const inherited = surroundings.inherited as Bequest | undefined;
-    this.recorder = inherited?.input === inputOf(settings) ? inherited.recorder : new Recorder();
-    this.bank = new Bank(settings.rules, {
+    const inherited = surroundings.inherited as RedeployState | undefined;
+    this.recorder = inherited?.input === inputOf(settings) ? inherited.recorder : new RecentHistories();
+    this.engine = new SensorEngine(settings.recipe, {
       label: `msg.${property.path}`,
       stamps: {
         label: `msg.${timestamp.path}`,
@@ -79,10 +79,10 @@ class FilterNode implements Behaviour {
     });
     const places = { property, timestamp: this.timestamp };
     const onSend = (topic: string, output: unknown): void => this.show(topic, output);
-    this.repeats = interval ? new Repeats(interval, this.bank, places, surroundings, onSend) : undefined;
-    this.persistence = new Persistence(node, this.bank, settings, inherited?.state);
+    this.repeats = interval ? new Repeats(interval, this.engine, places, surroundings, onSend) : undefined;
+    this.persistence = new Persistence(node, this.engine, settings, inherited?.state);
     recorders.set(node, this.recorder);
-    status.idle(shortTitle(settings.rules.filter));
+    status.idle(shortTitle(settings.recipe.filter));
   }
 
   input(message: Message, send: Send): void | Promise<void> {
@@ -92,7 +92,7 @@ class FilterNode implements Behaviour {
     return loading ? loading.then(() => this.handle(message, send, arrivalMs)) : this.handle(message, send, arrivalMs);
   }
 
-  async close(): Promise<Bequest> {
+  async close(): Promise<RedeployState> {
     recorders.delete(this.surroundings.node);
     const state = await this.persistence.close();
     this.repeats?.stop();
@@ -100,21 +100,21 @@ class FilterNode implements Behaviour {
   }
 
   private handle(message: Message, send: Send, arrivalMs: number): void {
-    const { bank, property, timestamp } = this;
+    const { engine, property, timestamp } = this;
     const topic = this.topicOf(message);
     const value = property.get(message);
     this.persistence.isDirty = true;
     if (this.obey(message, topic || undefined) && isEmpty(value))
-      return this.surroundings.status.working(() => shortTitle(bank.shared.filter));
+      return this.surroundings.status.working(() => shortTitle(engine.shared.filter));
 
     if (value === undefined && isEndMarker(message)) return send(message);
 
-    const output = bank.next(topic, value, timestamp ? timestamp.get(message) : arrivalMs, message.sampleRate);
+    const output = engine.next(topic, value, timestamp ? timestamp.get(message) : arrivalMs, message.sampleRate);
     if (output !== value) property.set(message, output);
     this.repeats?.follow(topic, message, arrivalMs);
-    if (bank.rejected.length > 0) {
-      message.rejected = bank.rejected;
-      this.rejections += bank.rejected.length;
+    if (engine.rejected.length > 0) {
+      message.rejected = engine.rejected;
+      this.rejections += engine.rejected.length;
     }
     this.show(topic, output);
     send(message);
@@ -124,12 +124,12 @@ class FilterNode implements Behaviour {
   private obey(message: Message, topic: string | undefined): boolean {
     const retunes = message.filter !== undefined;
     if (retunes) {
-      this.bank.retune(readFilter('msg.filter', message.filter), topic);
+      this.engine.retune(readFilter('msg.filter', message.filter), topic);
       // It was meant for this filter, and would retune the next one too.
       delete message.filter;
     }
     if (!wantsReset(message)) return retunes;
-    this.bank.reset(topic);
+    this.engine.reset(topic);
     this.repeats?.stop(topic);
     return true;
   }
@@ -141,17 +141,17 @@ class FilterNode implements Behaviour {
   }
 
   private readonly describe = (): string => {
-    const { bank, rejections } = this;
-    const title = shortTitle(bank.shared.filter) + (rejections > 0 ? `, ${rejections} rejected` : '');
+    const { engine, rejections } = this;
+    const title = shortTitle(engine.shared.filter) + (rejections > 0 ? `, ${rejections} rejected` : '');
     return `${title}: ${this.summary(this.latestOutput)}`;
   };
 
   private summary(output: unknown): string {
     if (typeof output === 'number') return rounded(output, 4);
-    if (this.bank.kind === 'none' || output === null) return 'no reading';
+    if (this.engine.kind === 'none' || output === null) return 'no reading';
     if (isBlock(output)) return count(output.samples.length / output.channels, 'frame');
-    if (this.bank.kind === 'run') return count((output as unknown[]).length, 'frame');
-    const values = this.bank.outputs(this.latestTopic).slice(0, 4);
+    if (this.engine.kind === 'run') return count((output as unknown[]).length, 'frame');
+    const values = this.engine.outputs(this.latestTopic).slice(0, 4);
     return values.map((value) => (value === null ? 'no reading' : rounded(value, 4))).join(', ');
   }
 }

@@ -4,13 +4,13 @@ import { isRecord, type NumberRule, wholeNumber } from '../../src/base/fields.js
 import { LIMITS } from '../../src/base/limits.js';
 import { numeric } from '../../src/base/text.js';
 import type { Spec } from '../../src/design/spec.js';
-import { readRecipe, RECIPE_KEYS, type Rules } from '../../src/sensors/recipe.js';
+import { readRecipe, RECIPE_KEYS, type ParsedRecipe } from '../../src/sensors/recipe.js';
 import { STAMP_UNITS, type StampUnit } from '../../src/sensors/stamps.js';
 import { configFields, DEFAULT_TOPICS, readStateKey } from '../common/config.js';
 import type { Config } from '../common/node-red.js';
 
 export interface Settings {
-  rules: Rules;
+  recipe: ParsedRecipe;
   timing: 'fixed' | 'timestamp' | 'arrival';
   property: string;
   timestampProperty: string;
@@ -90,7 +90,7 @@ export function readSettings(config: Config, environment?: Environment): Setting
     maxTopics: fields.number('maxTopics', wholeNumber(1, LIMITS.keys), DEFAULT_TOPICS),
     store: fields.has('store') ? fields.text('store') : undefined,
     saveInterval: fields.number('saveInterval', SECONDS, 10),
-    rules: readRecipe(recipe),
+    recipe: readRecipe(recipe),
   };
 }
 

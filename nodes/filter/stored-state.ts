@@ -3,7 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { count } from '../../src/base/text.js';
 import type { Spec } from '../../src/design/spec.js';
-import type { Bank } from '../../src/sensors/bank.js';
+import type { SensorEngine } from '../../src/sensors/engine.js';
 import type { FieldSnapshot } from '../../src/sensors/snapshot.js';
 import { messageOf } from '../common/define-node.js';
 import type { Settings } from './settings.js';
@@ -20,8 +20,8 @@ export interface StoredState {
   topics?: [name: string, state: { filter?: Spec; lanes: FieldSnapshot[] }][];
 }
 
-function madeWith({ rules, timing, property, stateKey, timestampUnit }: Settings): unknown {
-  const { filter, sampleRate, wrap, counter } = rules;
+function madeWith({ recipe, timing, property, stateKey, timestampUnit }: Settings): unknown {
+  const { filter, sampleRate, wrap, counter } = recipe;
   // These count only where they are set, so that version 1 still matches.
   const later = {
     wrap,
@@ -31,25 +31,30 @@ function madeWith({ rules, timing, property, stateKey, timestampUnit }: Settings
   return JSON.parse(JSON.stringify({ filter, timing, sampleRate, property, stateKey, ...later }));
 }
 
-export async function storeState(bank: Bank, settings: Settings): Promise<StoredState> {
-  const { filter } = bank.shared;
+export async function storeState(engine: SensorEngine, settings: Settings): Promise<StoredState> {
+  const { filter } = engine.shared;
   const pages: string[] = [];
-  for (const page of bank.pages()) if (pages.push(page) > 1) await setImmediate();
+  for (const page of engine.pages()) if (pages.push(page) > 1) await setImmediate();
   return { version: 2, madeWith: madeWith(settings), filter, pages };
 }
 
 /** Takes up stored state, unless the node has been edited since. What is damaged starts afresh, with a warning. */
-export function loadState(stored: StoredState, bank: Bank, settings: Settings, warn: (text: string) => void): void {
+export function loadState(
+  stored: StoredState,
+  engine: SensorEngine,
+  settings: Settings,
+  warn: (text: string) => void,
+): void {
   const parts = stored.version === 1 ? stored.topics : stored.version === 2 && stored.pages;
   if (!Array.isArray(parts))
     return warn('The stored state is damaged or comes from a later release, so the filter starts afresh.');
   if (!isDeepStrictEqual(stored.madeWith, madeWith(settings))) return;
-  bank.retune(stored.filter);
+  engine.retune(stored.filter);
   const faults: string[] = [];
   for (const part of parts) {
     try {
-      if (typeof part === 'string') bank.restore(JSON.parse(part));
-      else bank.adopt(part[0], part[1].filter, part[1].lanes);
+      if (typeof part === 'string') engine.restore(JSON.parse(part));
+      else engine.adopt(part[0], part[1].filter, part[1].lanes);
     } catch (error) {
       faults.push(messageOf(error));
     }

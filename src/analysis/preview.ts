@@ -6,8 +6,8 @@ import { readSpec } from '../design/read-spec.js';
 import type { Spec } from '../design/spec.js';
 import { magnitude } from '../math/complex.js';
 import { largest } from '../math/numbers.js';
-import type { Rules } from '../sensors/recipe.js';
-import type { Track } from '../sensors/tape.js';
+import type { ParsedRecipe } from '../sensors/recipe.js';
+import type { Track } from '../sensors/reading-history.js';
 import { partsOf } from './parts.js';
 import { signalCharts, spectrumChart } from './plot/cure-charts.js';
 import { drawFigure } from './plot/figure.js';
@@ -82,15 +82,15 @@ export function preview(spec: Spec, sampleRate: number | undefined, width: numbe
 }
 
 /**
- * What some rules make of recorded values.
+ * What a recipe makes of recorded values.
  *
- * @param isSteady Whether the rules are for a fixed rate, which may differ from how the values were recorded.
+ * @param isSteady Whether the recipe is for a fixed rate, which may differ from how the values were recorded.
  */
-export function previewOn(track: Track, rules: Rules, isSteady: boolean, width: number, theme: Theme): Preview {
+export function previewOn(track: Track, recipe: ParsedRecipe, isSteady: boolean, width: number, theme: Theme): Preview {
   const { values, timesMs } = track;
-  const sampleRate = (isSteady && rules.sampleRate) || track.sampleRate;
+  const sampleRate = (isSteady && recipe.sampleRate) || track.sampleRate;
   const excerpt = sampleRate ? { values } : { values, timesMs };
-  const cure = { excerpts: [excerpt], sampleRate, replays: [replay({ ...rules, sampleRate }, excerpt)] };
+  const cure = { excerpts: [excerpt], sampleRate, replays: [replay({ ...recipe, sampleRate }, excerpt)] };
   const charts = signalCharts(cure);
   const spectrum = charts.length === 1 && values.length >= FEWEST_FOR_SPECTRUM && spectrumChart(cure);
   const rows = [{ charts: spectrum ? [...charts, spectrum] : charts, height: HEIGHT }];

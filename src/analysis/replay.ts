@@ -1,5 +1,5 @@
-import { Bank } from '../sensors/bank.js';
-import type { Rules } from '../sensors/recipe.js';
+import { SensorEngine } from '../sensors/engine.js';
+import type { ParsedRecipe } from '../sensors/recipe.js';
 import type { Excerpt } from './inspect/excerpts.js';
 
 /** What a recipe makes of some readings. NaN stands for no output. */
@@ -10,16 +10,16 @@ export interface Replay {
 }
 
 /** Runs one channel through a recipe, from a fresh start. The readings need times unless it has a sample rate. */
-export function replay(rules: Rules, { values, timesMs }: Excerpt): Replay {
-  const bank = new Bank(
-    { ...rules, fields: undefined, gaps: rules.gaps === 'error' ? 'mark' : rules.gaps },
+export function replay(recipe: ParsedRecipe, { values, timesMs }: Excerpt): Replay {
+  const engine = new SensorEngine(
+    { ...recipe, fields: undefined, gaps: recipe.gaps === 'error' ? 'mark' : recipe.gaps },
     { label: 'a reading', stamps: { label: 'its time', isConverted: true }, maxKeys: 1, keysLabel: '', warn() {} },
   );
   const rejected: number[] = [];
   const output = values.map((value, at) => {
     if (Number.isNaN(timesMs?.[at])) return NaN;
-    const result = bank.next('', value, timesMs?.[at]) as number | null;
-    if (bank.rejected.length > 0) rejected.push(at);
+    const result = engine.next('', value, timesMs?.[at]) as number | null;
+    if (engine.rejected.length > 0) rejected.push(at);
     return result ?? NaN;
   });
   return { output, rejected };

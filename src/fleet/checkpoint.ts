@@ -1,6 +1,6 @@
 // A partition's state, as it is stored: lines of JSON. The first says what it is, and the others are snapshots.
 import { setImmediate } from 'node:timers/promises';
-import type { Bank } from '../sensors/bank.js';
+import type { SensorEngine } from '../sensors/engine.js';
 import { type Method, openSensors } from './messages.js';
 import { Fatal } from './patience.js';
 
@@ -11,7 +11,7 @@ export interface Progress {
   /** Of the last input that the sensors have had, and so of the last output too. */
   sequence: number;
   method: Method;
-  bank: Bank;
+  bank: SensorEngine;
 }
 
 export async function encodeCheckpoint({ sequence, method, bank }: Progress): Promise<Buffer> {

@@ -3,7 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import { isRecord } from '../base/fields.js';
 import { LIMITS } from '../base/limits.js';
 import { editJson } from '../formats/json-edit.js';
-import { Bank } from '../sensors/bank.js';
+import { SensorEngine } from '../sensors/engine.js';
 import { type Recipe, readRecipe } from '../sensors/recipe.js';
 import type { StampUnit } from '../sensors/stamps.js';
 import type { Layout } from './subjects.js';
@@ -36,8 +36,8 @@ export interface Output extends Message {
 const STAMP = 'timestamp';
 const QUOTED_BYTES = 200;
 
-export function openSensors({ recipe, timestampUnit }: Method, warn: (text: string) => void): Bank {
-  return new Bank(readRecipe(recipe), {
+export function openSensors({ recipe, timestampUnit }: Method, warn: (text: string) => void): SensorEngine {
+  return new SensorEngine(readRecipe(recipe), {
     label: 'message',
     stamps: { label: STAMP, unit: timestampUnit },
     skip: [STAMP],
@@ -62,7 +62,7 @@ function parse(text: string): { value: unknown; isJson: boolean } {
 const withoutMark = (bytes: Buffer): Buffer =>
   bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? bytes.subarray(3) : bytes;
 
-function filtered(bank: Bank, { subject, storedMs }: Input, given: Buffer): Message['data'] {
+function filtered(bank: SensorEngine, { subject, storedMs }: Input, given: Buffer): Message['data'] {
   if (given.length > LIMITS.lineBytes)
     throw new Error(`The message has ${given.length} bytes, and the limit is ${LIMITS.lineBytes}.`);
   if (!isUtf8(given)) throw new Error('The message is not text. Send a JSON number or object.');
@@ -82,7 +82,7 @@ function reject({ rejects }: Layout, subject: string | undefined, details: objec
   return { subject: `${rejects}.${subject ?? 'unknown'}`, data: JSON.stringify(details) };
 }
 
-export function answer(bank: Bank, layout: Layout, input: Input): Output {
+export function answer(bank: SensorEngine, layout: Layout, input: Input): Output {
   const { sequence, subject, data } = input;
   const bytes = Buffer.from(data.buffer, data.byteOffset, data.length);
   const key = isKey(subject) ? subject : undefined;

@@ -5,7 +5,7 @@ import type { Loose } from '../base/loose.js';
 import { readKey } from '../sensors/keys.js';
 import type { Recipe } from '../sensors/recipe.js';
 import type { Rejection } from '../sensors/rejection.js';
-import { openBank, type SensorOutput, type SensorsOptions } from '../sensors/sensors.js';
+import { openEngine, type SensorOutput, type SensorsOptions } from '../sensors/sensors.js';
 
 export interface SensorReading {
   /** Each key has its own state. */
@@ -34,17 +34,17 @@ export function iirSensors<Reading extends SensorReading>(
 ): OperatorFunction<Reading, FilteredReading<Reading>> {
   return (source) =>
     defer(() => {
-      const [bank, report] = openBank(recipe, options, 'timestamp');
+      const [engine, report] = openEngine(recipe, options, 'timestamp');
       return source.pipe(
         map((reading) => {
           if (!isRecord(reading) || !('value' in reading))
             throw invalid('input', reading, '{ key, value, timestamp }', 'Put map((value) => ({ value })) before it.');
-          const value = bank.next(
+          const value = engine.next(
             readKey('key', reading.key),
             reading.value,
             reading.timestamp ?? asyncScheduler.now(),
           );
-          const { rejected } = bank;
+          const { rejected } = engine;
           report();
           return { ...reading, value, ...(rejected.length > 0 ? { rejected } : {}) } as FilteredReading<Reading>;
         }),

@@ -1,4 +1,4 @@
-import type { Rules } from './recipe.js';
+import type { ParsedRecipe } from './recipe.js';
 import { SpikeGuard, type StoredSpikes } from './spikes.js';
 
 /** Why a guard rejects a reading. `counter` is a fall that the next reading has yet to confirm as a reset. */
@@ -20,8 +20,8 @@ export class Guards {
   /** Whether the latest good reading has shown that the only one before it was a spike. */
   isFirstGood = false;
 
-  constructor(private readonly rules: Rules) {
-    this.spikes = rules.spikes && new SpikeGuard(rules.spikes);
+  constructor(private readonly recipe: ParsedRecipe) {
+    this.spikes = recipe.spikes && new SpikeGuard(recipe.spikes);
   }
 
   /** The latest good reading, with no resets or full turns in it. */
@@ -31,7 +31,7 @@ export class Guards {
 
   /** @param isAfresh Whether the last good reading is too old to tell a spike by. */
   check(value: number, isAfresh: boolean): Fault | undefined {
-    const { range, ignore, wrap, counter } = this.rules;
+    const { range, ignore, wrap, counter } = this.recipe;
     if (range && (value < range.low || value > range.high)) return 'range';
     if (ignore?.includes(value)) return 'ignore';
 

@@ -61,7 +61,7 @@ export interface SpikeRule {
 }
 
 /** A recipe that has been checked, but for its filter, with the defaults filled in. */
-export interface Rules {
+export interface ParsedRecipe {
   readonly filter: Spec;
   readonly sampleRate: number | undefined;
   readonly start: Start;
@@ -128,7 +128,7 @@ export function readSelectors(key: string, value: unknown): Selector[] | undefin
   return chosen.length > 0 ? chosen.map(parseSelector) : undefined;
 }
 
-export function readRecipe(recipe: unknown): Rules {
+export function readRecipe(recipe: unknown): ParsedRecipe {
   const fields = new Fields(recipe, 'the recipe', RECIPE_KEYS);
   const optional = <Value>(key: string, read: (key: string, value: unknown) => Value): Value | undefined =>
     fields.has(key) ? read(key, fields.value(key, '')) : undefined;
@@ -154,5 +154,5 @@ export function readRecipe(recipe: unknown): Rules {
   };
 }
 
-export const hasGuards = ({ range, ignore, spikes, wrap, counter }: Rules): boolean =>
+export const hasGuards = ({ range, ignore, spikes, wrap, counter }: ParsedRecipe): boolean =>
   !!(range ?? ignore ?? spikes ?? wrap ?? counter);

@@ -4,7 +4,7 @@ import { FollowingFilter } from '../cascade/following.js';
 import type { Between } from '../cascade/options.js';
 import { AnalogRun } from '../cascade/timed/analog-run.js';
 import type { Interval } from './recipe.js';
-import type { Setup } from './tuning.js';
+import type { PreparedFilter } from './compiled-recipe.js';
 
 export interface Solo {
   next(value: number, elapsedMs: number, between: Between): number;
@@ -24,8 +24,8 @@ export interface Runner extends Solo {
 export class SteadyRunner extends FollowingFilter implements Runner {
   declare filter: RunningFilter;
 
-  constructor({ tuning, sampleRate }: Setup, channels: number) {
-    super(tuning.designer, tuning.rules);
+  constructor({ compiled, sampleRate }: PreparedFilter, channels: number) {
+    super(compiled.designer, compiled.recipe);
     this.at(sampleRate, channels);
   }
 
@@ -110,11 +110,11 @@ export class AngleRunner implements Runner {
   }
 }
 
-export function createRunner(setup: Setup, channels: number): PlainRunner | AngleRunner {
-  const { propagator, tuning } = setup;
+export function createRunner(prepared: PreparedFilter, channels: number): PlainRunner | AngleRunner {
+  const { propagator, compiled } = prepared;
   const plain = (): PlainRunner =>
-    propagator ? new AnalogRun(propagator, tuning.rules.start) : new SteadyRunner(setup, channels);
-  return tuning.isCircular ? new AngleRunner([plain(), plain()], tuning.rules.wrap!) : plain();
+    propagator ? new AnalogRun(propagator, compiled.recipe.start) : new SteadyRunner(prepared, channels);
+  return compiled.isCircular ? new AngleRunner([plain(), plain()], compiled.recipe.wrap!) : plain();
 }
 
 export const partsOf = (runner: PlainRunner | AngleRunner): readonly PlainRunner[] =>

@@ -1,14 +1,14 @@
 import type { Used } from '../base/recent-map.js';
 import { floatsLike, type Samples } from '../cascade/samples.js';
 import { Clock } from './clock.js';
-import { Lane, roundTo } from './lane.js';
+import { FieldPipeline, roundTo } from './field-pipeline.js';
 import { isWithin, nameOf, type Path, withValues } from './paths.js';
 import type { Frame, Run } from './reading.js';
 import { hasGuards } from './recipe.js';
-import type { Recorded } from './recorder.js';
+import type { Recorded } from './recent-histories.js';
 import { type Rejection, rejection } from './rejection.js';
 import type { SteadyRunner } from './runners.js';
-import type { Setup, Tuning } from './tuning.js';
+import type { PreparedFilter, CompiledRecipe } from './compiled-recipe.js';
 
 const LONE: Path = [];
 
@@ -16,15 +16,15 @@ const LONE: Path = [];
 const FORGOTTEN_AFTER = 8;
 
 /** Whether samples can go through the filter a block at a time, with nothing to decide for each. */
-export function takesBlocks({ rules, hasTotal }: Tuning): boolean {
-  return !hasGuards(rules) && !rules.limit && rules.timeoutMs === Infinity && !hasTotal;
+export function takesBlocks({ recipe, hasTotal }: CompiledRecipe): boolean {
+  return !hasGuards(recipe) && !recipe.limit && recipe.timeoutMs === Infinity && !hasTotal;
 }
 
-/** The state of one key: a clock, and a lane for each field. What it is given has been checked, so nothing here throws. */
+/** The state of one key: a clock, and a pipeline for each field. What it is given has been checked, so nothing here throws. */
 export class Sensor extends Clock implements Recorded, Used {
-  /** The lane of lone numbers and of blocks, which most sensors have and no other. */
-  private lone: Lane | undefined;
-  private fields: Map<string, Lane> | undefined;
+  /** The pipeline of lone numbers and of blocks, which most sensors have and no other. */
+  private lone: FieldPipeline | undefined;
+  private fields: Map<string, FieldPipeline> | undefined;
   /** Readings in a row that came after the filter had forgotten the one before. */
   seldomRun = 0;
   slot: Recorded['slot'] = undefined;
@@ -33,7 +33,7 @@ export class Sensor extends Clock implements Recorded, Used {
 
   constructor(
     readonly key: string,
-    public tuning: Tuning,
+    public compiled: CompiledRecipe,
   ) {
     super();
   }
@@ -46,35 +46,39 @@ export class Sensor extends Clock implements Recorded, Used {
     return this.fields?.size ?? 0;
   }
 
-  lanes(): Lane[] {
+  pipelines(): FieldPipeline[] {
     return [...(this.lone ? [this.lone] : []), ...(this.fields?.values() ?? [])];
   }
 
   /** @param timeMs Unused at a fixed rate. */
-  nextNumber(value: number, timeMs: number, setup: Setup, rejected: Rejection[]): number | null {
-    return this.isInTime(timeMs, setup) ? this.step('', LONE, value, setup, rejected) : this.late('', value, rejected);
+  nextNumber(value: number, timeMs: number, prepared: PreparedFilter, rejected: Rejection[]): number | null {
+    return this.isInTime(timeMs, prepared)
+      ? this.step('', LONE, value, prepared, rejected)
+      : this.late('', value, rejected);
   }
 
-  nextFrame(frame: Frame, timeMs: number, setup: Setup, rejected: Rejection[]): unknown {
-    if (!this.isInTime(timeMs, setup))
+  nextFrame(frame: Frame, timeMs: number, prepared: PreparedFilter, rejected: Rejection[]): unknown {
+    if (!this.isInTime(timeMs, prepared))
       return frame.rebuild(frame.fields.map(({ name, value }) => this.late(name, value, rejected)));
-    this.stopLanes(frame.missing);
-    return frame.rebuild(frame.fields.map(({ name, path, value }) => this.step(name, path, value, setup, rejected)));
+    this.stopPipelines(frame.missing);
+    return frame.rebuild(frame.fields.map(({ name, path, value }) => this.step(name, path, value, prepared, rejected)));
   }
 
   /** Takes a payload with no number in it. Only a total has a use for its time, which may be NaN. */
   nextNothing(missing: readonly Path[], timeMs: number): void {
-    const isTimedTotal = this.lanesWithin(missing).some(({ setup }) => setup.integrates && !setup.sampleRate);
-    if (!isTimedTotal || Number.isNaN(timeMs) || this.advance(timeMs, true)) this.stopLanes(missing);
+    const isTimedTotal = this.pipelinesWithin(missing).some(
+      ({ prepared }) => prepared.integrates && !prepared.sampleRate,
+    );
+    if (!isTimedTotal || Number.isNaN(timeMs) || this.advance(timeMs, true)) this.stopPipelines(missing);
   }
 
-  nextRun(run: Run, setup: Setup, rejected: Rejection[]): unknown {
+  nextRun(run: Run, prepared: PreparedFilter, rejected: Rejection[]): unknown {
     const { samples, channels, missing, isFirst } = run;
-    const isPlain = takesBlocks(setup.tuning) && !missing;
+    const isPlain = takesBlocks(prepared.compiled) && !missing;
     if (isFirst) this.lone = undefined;
-    if (isPlain) return run.rebuild(this.filterBlock(samples, channels, setup));
+    if (isPlain) return run.rebuild(this.filterBlock(samples, channels, prepared));
 
-    // Each channel has a lane of its own.
+    // Each channel has a pipeline of its own.
     if (channels > 1 && (isFirst || this.fieldCount !== channels)) this.fields = undefined;
     const paths = Array.from({ length: channels }, (_, channel) => (channels > 1 ? [channel] : LONE));
     const names = paths.map(nameOf);
@@ -82,7 +86,7 @@ export class Sensor extends Clock implements Recorded, Used {
     for (let at = 0; at < samples.length; at++) {
       const channel = at % channels;
       if (missing?.has(at)) this.lone?.stop(NaN);
-      else output[at] = this.step(names[channel], paths[channel], samples[at], setup, rejected) ?? NaN;
+      else output[at] = this.step(names[channel], paths[channel], samples[at], prepared, rejected) ?? NaN;
     }
     return run.rebuild(output);
   }
@@ -90,48 +94,54 @@ export class Sensor extends Clock implements Recorded, Used {
   /** The outputs at a later time, laid over a payload. It changes nothing. */
   valueAt(timeMs: number, payload: unknown): unknown {
     const wantsFields = payload === undefined ? !!this.fields : typeof payload === 'object' && payload !== null;
-    const lanes = (wantsFields ? [...(this.fields?.values() ?? [])] : this.lone && [this.lone]) ?? [];
+    const pipelines = (wantsFields ? [...(this.fields?.values() ?? [])] : this.lone && [this.lone]) ?? [];
     const clock = new Clock();
     clock.setTime(this.storeTime());
-    clock.advance(timeMs, !!lanes[0]?.setup.integrates);
-    const values = lanes.map((lane) => lane.valueAt(clock.nowMs));
-    return withValues(payload ?? null, lanes, values);
+    clock.advance(timeMs, !!pipelines[0]?.prepared.integrates);
+    const values = pipelines.map((pipeline) => pipeline.valueAt(clock.nowMs));
+    return withValues(payload ?? null, pipelines, values);
   }
 
-  /** @param tuning One that has been checked at the sample rate of each lane. */
-  retune(tuning: Tuning): void {
-    for (const lane of this.lanes()) lane.retune(tuning.at(lane.setup.sampleRate));
-    this.tuning = tuning;
+  /** @param compiled One that has been checked at the sample rate of each pipeline. */
+  retune(compiled: CompiledRecipe): void {
+    for (const pipeline of this.pipelines()) pipeline.retune(compiled.at(pipeline.prepared.sampleRate));
+    this.compiled = compiled;
   }
 
-  /** Makes a lane anew. */
-  addLane(path: Path, setup: Setup, channels: number): Lane {
-    const lane = new Lane(path, setup, channels);
+  /** Makes a pipeline anew. */
+  addPipeline(path: Path, prepared: PreparedFilter, channels: number): FieldPipeline {
+    const pipeline = new FieldPipeline(path, prepared, channels);
     const name = nameOf(path);
-    if (name === '') this.lone = lane;
-    else (this.fields ??= new Map()).set(name, lane);
-    return lane;
+    if (name === '') this.lone = pipeline;
+    else (this.fields ??= new Map()).set(name, pipeline);
+    return pipeline;
   }
 
-  private find(name: string): Lane | undefined {
+  private find(name: string): FieldPipeline | undefined {
     return name === '' ? this.lone : this.fields?.get(name);
   }
 
-  private laneFor(name: string, path: Path, setup: Setup, channels: number): Lane {
-    const lane = this.find(name);
-    const fits = lane?.setup === setup && lane.channels === channels && lane.path === path;
-    return fits ? lane : this.refit(lane, path, setup, channels);
+  private pipelineFor(name: string, path: Path, prepared: PreparedFilter, channels: number): FieldPipeline {
+    const pipeline = this.find(name);
+    const fits = pipeline?.prepared === prepared && pipeline.channels === channels && pipeline.path === path;
+    return fits ? pipeline : this.refit(pipeline, path, prepared, channels);
   }
 
-  private refit(lane: Lane | undefined, path: Path, setup: Setup, channels: number): Lane {
-    if (!lane || !lane.setup.sampleRate !== !setup.sampleRate) return this.addLane(path, setup, channels);
-    if (lane.setup !== setup || lane.channels !== channels) lane.follow(setup, channels);
-    lane.path = path;
-    return lane;
+  private refit(
+    pipeline: FieldPipeline | undefined,
+    path: Path,
+    prepared: PreparedFilter,
+    channels: number,
+  ): FieldPipeline {
+    if (!pipeline || !pipeline.prepared.sampleRate !== !prepared.sampleRate)
+      return this.addPipeline(path, prepared, channels);
+    if (pipeline.prepared !== prepared || pipeline.channels !== channels) pipeline.follow(prepared, channels);
+    pipeline.path = path;
+    return pipeline;
   }
 
   /** Moves the clock on, unless the reading is late. */
-  private isInTime(timeMs: number, { sampleRate, integrates, memoryMs }: Setup): boolean {
+  private isInTime(timeMs: number, { sampleRate, integrates, memoryMs }: PreparedFilter): boolean {
     if (sampleRate) return true;
     const beforeMs = this.nowMs;
     const isInTime = this.advance(timeMs, integrates);
@@ -139,10 +149,16 @@ export class Sensor extends Clock implements Recorded, Used {
     return isInTime;
   }
 
-  private step(name: string, path: Path, value: number, setup: Setup, rejected: Rejection[]): number | null {
-    const lane = this.laneFor(name, path, setup, 1);
-    const output = lane.next(value, this.nowMs);
-    if (lane.fault) rejected.push(rejection(this.key, name, value, lane.fault, lane.isDead));
+  private step(
+    name: string,
+    path: Path,
+    value: number,
+    prepared: PreparedFilter,
+    rejected: Rejection[],
+  ): number | null {
+    const pipeline = this.pipelineFor(name, path, prepared, 1);
+    const output = pipeline.next(value, this.nowMs);
+    if (pipeline.fault) rejected.push(rejection(this.key, name, value, pipeline.fault, pipeline.isDead));
     return output;
   }
 
@@ -152,17 +168,19 @@ export class Sensor extends Clock implements Recorded, Used {
     return output;
   }
 
-  private lanesWithin(places: readonly Path[]): Lane[] {
-    return places.length === 0 ? [] : this.lanes().filter(({ path }) => places.some((place) => isWithin(path, place)));
+  private pipelinesWithin(places: readonly Path[]): FieldPipeline[] {
+    return places.length === 0
+      ? []
+      : this.pipelines().filter(({ path }) => places.some((place) => isWithin(path, place)));
   }
 
-  private stopLanes(missing: readonly Path[]): void {
-    for (const lane of this.lanesWithin(missing)) lane.stop(this.nowMs);
+  private stopPipelines(missing: readonly Path[]): void {
+    for (const pipeline of this.pipelinesWithin(missing)) pipeline.stop(this.nowMs);
   }
 
-  private filterBlock(samples: Samples, channels: number, setup: Setup): Samples {
-    const output = (this.laneFor('', LONE, setup, channels).runner as SteadyRunner).filter.process(samples);
-    const { round } = setup.tuning.rules;
+  private filterBlock(samples: Samples, channels: number, prepared: PreparedFilter): Samples {
+    const output = (this.pipelineFor('', LONE, prepared, channels).runner as SteadyRunner).filter.process(samples);
+    const { round } = prepared.compiled.recipe;
     if (round !== undefined) output.forEach((value, at) => (output[at] = roundTo(value, round)));
     return output;
   }

@@ -4,7 +4,7 @@ import { LIMITS } from '../base/limits.js';
 import type { Loose } from '../base/loose.js';
 import type { Snapshot } from '../cascade/snapshot.js';
 import type { Spec } from '../design/spec.js';
-import { Bank } from './bank.js';
+import { SensorEngine } from './engine.js';
 import { readKey } from './keys.js';
 import { readRecipe, type Recipe } from './recipe.js';
 import type { Rejection } from './rejection.js';
@@ -47,12 +47,16 @@ export interface Sensors {
 }
 
 /** The engine behind the library's and RxJS's faces, and the listener for what it rejects. */
-export function openBank(recipe: Loose<Recipe>, options: SensorsOptions, stampLabel: string): [Bank, () => void] {
+export function openEngine(
+  recipe: Loose<Recipe>,
+  options: SensorsOptions,
+  stampLabel: string,
+): [SensorEngine, () => void] {
   const fields = new Fields(options, 'the options', ['onReject', 'onWarning', 'maxKeys']);
   const { onReject, onWarning = (message) => console.warn(`tustin: ${message}`) } = options;
   for (const [key, listener] of Object.entries({ onReject, onWarning }))
     if (listener !== undefined && typeof listener !== 'function') throw invalid(key, listener, 'a function');
-  const bank = new Bank(readRecipe(recipe), {
+  const engine = new SensorEngine(readRecipe(recipe), {
     label: 'value',
     stamps: { label: stampLabel, cure: 'Or give the recipe a sampleRate.' },
     maxKeys: fields.number('maxKeys', wholeNumber(1, LIMITS.keys), LIMITS.keys),
@@ -60,9 +64,9 @@ export function openBank(recipe: Loose<Recipe>, options: SensorsOptions, stampLa
     warn: onWarning,
   });
   const report = (): void => {
-    if (onReject) for (const rejection of bank.rejected) onReject(rejection);
+    if (onReject) for (const rejection of engine.rejected) onReject(rejection);
   };
-  return [bank, report];
+  return [engine, report];
 }
 
 /**
@@ -74,19 +78,19 @@ export function openBank(recipe: Loose<Recipe>, options: SensorsOptions, stampLa
  * @throws {TustinError} if the recipe is impossible.
  */
 export function createSensors(recipe: Loose<Recipe>, options: SensorsOptions = {}): Sensors {
-  const [bank, report] = openBank(recipe, options, 'timeMs');
+  const [engine, report] = openEngine(recipe, options, 'timeMs');
   const oneOrAll = (key: unknown): string | undefined => (key === undefined ? undefined : readKey('key', key));
   return {
     next<Value>(key: string, value: Value, timeMs?: number) {
-      const output = bank.next(readKey('key', key), value, timeMs);
+      const output = engine.next(readKey('key', key), value, timeMs);
       report();
       return output as SensorOutput<Value>;
     },
-    valueAt: (key, timeMs) => bank.valueAt(readKey('key', key), bank.stamps.read(timeMs)),
-    retune: (filter, key) => bank.retune(filter as Spec, oneOrAll(key)),
-    reset: (key) => bank.reset(oneOrAll(key)),
-    snapshot: (key) => bank.snapshot(key === undefined ? undefined : [readKey('key', key)]),
-    restore: (snapshot, key) => bank.restore(snapshot, oneOrAll(key)),
-    keys: () => bank.keys(),
+    valueAt: (key, timeMs) => engine.valueAt(readKey('key', key), engine.stamps.read(timeMs)),
+    retune: (filter, key) => engine.retune(filter as Spec, oneOrAll(key)),
+    reset: (key) => engine.reset(oneOrAll(key)),
+    snapshot: (key) => engine.snapshot(key === undefined ? undefined : [readKey('key', key)]),
+    restore: (snapshot, key) => engine.restore(snapshot, oneOrAll(key)),
+    keys: () => engine.keys(),
   };
 }

@@ -22,12 +22,12 @@ import type { Section } from '../design/section.js';
 import type { Spec } from '../design/spec.js';
 import type { StoredClock } from './clock.js';
 import type { StoredGuards } from './guards.js';
-import type { Lane } from './lane.js';
+import type { FieldPipeline } from './field-pipeline.js';
 import type { Path } from './paths.js';
-import type { Rules } from './recipe.js';
+import type { ParsedRecipe } from './recipe.js';
 import { partsOf, type PlainRunner } from './runners.js';
 import { Sensor } from './sensor.js';
-import type { Tuning } from './tuning.js';
+import type { CompiledRecipe } from './compiled-recipe.js';
 
 const FORMAT = 'tustin-sensors';
 
@@ -37,7 +37,7 @@ type StoredInstance = [design: number, state: number[], position?: number, waiti
 /** Null before the first timed reading, and an object in the middle of a retune. */
 type StoredRunner = null | StoredInstance | StoredRetuner<StoredInstance>;
 
-type StoredLane = [
+type StoredPipeline = [
   path: Path,
   shape: [sampleRate: number, channels: number] | null,
   times: [timeMs: number, goodMs: number | null, stopMs: number | null, rejections: number],
@@ -46,7 +46,7 @@ type StoredLane = [
 ];
 
 /** `filter` is an index into `filters`. */
-type StoredSensor = [key: string, filter: number, clock: StoredClock, ...lanes: StoredLane[]];
+type StoredSensor = [key: string, filter: number, clock: StoredClock, ...pipelines: StoredPipeline[]];
 
 interface StoredSensors {
   /** The keys of the recipe that the state depends on. The others may change between a snapshot and its restore. */
@@ -74,7 +74,7 @@ class Table<Item> {
   }
 }
 
-function madeWith({ sampleRate, wrap, counter }: Rules, filter: Spec): StoredSensors['madeWith'] {
+function madeWith({ sampleRate, wrap, counter }: ParsedRecipe, filter: Spec): StoredSensors['madeWith'] {
   const turn = wrap ? storeNumbers([wrap.low, wrap.high]) : null;
   return { filter: plainCopy(filter), sampleRate: sampleRate ?? null, wrap: turn, counter };
 }
@@ -109,48 +109,52 @@ function loadRunner(runner: PlainRunner, stored: StoredRunner, designs: number[]
   );
 }
 
-function storeLane(lane: Lane, designs: Table<readonly Section[]>): StoredLane {
+function storePipeline(pipeline: FieldPipeline, designs: Table<readonly Section[]>): StoredPipeline {
   const orNull = (timeMs: number): number | null => (Number.isFinite(timeMs) ? timeMs + 0 : null);
   return [
-    lane.path.map((step) => (typeof step === 'object' ? [...step] : step)),
-    lane.setup.sampleRate ? [lane.setup.sampleRate, lane.channels] : null,
-    [lane.timeMs + 0, orNull(lane.goodMs), orNull(lane.stopMs), lane.rejections],
-    lane.guards?.store() ?? null,
-    ...partsOf(lane.runner).map((part) => storeRunner(part, designs)),
+    pipeline.path.map((step) => (typeof step === 'object' ? [...step] : step)),
+    pipeline.prepared.sampleRate ? [pipeline.prepared.sampleRate, pipeline.channels] : null,
+    [pipeline.timeMs + 0, orNull(pipeline.goodMs), orNull(pipeline.stopMs), pipeline.rejections],
+    pipeline.guards?.store() ?? null,
+    ...partsOf(pipeline.runner).map((part) => storeRunner(part, designs)),
   ];
 }
 
-function loadLane(sensor: Sensor, [path, shape, times, guards, ...runners]: StoredLane, designs: number[][][]): void {
-  const lane = sensor.addLane(path, sensor.tuning.at(shape?.[0]), shape?.[1] ?? 1);
-  [lane.timeMs, lane.goodMs, lane.stopMs, lane.rejections] = [
+function loadPipeline(
+  sensor: Sensor,
+  [path, shape, times, guards, ...runners]: StoredPipeline,
+  designs: number[][][],
+): void {
+  const pipeline = sensor.addPipeline(path, sensor.compiled.at(shape?.[0]), shape?.[1] ?? 1);
+  [pipeline.timeMs, pipeline.goodMs, pipeline.stopMs, pipeline.rejections] = [
     times[0],
     times[1] ?? NaN,
     times[2] ?? Infinity,
     times[3],
   ];
-  if (guards) lane.guards?.load(guards);
-  partsOf(lane.runner).forEach((part, at) => loadRunner(part, runners[at], designs));
+  if (guards) pipeline.guards?.load(guards);
+  partsOf(pipeline.runner).forEach((part, at) => loadRunner(part, runners[at], designs));
 }
 
 /** The recipe's own filter, and the one that a retune of all keys has left in force. */
-export interface Tunings {
-  readonly first: Tuning;
-  readonly shared: Tuning;
+export interface CompiledRecipes {
+  readonly first: CompiledRecipe;
+  readonly shared: CompiledRecipe;
   /** Checks a filter, and makes it ready. */
-  tuningFor(filter: Spec): Tuning;
+  compile(filter: Spec): CompiledRecipe;
 }
 
-export function saveSensors(sensors: readonly Sensor[], whole: boolean, { first, shared }: Tunings): Snapshot {
+export function saveSensors(sensors: readonly Sensor[], whole: boolean, { first, shared }: CompiledRecipes): Snapshot {
   const [filters, designs] = [new Table<Spec>(), new Table<readonly Section[]>()];
   filters.indexOf(shared.filter);
   const stored = sensors.map((sensor): StoredSensor => [
     sensor.key,
-    filters.indexOf(sensor.tuning.filter),
+    filters.indexOf(sensor.compiled.filter),
     sensor.storeTime(),
-    ...sensor.lanes().map((lane) => storeLane(lane, designs)),
+    ...sensor.pipelines().map((pipeline) => storePipeline(pipeline, designs)),
   ]);
   return seal(FORMAT, {
-    madeWith: madeWith(first.rules, first.filter),
+    madeWith: madeWith(first.recipe, first.filter),
     whole,
     filters: plainCopy(filters.items) as Spec[],
     designs: designs.items.map(storeSections),
@@ -160,27 +164,27 @@ export function saveSensors(sensors: readonly Sensor[], whole: boolean, { first,
 
 export interface Loaded {
   whole: boolean;
-  shared: Tuning;
+  shared: CompiledRecipe;
   sensors: Sensor[];
 }
 
-export function loadSensors(snapshot: unknown, tunings: Tunings): Loaded {
+export function loadSensors(snapshot: unknown, recipes: CompiledRecipes): Loaded {
   const stored = unseal<StoredSensors>(FORMAT, snapshot);
-  const { first, shared } = tunings;
+  const { first, shared } = recipes;
   const isSame = (a: unknown, b: unknown): boolean => canonicalJson(a) === canonicalJson(b);
   // The recipe may have the filter that the sensors began with, or one that they were retuned to.
   const wasRetunedTo = stored.filters.some((filter) => isSame(filter, first.filter));
-  const ours = madeWith(first.rules, wasRetunedTo ? (stored.madeWith.filter as Spec) : first.filter);
+  const ours = madeWith(first.recipe, wasRetunedTo ? (stored.madeWith.filter as Spec) : first.filter);
   const differs = Object.keys(ours).find((key) => !isSame(ours[key], stored.madeWith[key]));
   if (differs) throw refusal(`comes from a recipe with another ${differs}`);
 
   try {
-    const loaded = stored.filters.map((filter) => (isSame(filter, shared.filter) ? shared : tunings.tuningFor(filter)));
+    const loaded = stored.filters.map((filter) => (isSame(filter, shared.filter) ? shared : recipes.compile(filter)));
     const designs = stored.designs.map(storeSections);
-    const sensors = stored.sensors.map(([key, filter, clock, ...lanes]) => {
+    const sensors = stored.sensors.map(([key, filter, clock, ...pipelines]) => {
       const sensor = new Sensor(key, loaded[filter]);
       sensor.setTime(clock);
-      for (const lane of lanes) loadLane(sensor, lane, designs);
+      for (const pipeline of pipelines) loadPipeline(sensor, pipeline, designs);
       return sensor;
     });
     return { whole: stored.whole, shared: loaded[0], sensors };
@@ -199,16 +203,16 @@ export interface FieldSnapshot {
 }
 
 /** A sensor that goes on from the snapshots of separate filters. */
-export function sensorOfFilters(key: string, tuning: Tuning, fields: readonly FieldSnapshot[]): Sensor {
-  const sensor = new Sensor(key, tuning);
+export function sensorOfFilters(key: string, compiled: CompiledRecipe, fields: readonly FieldSnapshot[]): Sensor {
+  const sensor = new Sensor(key, compiled);
   const times = fields.map(({ name, sampleRate, channels = 1, snapshot }) => {
-    const path = name === '' ? [] : tuning.rules.fields ? name.split('.') : [name];
-    const lane = sensor.addLane(path, tuning.at(sampleRate), channels);
-    const [runner] = partsOf(lane.runner);
-    if (runner instanceof AnalogRun) lane.timeMs = restoreTimedFilter(runner, snapshot) || 0;
+    const path = name === '' ? [] : compiled.recipe.fields ? name.split('.') : [name];
+    const pipeline = sensor.addPipeline(path, compiled.at(sampleRate), channels);
+    const [runner] = partsOf(pipeline.runner);
+    if (runner instanceof AnalogRun) pipeline.timeMs = restoreTimedFilter(runner, snapshot) || 0;
     else runner.filter.restore(snapshot);
-    if (runner.hasStarted) lane.goodMs = lane.timeMs;
-    return sampleRate === undefined ? lane.goodMs : NaN;
+    if (runner.hasStarted) pipeline.goodMs = pipeline.timeMs;
+    return sampleRate === undefined ? pipeline.goodMs : NaN;
   });
   const known = times.filter(Number.isFinite);
   if (known.length > 0) sensor.advance(Math.max(...known), false);

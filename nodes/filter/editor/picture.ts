@@ -1,6 +1,6 @@
 import { preview, type Preview, previewOn } from '../../../src/analysis/preview.js';
-import type { Track } from '../../../src/sensors/tape.js';
-import { runnableSpec } from '../../../src/sensors/tuning.js';
+import type { Track } from '../../../src/sensors/reading-history.js';
+import { runnableSpec } from '../../../src/sensors/compiled-recipe.js';
 import { byId, element, faultIn, PLOT_THEME, svgElement } from '../../common/editor.js';
 import type { Config } from '../../common/node-red.js';
 import { readSettings } from '../settings.js';
@@ -59,10 +59,10 @@ export class Picture {
     byId('tustin-preview').classList.toggle('tustin-stale', !config);
     if (!config || plot.clientWidth === 0) return;
     const fault = faultIn(() => {
-      const { rules, timing } = readSettings(config);
-      if (track) return this.put(previewOn(track, rules, timing === 'fixed', plot.clientWidth, PLOT_THEME));
-      if (runnableSpec(rules.filter) === rules.filter)
-        return this.put(preview(rules.filter, rules.sampleRate, plot.clientWidth, PLOT_THEME));
+      const { recipe, timing } = readSettings(config);
+      if (track) return this.put(previewOn(track, recipe, timing === 'fixed', plot.clientWidth, PLOT_THEME));
+      if (runnableSpec(recipe.filter) === recipe.filter)
+        return this.put(preview(recipe.filter, recipe.sampleRate, plot.clientWidth, PLOT_THEME));
       this.say('No filter: readings that the guards accept pass as they are.');
     });
     if (!fault) return;

@@ -1,4 +1,4 @@
-import type { Track } from '../../../src/sensors/tape.js';
+import type { Track } from '../../../src/sensors/reading-history.js';
 import { addOptions } from '../../common/editor.js';
 import { type Recent, recentPath, type Source } from '../recent.js';
 

@@ -16,7 +16,7 @@ import type { WavFormat } from '../../formats/wav/format-chunk.js';
 import { carryOver } from '../../formats/wav/metadata.js';
 import { WavWriter } from '../../formats/wav/writer.js';
 import { toDb } from '../../math/numbers.js';
-import { runnableSpec } from '../../sensors/tuning.js';
+import { runnableSpec } from '../../sensors/compiled-recipe.js';
 import { PIPE } from '../input-flags.js';
 import { type Audio, type Format, readAudio } from '../recording.js';
 import type { Details } from '../details.js';

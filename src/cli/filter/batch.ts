@@ -7,7 +7,7 @@ import { descriptorAt, resolveLinks } from '../../formats/links.js';
 import { existsError, partPath, setUnfinished } from '../../formats/sink.js';
 import { WAV_ENCODINGS } from '../../formats/wav/encodings.js';
 import { readRecipe, type Recipe } from '../../sensors/recipe.js';
-import { Tuning } from '../../sensors/tuning.js';
+import { CompiledRecipe } from '../../sensors/compiled-recipe.js';
 import { describeFailure, UsageError } from '../failure.js';
 import { NO_FILTER } from '../filter-flags.js';
 import { checkInputFlags, PIPE } from '../input-flags.js';
@@ -33,7 +33,7 @@ function checkUsage(spec: Spec | undefined, flags: Flags): Recipe {
   }
   if (output === PIPE && json) throw new UsageError('--json and -o - cannot share standard output.');
   if (decimate) createDecimator(decimate);
-  new Tuning(recipe.filter, readRecipe({ ...recipe, sampleRate: undefined }), false);
+  new CompiledRecipe(recipe.filter, readRecipe({ ...recipe, sampleRate: undefined }), false);
   return recipe;
 }
 

@@ -9,7 +9,7 @@ import type { Spec } from '../../design/spec.js';
 import { badLog } from '../../formats/logs/log-error.js';
 import type { Log } from '../../formats/logs/log.js';
 import type { Recipe } from '../../sensors/recipe.js';
-import { hasType, runnableSpec } from '../../sensors/tuning.js';
+import { hasType, runnableSpec } from '../../sensors/compiled-recipe.js';
 import type { Job } from './job.js';
 
 export interface LogPlan {

@@ -3,7 +3,7 @@ import { LIMITS } from '../../base/limits.js';
 import type { SampleBlock } from '../../cascade/block.js';
 import { ABSENT, EMPTIED, type Readings } from '../../formats/logs/batch.js';
 import type { Log } from '../../formats/logs/log.js';
-import { Bank } from '../../sensors/bank.js';
+import { SensorEngine } from '../../sensors/engine.js';
 import { readRecipe, type Recipe } from '../../sensors/recipe.js';
 import type { Rejection } from '../../sensors/rejection.js';
 import { takesBlocks } from '../../sensors/sensor.js';
@@ -20,7 +20,7 @@ export class LogRunner {
   /** Those in the first column of the latest run, by row. */
   readonly rejections = new Map<number, Rejection>();
   /** One for each key. They are all the same, unless each has its own recipe. */
-  private readonly banks: readonly Bank[];
+  private readonly engines: readonly SensorEngine[];
   private readonly columns: readonly string[];
   private readonly keys: readonly string[];
   /** What the engine gets for a cell with no value: NaN is a gap in the signal, and null is no reading. */
@@ -39,28 +39,28 @@ export class LogRunner {
     this.columns = log.columnNames;
     const names = log.seriesNames;
     this.keys = new Set(names).size === names.length ? names : names.map((name, at) => `${name} (${at + 1})`);
-    const bankFor = (own: Recipe): Bank =>
-      new Bank(readRecipe({ ...own, fields: undefined, missing: 'skip' }), {
+    const engineFor = (own: Recipe): SensorEngine =>
+      new SensorEngine(readRecipe({ ...own, fields: undefined, missing: 'skip' }), {
         label: 'a cell',
         stamps: { label: 'its time', isConverted: true },
         maxKeys: LIMITS.logSensors,
         keysLabel: 'sensors',
         warn: (text) => warnings.push(text),
       });
-    const shared = bankFor(recipe);
+    const shared = engineFor(recipe);
     // What the recipe has of its own is the anti-alias filter of --decimate.
     const joined = (own: Recipe): Recipe => ({ ...recipe, ...own, filter: [own.filter, recipe.filter].flat() });
-    this.banks = suggested?.map(joined).map(bankFor) ?? names.map(() => shared);
-    const tuning = shared.shared;
-    this.noValue = missing || (tuning.hasTotal && !gaps) ? null : NaN;
+    this.engines = suggested?.map(joined).map(engineFor) ?? names.map(() => shared);
+    const compiled = shared.shared;
+    this.noValue = missing || (compiled.hasTotal && !gaps) ? null : NaN;
     this.takesBlocks =
       !!sampleRate &&
       !suggested &&
-      takesBlocks(tuning) &&
+      takesBlocks(compiled) &&
       this.noValue !== null &&
       log.isDense &&
       log.sensorNames[0] === '';
-    if (sampleRate) warnings.push(...tuning.designer(sampleRate).warnings.map(({ message }) => message));
+    if (sampleRate) warnings.push(...compiled.designer(sampleRate).warnings.map(({ message }) => message));
   }
 
   /** The results, as a batch takes them. */
@@ -70,8 +70,9 @@ export class LogRunner {
     this.countGaps(readings);
     this.rejections.clear();
     if (!this.takesBlocks) return this.runCells(readings);
-    return (this.banks[0].next('', { samples, channels: this.columns.length, sampleRate }) as SampleBlock<Float64Array>)
-      .samples;
+    return (
+      this.engines[0].next('', { samples, channels: this.columns.length, sampleRate }) as SampleBlock<Float64Array>
+    ).samples;
   }
 
   private countGaps({ samples, lines }: Readings): void {
@@ -88,7 +89,7 @@ export class LogRunner {
   }
 
   private runCells({ samples, seconds, sensors, lines }: Readings): Float64Array {
-    const { banks, keys, noValue } = this;
+    const { engines, keys, noValue } = this;
     const { sampleRate } = this.recipe;
     const width = this.columns.length;
     const results = this.resultArray(samples.length).fill(NaN);
@@ -100,13 +101,13 @@ export class LogRunner {
         if (value === ABSENT) continue;
         const isGap = Number.isNaN(value);
         const series = sensors[row] * width + slot;
-        const bank = banks[series];
-        const output = bank.next(keys[series], isGap ? noValue : value, timeMs) as number | null;
-        if (!isGap) results[at] = output ?? (bank.rejected[0].reason === 'late' ? NaN : EMPTIED);
-        else if (bank.rejected.length === 0) results[at] = output ?? NaN;
-        if (bank.rejected.length === 0 || isGap) continue;
-        this.count(bank.rejected[0], lines[row], slot);
-        if (slot === 0) this.rejections.set(row, bank.rejected[0]);
+        const engine = engines[series];
+        const output = engine.next(keys[series], isGap ? noValue : value, timeMs) as number | null;
+        if (!isGap) results[at] = output ?? (engine.rejected[0].reason === 'late' ? NaN : EMPTIED);
+        else if (engine.rejected.length === 0) results[at] = output ?? NaN;
+        if (engine.rejected.length === 0 || isGap) continue;
+        this.count(engine.rejected[0], lines[row], slot);
+        if (slot === 0) this.rejections.set(row, engine.rejected[0]);
       }
     }
     return results;

@@ -6,7 +6,7 @@ import { Log } from '../../formats/logs/log.js';
 import type { ByteSink } from '../../formats/sink.js';
 import type { ByteSource } from '../../formats/source.js';
 import { Spool } from '../../formats/spool.js';
-import { roundTo } from '../../sensors/lane.js';
+import { roundTo } from '../../sensors/field-pipeline.js';
 import { type Details, detailsOfLog } from '../details.js';
 import { inspectChannels, logChannels, reportOf } from '../inspect/channels.js';
 import { type Job, logOptionsOf } from './job.js';

@@ -3,7 +3,7 @@ import { type Fault, Guards } from './guards.js';
 import type { Path } from './paths.js';
 import { hasGuards, type Interval } from './recipe.js';
 import { type AngleRunner, createRunner, partsOf, type PlainRunner, type Solo, SteadyRunner } from './runners.js';
-import type { Setup } from './tuning.js';
+import type { PreparedFilter } from './compiled-recipe.js';
 
 /** After this many rejections in a row, a sensor is dead. */
 const DEAD_AFTER = 10;
@@ -17,12 +17,12 @@ function intoTurn(angle: number, { low, high }: Interval): number {
 }
 
 /** The way of one field of one sensor: guards, filter, limit. Times are the sensor's own, which never run backward. */
-export class Lane {
+export class FieldPipeline {
   private whole: PlainRunner | AngleRunner;
   /** The short way to the runner's state. Among thousands of sensors, each object on the long one is a cache miss. */
   private solo: Solo | undefined;
   readonly guards: Guards | undefined;
-  /** How far the filter has come. At a fixed rate the lane counts its own time. */
+  /** How far the filter has come. At a fixed rate the pipeline counts its own time. */
   timeMs = 0;
   /** Of the last good reading. */
   goodMs = NaN;
@@ -34,12 +34,12 @@ export class Lane {
 
   constructor(
     public path: Path,
-    public setup: Setup,
+    public prepared: PreparedFilter,
     public channels: number,
   ) {
-    const { rules } = setup.tuning;
-    this.whole = createRunner(setup, channels);
-    this.guards = hasGuards(rules) ? new Guards(rules) : undefined;
+    const { recipe } = prepared.compiled;
+    this.whole = createRunner(prepared, channels);
+    this.guards = hasGuards(recipe) ? new Guards(recipe) : undefined;
   }
 
   /** Whoever asks for it may change it, so the short way is closed until the next reading. */
@@ -55,7 +55,7 @@ export class Lane {
   /** Takes a reading, and returns the output: null if the sensor is dead. */
   next(value: number, clockMs: number): number | null {
     const nowMs = this.timeOf(clockMs);
-    if (!this.setup.isBare || !Number.isFinite(value)) return this.nextInFull(value, nowMs);
+    if (!this.prepared.isBare || !Number.isFinite(value)) return this.nextInFull(value, nowMs);
     const output = this.filter(value, nowMs);
     this.timeMs = this.goodMs = nowMs;
     this.rejections = 0;
@@ -63,17 +63,17 @@ export class Lane {
   }
 
   private nextInFull(value: number, nowMs: number): number | null {
-    const { guards, setup } = this;
+    const { guards, prepared } = this;
     this.fault = undefined;
     if (!Number.isFinite(value)) return this.bridgeGap(nowMs);
 
-    const hasTimedOut = nowMs > this.goodMs + setup.timeoutMs;
+    const hasTimedOut = nowMs > this.goodMs + prepared.timeoutMs;
     this.fault = guards?.check(value, hasTimedOut);
     if (this.fault) return this.reject(nowMs);
-    const trusted = guards && setup.tuning.isContinuous ? guards.continuous : value;
+    const trusted = guards && prepared.compiled.isContinuous ? guards.continuous : value;
     const isAfresh = hasTimedOut || !!guards?.isFirstGood;
-    if (isAfresh && !setup.integrates) this.runner.reset();
-    const output = setup.integrates ? this.integrate(trusted, nowMs, isAfresh) : this.filter(trusted, nowMs);
+    if (isAfresh && !prepared.integrates) this.runner.reset();
+    const output = prepared.integrates ? this.integrate(trusted, nowMs, isAfresh) : this.filter(trusted, nowMs);
     this.timeMs = this.goodMs = nowMs;
     this.stopMs = Infinity;
     this.rejections = 0;
@@ -83,8 +83,8 @@ export class Lane {
   /** The sensor has no reading, so a total stops until the next. */
   stop(clockMs: number): void {
     const nowMs = this.timeOf(clockMs);
-    if (this.setup.integrates && nowMs < this.stopMs) this.stopMs = nowMs;
-    if (this.setup.sampleRate) this.timeMs = nowMs;
+    if (this.prepared.integrates && nowMs < this.stopMs) this.stopMs = nowMs;
+    if (this.prepared.sampleRate) this.timeMs = nowMs;
   }
 
   /** The output as it stands. */
@@ -95,57 +95,57 @@ export class Lane {
   /** The output at a later time if the last reading holds. It changes nothing. */
   valueAt(nowMs: number): number | null {
     const { runner } = this;
-    if (this.isDead || !runner.hasStarted || runner instanceof SteadyRunner || this.setup.sampleRate)
+    if (this.isDead || !runner.hasStarted || runner instanceof SteadyRunner || this.prepared.sampleRate)
       return this.present();
     return this.shown(runner.clone().hold(this.endOfHold(nowMs) - this.timeMs));
   }
 
   /** Changes the filter with no jump, unless the new one takes its input in another form. */
-  retune(setup: Setup): void {
-    const [before, after] = [this.setup.tuning, setup.tuning];
-    this.setup = setup;
+  retune(prepared: PreparedFilter): void {
+    const [before, after] = [this.prepared.compiled, prepared.compiled];
+    this.prepared = prepared;
     if (before.isCircular !== after.isCircular || before.isContinuous !== after.isContinuous)
-      this.whole = createRunner(setup, this.channels);
+      this.whole = createRunner(prepared, this.channels);
     for (const part of partsOf(this.runner)) {
-      if (part instanceof AnalogRun) part.retune(setup.propagator!);
+      if (part instanceof AnalogRun) part.retune(prepared.propagator!);
       else part.retune(after.designer);
     }
   }
 
   /** Goes on at this sample rate and with these channels: afresh, if they are not what they were. */
-  follow(setup: Setup, channels: number): void {
-    [this.setup, this.channels] = [setup, channels];
-    for (const part of partsOf(this.runner)) if (part instanceof SteadyRunner) part.at(setup.sampleRate, channels);
+  follow(prepared: PreparedFilter, channels: number): void {
+    [this.prepared, this.channels] = [prepared, channels];
+    for (const part of partsOf(this.runner)) if (part instanceof SteadyRunner) part.at(prepared.sampleRate, channels);
   }
 
   private filter(value: number, nowMs: number): number {
-    const { solo, setup } = this;
-    const output = (solo ?? this.whole).next(value, nowMs - this.timeMs, setup.tuning.between);
+    const { solo, prepared } = this;
+    const output = (solo ?? this.whole).next(value, nowMs - this.timeMs, prepared.compiled.between);
     if (!solo) this.solo = this.whole.solo;
     else if (!Number.isFinite(output) && this.whole instanceof AnalogRun) return (this.runner as AnalogRun).overflow();
     return output;
   }
 
   private timeOf(clockMs: number): number {
-    const { stepMs } = this.setup;
+    const { stepMs } = this.prepared;
     return stepMs > 0 ? this.timeMs + stepMs : clockMs;
   }
 
   /** An integrator counts the last reading only for as long as that holds. */
   private endOfHold(nowMs: number): number {
-    if (!this.setup.integrates || Number.isNaN(this.goodMs)) return nowMs;
-    return Math.min(nowMs, this.stopMs, this.goodMs + this.setup.timeoutMs);
+    if (!this.prepared.integrates || Number.isNaN(this.goodMs)) return nowMs;
+    return Math.min(nowMs, this.stopMs, this.goodMs + this.prepared.timeoutMs);
   }
 
   /** A total starts at zero, counts a reading only while it holds, and keeps its sum when the rest starts afresh. */
   private integrate(value: number, nowMs: number, isAfresh: boolean): number {
     const { runner } = this;
-    const { feedthrough, tuning } = this.setup;
+    const { feedthrough, compiled } = this.prepared;
     const { hasStarted } = runner;
     const sumBefore = this.sum();
     const endMs = this.endOfHold(nowMs);
-    let output = runner.next(value, endMs - this.timeMs, endMs < nowMs ? 'hold' : tuning.between);
-    if (!hasStarted && tuning.hasTotal) output = this.moveSum(-output);
+    let output = runner.next(value, endMs - this.timeMs, endMs < nowMs ? 'hold' : compiled.between);
+    if (!hasStarted && compiled.hasTotal) output = this.moveSum(-output);
     else if (isAfresh) {
       runner.reset();
       const fresh = runner.next(value, 0, 'hold');
@@ -156,10 +156,10 @@ export class Lane {
 
   /** Goes on with the last good reading. */
   private hold(nowMs: number): number {
-    const sumBefore = this.setup.integrates ? this.sum() : NaN;
+    const sumBefore = this.prepared.integrates ? this.sum() : NaN;
     const output = this.runner.hold(this.endOfHold(nowMs) - this.timeMs);
     this.timeMs = nowMs;
-    return this.setup.integrates ? this.unwind(output, sumBefore) : output;
+    return this.prepared.integrates ? this.unwind(output, sumBefore) : output;
   }
 
   private reject(nowMs: number): number | null {
@@ -169,12 +169,12 @@ export class Lane {
       return null;
     }
     // A counter goes on rising meanwhile. To hold it would put a dip and a peak into its rate.
-    const waits = this.fault === 'counter' && !this.setup.sampleRate;
+    const waits = this.fault === 'counter' && !this.prepared.sampleRate;
     return waits || !this.runner.hasStarted ? this.present() : this.shown(this.hold(nowMs));
   }
 
   private bridgeGap(nowMs: number): number {
-    const { start, gaps } = this.setup.tuning.rules;
+    const { start, gaps } = this.prepared.compiled.recipe;
     if (this.isDead || (!this.runner.hasStarted && start === 'steady')) return NaN;
     const output = this.hold(nowMs);
     return gaps === 'fill' ? this.shown(output) : NaN;
@@ -182,9 +182,9 @@ export class Lane {
 
   /** The output without its proportional part. It is only needed against a limit. Angles are never integrated. */
   private sum(): number {
-    const { feedthrough, tuning } = this.setup;
+    const { feedthrough, compiled } = this.prepared;
     const runner = this.runner as PlainRunner;
-    return tuning.rules.limit && runner.hasStarted ? runner.output - feedthrough * runner.input : NaN;
+    return compiled.recipe.limit && runner.hasStarted ? runner.output - feedthrough * runner.input : NaN;
   }
 
   private moveSum(amount: number): number {
@@ -196,18 +196,18 @@ export class Lane {
 
   /** Takes back what an integrator has gathered past the limit. A proportional part may lie past it: that unwinds itself. */
   private unwind(output: number, sumBefore: number): number {
-    const { limit } = this.setup.tuning.rules;
+    const { limit } = this.prepared.compiled.recipe;
     if (!limit || !(output < limit.low || output > limit.high)) return output;
     const excess = output - clamp(output, limit.low, limit.high);
-    const gathered = this.setup.feedthrough === 0 ? excess : this.sum() - sumBefore || 0;
+    const gathered = this.prepared.feedthrough === 0 ? excess : this.sum() - sumBefore || 0;
     this.moveSum(-clamp(gathered, Math.min(0, excess), Math.max(0, excess)));
     return output;
   }
 
   private shown(output: number): number {
-    const { tuning } = this.setup;
-    const { wrap, round, limit } = tuning.rules;
-    const turn = tuning.isContinuous ? undefined : wrap;
+    const { compiled } = this.prepared;
+    const { wrap, round, limit } = compiled.recipe;
+    const turn = compiled.isContinuous ? undefined : wrap;
     let value = turn ? intoTurn(output, turn) : output;
     if (round !== undefined) value = roundTo(value, round);
     // 359.96 rounds to 360.

@@ -56,7 +56,7 @@ class Ring {
   }
 }
 
-export class Tape {
+export class ReadingHistory {
   private sampleRate: number | undefined;
   /** Pairs of a value and its time. The ring of a lone number is also kept at hand. */
   private readonly fields = new Map<string, Ring>();

@@ -8,13 +8,13 @@ import type { Spec } from '../design/spec.js';
 import { checkFieldCount } from './field-search.js';
 import { RateWatch } from './rate-watch.js';
 import { type Frame, Reader, type Run } from './reading.js';
-import type { Rules } from './recipe.js';
-import type { Recorder } from './recorder.js';
+import type { ParsedRecipe } from './recipe.js';
+import type { RecentHistories } from './recent-histories.js';
 import type { Rejection } from './rejection.js';
 import { Sensor, takesBlocks } from './sensor.js';
-import { type FieldSnapshot, loadSensors, saveSensors, sensorOfFilters, type Tunings } from './snapshot.js';
+import { type FieldSnapshot, loadSensors, saveSensors, sensorOfFilters, type CompiledRecipes } from './snapshot.js';
 import { type StampOptions, Stamps } from './stamps.js';
-import { type Setup, Tuning } from './tuning.js';
+import { type PreparedFilter, CompiledRecipe } from './compiled-recipe.js';
 
 /** What an outer layer tells of its readings, and what it calls things. */
 export interface Source {
@@ -30,7 +30,7 @@ export interface Source {
   /** Whether readings are taken as they arrive, so that a wrong sample rate can be seen. */
   readonly isLive?: boolean;
   /** Keeps the latest raw readings, to be looked at. */
-  readonly recorder?: Recorder;
+  readonly recorder?: RecentHistories;
   readonly maxKeys: number;
   /** What keys are called, in the plural. */
   readonly keysLabel: string;
@@ -44,9 +44,9 @@ const SELDOM_AFTER = 3;
 const PAGE_KEYS = 250;
 
 /** A recipe, running for any number of keys. A reading is checked here, so that one which is refused changes nothing. */
-export class Bank implements Tunings {
-  readonly first: Tuning;
-  shared: Tuning;
+export class SensorEngine implements CompiledRecipes {
+  readonly first: CompiledRecipe;
+  shared: CompiledRecipe;
   readonly stamps: Stamps;
   /** Of the latest reading. */
   rejected: Rejection[] = [];
@@ -59,14 +59,14 @@ export class Bank implements Tunings {
   private readonly warned = new Set<string>();
 
   constructor(
-    private readonly rules: Rules,
+    private readonly recipe: ParsedRecipe,
     private readonly source: Source,
   ) {
     const { label, skip, maxKeys, keysLabel, warn } = source;
-    this.isTimed = rules.sampleRate === undefined && !source.isSteady;
-    this.first = this.shared = this.tuningFor(rules.filter);
+    this.isTimed = recipe.sampleRate === undefined && !source.isSteady;
+    this.first = this.shared = this.compile(recipe.filter);
     this.stamps = new Stamps(source.stamps, warn);
-    this.reader = new Reader({ ...rules, label, skip }, warn);
+    this.reader = new Reader({ ...recipe, label, skip }, warn);
     this.rateWatch = source.isLive ? new RateWatch(warn, maxKeys) : undefined;
     this.sensors = new RecentEntries(maxKeys, (_, key) => {
       const problem = `There are more than ${maxKeys} ${keysLabel}`;
@@ -75,8 +75,8 @@ export class Bank implements Tunings {
     });
   }
 
-  tuningFor(filter: Spec): Tuning {
-    return new Tuning(filter, this.rules, this.isTimed);
+  compile(filter: Spec): CompiledRecipe {
+    return new CompiledRecipe(filter, this.recipe, this.isTimed);
   }
 
   /** Takes a reading of any shape, and returns the output in that shape. The stamp and the rate are read if needed. */
@@ -96,7 +96,7 @@ export class Bank implements Tunings {
 
   /** The present output of each of a key's fields. */
   outputs(key: string): (number | null)[] {
-    return this.select(key).flatMap((sensor) => sensor.lanes().map((lane) => lane.present()));
+    return this.select(key).flatMap((sensor) => sensor.pipelines().map((pipeline) => pipeline.present()));
   }
 
   /** From the one heard from longest ago to the latest. */
@@ -106,19 +106,19 @@ export class Bank implements Tunings {
 
   /** Changes the filter of one key, or of all. If any of them cannot run it, none changes. */
   retune(filter: Spec, key?: string): void {
-    const tuning = this.tuningFor(filter);
+    const compiled = this.compile(filter);
     const sensors = this.select(key);
-    for (const sensor of sensors) for (const { setup } of sensor.lanes()) tuning.at(setup.sampleRate);
-    for (const sensor of sensors) sensor.retune(tuning);
-    if (key === undefined) this.shared = tuning;
-    else if (sensors.length === 0) this.sensors.add(key, new Sensor(key, tuning));
+    for (const sensor of sensors) for (const { prepared } of sensor.pipelines()) compiled.at(prepared.sampleRate);
+    for (const sensor of sensors) sensor.retune(compiled);
+    if (key === undefined) this.shared = compiled;
+    else if (sensors.length === 0) this.sensors.add(key, new Sensor(key, compiled));
   }
 
   /** Forgets the readings of one key, or of all. Their filters stay. */
   reset(key?: string): void {
-    for (const { key: own, tuning } of this.select(key)) {
-      if (tuning === this.shared) this.sensors.delete(own);
-      else this.sensors.add(own, new Sensor(own, tuning));
+    for (const { key: own, compiled } of this.select(key)) {
+      if (compiled === this.shared) this.sensors.delete(own);
+      else this.sensors.add(own, new Sensor(own, compiled));
     }
   }
 
@@ -153,8 +153,8 @@ export class Bank implements Tunings {
    * Goes on from the sensors of another recipe with no jump, and says whether it could. The other is used up. A filter of
    * another type measures something else: a total must not start from a smoothed value.
    */
-  succeed(former: Bank): boolean {
-    const typesOf = ({ first }: Bank): string =>
+  succeed(former: SensorEngine): boolean {
+    const typesOf = ({ first }: SensorEngine): string =>
       [first.filter]
         .flat()
         .map(({ type }) => type)
@@ -172,7 +172,7 @@ export class Bank implements Tunings {
 
   /** Lets a key go on from the snapshots of a filter for each of its fields. */
   adopt(key: string, filter: Spec | undefined, fields: readonly FieldSnapshot[]): void {
-    this.sensors.add(key, sensorOfFilters(key, filter ? this.tuningFor(filter) : this.shared, fields));
+    this.sensors.add(key, sensorOfFilters(key, filter ? this.compile(filter) : this.shared, fields));
   }
 
   private select(key: string | undefined): Sensor[] {
@@ -205,25 +205,25 @@ export class Bank implements Tunings {
     rate: unknown,
   ): unknown {
     const timeMs = this.isTimed ? this.stamps.read(stamp) : NaN;
-    const setup = this.setupFor(key, known, this.isTimed ? undefined : this.rateOf(rate, false));
+    const prepared = this.preparedFor(key, known, this.isTimed ? undefined : this.rateOf(rate, false));
     const sensor = this.open(key, known);
-    this.source.recorder?.tapeFor(sensor)?.addMoment(reading, timeMs, setup.sampleRate);
+    this.source.recorder?.historyFor(sensor)?.addMoment(reading, timeMs, prepared.sampleRate);
     const output =
       typeof reading === 'number'
-        ? sensor.nextNumber(reading, timeMs, setup, this.rejected)
-        : sensor.nextFrame(reading, timeMs, setup, this.rejected);
-    if (setup.sampleRate) this.rateWatch?.note(sensor, setup.sampleRate);
-    else if (sensor.seldomRun === SELDOM_AFTER) this.warnOfSeldom(key, setup);
+        ? sensor.nextNumber(reading, timeMs, prepared, this.rejected)
+        : sensor.nextFrame(reading, timeMs, prepared, this.rejected);
+    if (prepared.sampleRate) this.rateWatch?.note(sensor, prepared.sampleRate);
+    else if (sensor.seldomRun === SELDOM_AFTER) this.warnOfSeldom(key, prepared);
     return output;
   }
 
   private nextRun(key: string, known: Sensor | undefined, run: Run, rate: unknown): unknown {
-    const setup = this.setupFor(key, known, run.sampleRate ?? this.rateOf(rate, true));
-    if (!takesBlocks(setup.tuning)) checkFieldCount(this.source.label, run.channels);
+    const prepared = this.preparedFor(key, known, run.sampleRate ?? this.rateOf(rate, true));
+    if (!takesBlocks(prepared.compiled)) checkFieldCount(this.source.label, run.channels);
     this.kind = 'run';
     const sensor = this.open(key, known);
-    this.source.recorder?.tapeFor(sensor)?.addRun(run, setup.sampleRate!);
-    return sensor.nextRun(run, setup, this.rejected);
+    this.source.recorder?.historyFor(sensor)?.addRun(run, prepared.sampleRate!);
+    return sensor.nextRun(run, prepared, this.rejected);
   }
 
   private checkRoom(sensor: Sensor | undefined, { fields }: Frame): void {
@@ -231,19 +231,19 @@ export class Bank implements Tunings {
     checkFieldCount(this.source.label, sensor.fieldCount + fields.filter(({ name }) => !sensor.has(name)).length);
   }
 
-  private setupFor(key: string, sensor: Sensor | undefined, sampleRate: number | undefined): Setup {
-    const tuning = sensor ? sensor.tuning : this.shared;
+  private preparedFor(key: string, sensor: Sensor | undefined, sampleRate: number | undefined): PreparedFilter {
+    const compiled = sensor ? sensor.compiled : this.shared;
     try {
-      return tuning.at(sampleRate);
+      return compiled.at(sampleRate);
     } catch (error) {
       // A retune that came before the rate was known may turn out not to fit it. That is one error, not one for ever.
-      if (tuning !== this.first && !sensor?.lanes().length) this.sensors.add(key, new Sensor(key, this.first));
+      if (compiled !== this.first && !sensor?.pipelines().length) this.sensors.add(key, new Sensor(key, this.first));
       throw error;
     }
   }
 
   private rateOf(given: unknown, isForArray: boolean): number {
-    return this.rules.sampleRate ?? this.givenRate(given, isForArray);
+    return this.recipe.sampleRate ?? this.givenRate(given, isForArray);
   }
 
   private givenRate(given: unknown, isForArray: boolean): number {
@@ -257,7 +257,7 @@ export class Bank implements Tunings {
     throw new TustinError('MISSING_KEY', isForArray ? 'arrays' : 'sampleRate', message);
   }
 
-  private warnOfSeldom(key: string, { memoryMs }: Setup): void {
+  private warnOfSeldom(key: string, { memoryMs }: PreparedFilter): void {
     const problem = `Readings${key && ` of ${quote(key)}`} come so seldom that the filter does next to nothing`;
     const cure = 'Smooth over several times the time between readings.';
     this.warnOnce('seldom', `${problem}: it remembers only about ${duration(memoryMs / 1000)}. ${cure}`);

@@ -13,7 +13,7 @@ import { checkSpec } from '../design/read-spec.js';
 import { ratioOf } from '../design/section.js';
 import type { Spec } from '../design/spec.js';
 import { sum } from '../math/numbers.js';
-import { hasGuards, type Rules } from './recipe.js';
+import { hasGuards, type ParsedRecipe } from './recipe.js';
 
 /** What stands in for `[]`, so that the guards alone need no way of their own. */
 const UNCHANGED: Spec = { type: 'analog', gain: 1 };
@@ -28,8 +28,8 @@ export const hasType = (spec: Spec, type: string): boolean =>
 const product = (values: readonly number[]): number => values.reduce((total, value) => total * value, 1);
 
 /** A filter, made ready for one sample rate or for timed readings. All the fields that run it share one. */
-export interface Setup {
-  readonly tuning: Tuning;
+export interface PreparedFilter {
+  readonly compiled: CompiledRecipe;
   /** Absent for timed readings, which have a `propagator`. */
   readonly sampleRate: number | undefined;
   readonly propagator: Propagator | undefined;
@@ -46,7 +46,7 @@ export interface Setup {
 }
 
 /** A recipe with the filter that is in force, which all the sensors that run it share. */
-export class Tuning {
+export class CompiledRecipe {
   /** As it was given. */
   readonly filter: Spec;
   readonly designer: Designer;
@@ -57,16 +57,16 @@ export class Tuning {
   /** Whether the filter gets the reading with its resets or full turns taken out. */
   readonly isContinuous: boolean;
   private readonly spec: Spec;
-  private readonly setups = new RecentMap<Setup, number | undefined>(RATES_KEPT);
-  private latest: Setup | undefined;
+  private readonly byRate = new RecentMap<PreparedFilter, number | undefined>(RATES_KEPT);
+  private latest: PreparedFilter | undefined;
 
   /** It refuses a filter that cannot run, as far as can be told before a reading comes. */
   constructor(
     filter: Spec,
-    readonly rules: Rules,
+    readonly recipe: ParsedRecipe,
     isTimed: boolean,
   ) {
-    const { sampleRate, wrap, spikes } = rules;
+    const { sampleRate, wrap, spikes } = recipe;
     // Before the copy, which needs a valid spec.
     if (isTimed) continuousSections(runnableSpec(filter));
     else checkSpec(runnableSpec(filter));
@@ -74,8 +74,8 @@ export class Tuning {
     this.spec = runnableSpec(this.filter);
     this.designer = designerOf(this.spec);
     this.hasTotal = hasType(this.spec, 'total');
-    this.between = rules.between ?? (this.hasTotal ? 'hold' : 'linear');
-    this.isContinuous = rules.counter || (!!wrap && hasType(this.spec, 'slope'));
+    this.between = recipe.between ?? (this.hasTotal ? 'hold' : 'linear');
+    this.isContinuous = recipe.counter || (!!wrap && hasType(this.spec, 'slope'));
     this.isCircular = !!wrap && !this.isContinuous && this.spec !== UNCHANGED;
 
     if (spikes && spikes.jump === undefined && this.between === 'hold') {
@@ -88,12 +88,12 @@ export class Tuning {
   }
 
   /** It throws if the filter cannot run at this rate, or with no rate as a timed filter. */
-  at(sampleRate: number | undefined): Setup {
+  at(sampleRate: number | undefined): PreparedFilter {
     if (this.latest && this.latest.sampleRate === sampleRate) return this.latest;
-    return (this.latest = this.setups.get(sampleRate) ?? this.setups.add(sampleRate, this.prepare(sampleRate)));
+    return (this.latest = this.byRate.get(sampleRate) ?? this.byRate.add(sampleRate, this.prepare(sampleRate)));
   }
 
-  private prepare(sampleRate: number | undefined): Setup {
+  private prepare(sampleRate: number | undefined): PreparedFilter {
     const propagator = sampleRate === undefined ? propagatorFor(continuousSections(this.spec)) : undefined;
     // Each section's numerator and denominator at DC, and its gain at the highest frequency.
     const ends = propagator
@@ -105,27 +105,27 @@ export class Tuning {
     const feedthrough = product(ends.map(([, , direct]) => direct));
     if (this.isCircular && !(Math.abs(atDc - 1) < 1e-3)) throw this.wrapError(atDc);
 
-    const { limit, round, timeoutMs } = this.rules;
+    const { limit, round, timeoutMs } = this.recipe;
     const integrates = ends.some(([, below]) => below === 0);
     const stepMs = sampleRate ? 1000 / sampleRate : 0;
     const lags = propagator?.sos.flatMap(analogPolesOf).map(({ re }) => -1000 / re) ?? [];
     const smooths = lags.length > 0 && atDc !== 0 && Number.isFinite(atDc) && this.between === 'linear';
     return {
-      tuning: this,
+      compiled: this,
       sampleRate,
       propagator,
       stepMs,
       // At a fixed rate, a reading holds at least until the next is due.
       timeoutMs: Math.max(timeoutMs, 1.5 * stepMs),
       integrates,
-      isBare: !integrates && !hasGuards(this.rules) && !limit && round === undefined && timeoutMs === Infinity,
+      isBare: !integrates && !hasGuards(this.recipe) && !limit && round === undefined && timeoutMs === Infinity,
       feedthrough: Number.isFinite(feedthrough) ? feedthrough : 0,
       memoryMs: smooths ? sum(lags.map(Math.abs)) : Infinity,
     };
   }
 
   private wrapError(atDc: number): TustinError {
-    const { low, high } = this.rules.wrap!;
+    const { low, high } = this.recipe.wrap!;
     const problem = `wrap ${quote(low === 0 ? high : [low, high])} needs a filter with a gain of 1 at DC`;
     return new TustinError(
       'INVALID_VALUE',
