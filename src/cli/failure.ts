@@ -1,4 +1,5 @@
 import { TustinError } from '../base/error.js';
+import { KeptOutputError } from '../formats/publish.js';
 
 /** The command was called wrongly, whatever its files hold. The exit status is 2. */
 export class UsageError extends Error {}
@@ -23,6 +24,7 @@ export const codeOf = (error: unknown): string | undefined => (error as NodeJS.E
 
 /** One line that names the file and the cause. `subject` is the file to name if the error knows none. */
 export function describeFailure(error: unknown, subject?: string): string {
+  if (error instanceof KeptOutputError) return error.message;
   const { code, path = subject, message } = error as NodeJS.ErrnoException;
   const cause =
     error instanceof TustinError ? message.replace('Give sampleRate in Hz', 'Give --rate') : SYSTEM_FAULTS[code ?? ''];

@@ -1,11 +1,12 @@
 import type { EventEmitter } from 'node:events';
-import { constants, createReadStream, createWriteStream, existsSync, rmSync, type Stats } from 'node:fs';
-import { access, type FileHandle, link, open, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { constants, createWriteStream, existsSync, rmSync } from 'node:fs';
+import { access, type FileHandle, open, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { Writable } from 'node:stream';
 import { TustinError } from '../base/error.js';
 import { writePipe } from './devices.js';
 import { descriptorAt, resolveLinks } from './links.js';
+import { existsError, KeptOutputError, publish, type PublishOptions } from './publish.js';
 
 /** Where bytes go. Each call must have finished before the next is made. */
 export interface ByteSink {
@@ -18,11 +19,7 @@ export interface ByteSink {
   abort(): Promise<void>;
 }
 
-export interface FileSinkOptions {
-  /** Whether an existing file may be replaced. */
-  overwrite: boolean;
-  /** Waits for the disk before the file takes its name. A file that replaces another always does. */
-  flush?: boolean;
+export interface FileSinkOptions extends Omit<PublishOptions, 'existing'> {
   /** From {@link partPath}, for a caller that must be able to remove it from another thread. */
   part?: string;
 }
@@ -31,10 +28,6 @@ export interface FileSinkOptions {
 export function partPath(path: string): string {
   const unique = `${process.pid}-${Math.random().toString(36).slice(2, 8)}`;
   return join(dirname(path), `${basename(path).slice(0, 60)}.${unique}.part`);
-}
-
-export function existsError(path: string): Error {
-  return Object.assign(new Error(`EEXIST: file already exists, '${path}'`), { code: 'EEXIST', path });
 }
 
 const unfinished = new Set<string>();
@@ -51,7 +44,7 @@ export function setUnfinished(part: string, isUnfinished: boolean): void {
   if (unfinished.size > 0) process.on('exit', removeUnfinished);
 }
 
-async function writeFully(handle: FileHandle, bytes: Uint8Array, position: number | null): Promise<void> {
+export async function writeFully(handle: FileHandle, bytes: Uint8Array, position: number | null): Promise<void> {
   // A disk that is filling up takes part of a write without an error.
   for (let done = 0; done < bytes.length;) {
     done += (await handle.write(bytes, done, bytes.length - done, position === null ? null : position + done))
@@ -81,9 +74,10 @@ export async function openFileSink(path: string, options: FileSinkOptions): Prom
     throw Object.assign(error, { path, message: error.message.replace(part, path) });
   });
   setUnfinished(part, true);
+  let isKept = false;
   const abort = async (): Promise<void> => {
     await handle.close().catch(() => undefined);
-    await rm(part, { force: true }).catch(() => undefined);
+    if (!isKept) await rm(part, { force: true }).catch(() => undefined);
     setUnfinished(part, false);
   };
   return {
@@ -92,35 +86,15 @@ export async function openFileSink(path: string, options: FileSinkOptions): Prom
     abort,
     async commit() {
       try {
-        const mayRename = !existing || (await takeOver(handle, existing));
-        if (existing || options.flush) await handle.datasync();
-        await handle.close();
-        // Only writing into another's file keeps it theirs.
-        if (!mayRename) await writeFile(target, createReadStream(part));
-        else await (options.overwrite ? rename(part, target) : claimName(part, target));
+        await publish(handle, part, target, { ...options, existing });
+      } catch (error) {
+        isKept = error instanceof KeptOutputError;
+        throw error;
       } finally {
         await abort();
       }
     },
   };
-}
-
-/** Gives a new file the owner and the mode of the one that it replaces, and says whether it has that owner now. */
-async function takeOver(handle: FileHandle, { uid, gid, mode }: Stats): Promise<boolean> {
-  await handle.chown(uid, gid).catch(() => undefined);
-  await handle.chmod(mode).catch(() => undefined);
-  const own = await handle.stat();
-  return own.uid === uid && own.gid === gid;
-}
-
-/** Unlike a rename, a link fails if the name has been taken meanwhile. FAT has no links. */
-async function claimName(part: string, target: string): Promise<void> {
-  try {
-    await link(part, target);
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'EEXIST') throw existsError(target);
-    await rename(part, target);
-  }
 }
 
 /** A device, which must be written to and never replaced. */

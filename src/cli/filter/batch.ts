@@ -4,7 +4,8 @@ import { availableParallelism } from 'node:os';
 import { createDecimator } from '../../cascade/decimator.js';
 import type { Spec } from '../../design/spec.js';
 import { descriptorAt, resolveLinks } from '../../formats/links.js';
-import { existsError, partPath, setUnfinished } from '../../formats/sink.js';
+import { existsError } from '../../formats/publish.js';
+import { partPath, setUnfinished } from '../../formats/sink.js';
 import { WAV_ENCODINGS } from '../../formats/wav/encodings.js';
 import { readRecipe, type Recipe } from '../../sensors/recipe.js';
 import { CompiledRecipe } from '../../sensors/compiled-recipe.js';
@@ -70,7 +71,7 @@ export async function runBatch(args: string[], givenSpec: Spec | undefined, flag
       // A worker cannot clean up when the process is interrupted, so this thread does it for all.
       setUnfinished(part, true);
       const result = await lane({ ...files[at], recipe, flags, part, progress: shares.subarray(at, at + 1) });
-      await rm(part, { force: true }).catch(() => undefined);
+      if (!result?.keptAs) await rm(part, { force: true }).catch(() => undefined);
       setUnfinished(part, false);
       shares[at] = result ? 1 : 0;
       if (!result) return void waiting.push(at);

@@ -60,5 +60,7 @@ export interface Result extends Partial<Details> {
   output: string;
   status: 'filtered' | 'planned' | 'skipped' | 'failed';
   error?: string;
+  /** Where the finished output is, if it could not take its name. */
+  keptAs?: string;
   warnings: string[];
 }

@@ -1,4 +1,5 @@
 import { extname } from 'node:path';
+import { KeptOutputError } from '../../formats/publish.js';
 import type { ByteSource } from '../../formats/source.js';
 import { codeOf, describeFailure } from '../failure.js';
 import { PIPE } from '../input-flags.js';
@@ -35,6 +36,8 @@ export async function runJob(job: Job): Promise<Result> {
     // A reader that has seen enough, such as `head`, is no fault.
     if (codeOf(error) === 'EPIPE') return { input, output: PIPE, status: 'filtered', warnings: [] };
     const isWriting = /^(write|fdatasync|rename|link)$/.test((error as NodeJS.ErrnoException).syscall ?? '');
-    return { input, output, status: 'failed', error: describeFailure(error, isWriting ? output : input), warnings: [] };
+    const reason = describeFailure(error, isWriting ? output : input);
+    const kept = error instanceof KeptOutputError ? { keptAs: error.keptAs } : {};
+    return { input, output, status: 'failed', error: reason, ...kept, warnings: [] };
   }
 }
