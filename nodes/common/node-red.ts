@@ -19,6 +19,8 @@ export interface Context {
 export interface Node {
   id: string;
   type: string;
+  /** The id of its tab, or of the subflow instance that it is in. */
+  z: string;
   /** In an instance of a subflow, the id that the editor knows. */
   _alias?: string;
   on(event: 'input', listener: (message: Message, send: Send, done: Done) => void): void;

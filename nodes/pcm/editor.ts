@@ -24,6 +24,7 @@ registerNode('tustin-pcm', {
     framing: 'stream',
     sync: '',
     raw: false,
+    topicPerConnection: false,
   },
   properties: ['property'],
   choices: {

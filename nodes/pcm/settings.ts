@@ -11,6 +11,8 @@ export interface Settings extends Omit<ByteFormat, 'sampleRate'> {
   sampleRate: number | undefined;
   /** Whether a frame may be split between two messages. */
   framing: 'stream' | 'message';
+  /** Whether the address of a connection is added to its topic. */
+  topicPerConnection: boolean;
 }
 
 function readSync(text: string): number[] {
@@ -30,5 +32,6 @@ export function readSettings(config: Config): Settings {
     raw: fields.flag('raw', false),
     sync: fields.has('sync') && encoding !== 'text' ? readSync(fields.text('sync')) : undefined,
     framing: fields.choice('framing', ['stream', 'message'], 'stream'),
+    topicPerConnection: fields.flag('topicPerConnection', false),
   };
 }

@@ -9,7 +9,7 @@ const GAP = /^[-+]?(nan|inf|ovf)$/i;
 /** "x:" in "x:512", as for the Arduino plotter. */
 const LABEL = /(?<=^|[\s,;])[a-z_]\w{0,63} ?[:=] */gi;
 
-interface Line {
+export interface Line {
   text: string;
   values: number[];
   /** All of them, joined. */
@@ -17,7 +17,7 @@ interface Line {
 }
 
 /** Undefined if it has anything but numbers and their labels. */
-function parseLine(line: string): Line | undefined {
+export function parseLine(line: string): Line | undefined {
   const fields = line
     .replace(LABEL, '')
     .replace(/[,;]$/, '')

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { deploy, payloads } from '../support/nodes.js';
+import { deploy, payloads, SUM } from '../support/nodes.js';
 import { floats } from '../support/wav.js';
 
 describe('tustin-pcm', () => {
@@ -49,5 +49,71 @@ describe('tustin-pcm', () => {
       [floats([2, -600], Int16Array)],
       floats([1, -300], Int16Array),
     ]);
+  });
+
+  test.each([
+    ['the same settings', {}, [1, 2, 3, 4]],
+    ['counts scaled now', { raw: false }, [1, 2, 3 / 32768, 4 / 32768]],
+    ['frames twice as long', { channels: 4 }, [1, 2, 5, 6, 7, 8]],
+  ])('the stream stays in step through a deploy with %s', async (_, change, wanted) => {
+    const bytes = floats([1, 2, 3, 4, 5, 6, 7, 8], Int16Array);
+    const flow = await deploy(PCM);
+    await flow.send({ payload: bytes.subarray(0, 5) });
+    await flow.redeploy({ ...PCM, ...change });
+    await flow.send({ payload: bytes.subarray(5, change.channels ? 16 : 8) });
+    expect(samplesIn(flow.outputs.map(({ payload }) => payload)).flat()).toEqual(wanted);
+  });
+
+  const TEXT = { type: 'pcm', encoding: 'text', sampleRate: 10 };
+  const samplesOut = (flow) => flow.outputs.flatMap(({ payload }) => [...payload.samples]);
+
+  test.each([
+    ['counts', {}, ['512', '498', '7'], [512, 498, 7]],
+    ['decimals', {}, ['1.5', '-2.5'], [1.5, -2.5]],
+    ['three channels', { channels: 3 }, ['1,2,3', '4,5,6'], [1, 2, 3, 4, 5, 6]],
+    ['labels, and a garbled line', {}, ['x:1 y:2', 'x:?', 'x:3 y:4', 'x:5 y:6'], [1, 2, 3, 4, 5, 6]],
+  ])('lines that come without their line breaks are decoded: %s', async (_, config, lines, wanted) => {
+    const flow = await deploy({ ...TEXT, ...config });
+    await flow.send(...payloads(...lines));
+    await expect.poll(() => samplesOut(flow)).toEqual(wanted);
+    await flow.send({ payload: lines[0] });
+    expect(samplesOut(flow).slice(wanted.length)).toEqual(wanted.slice(0, flow.outputs[0].payload.channels));
+  });
+
+  test.each([
+    ['123456\n78\n90\n', [123456, 78, 90]],
+    ['100,200,300,400\r\n500,600,700,800\r\n', [100, 200, 300, 400, 500, 600, 700, 800]],
+    ['a1:-1.5e2 b2:22\na1:3 b2:4\n', [-150, 22, 3, 4]],
+  ])('text may still be split anywhere: %j', async (text, wanted) => {
+    const flow = await deploy(TEXT);
+    for (let size = 1; size <= 8; size++) {
+      const pieces = text.match(new RegExp(`.{1,${size}}`, 'gs'));
+      expect(samplesIn(await flow.send(...pieces.map((payload) => ({ topic: size, payload })))).flat()).toEqual(wanted);
+    }
+  });
+
+  const from = (...ports) =>
+    ports.map((port) => ({
+      topic: 'mic',
+      ip: '127.0.0.1',
+      port,
+      _session: { id: `s${port}` },
+      payload: Buffer.alloc(4),
+    }));
+
+  test('connections that take turns under one topic get one warning, and one that follows another gets none', async () => {
+    const flow = await deploy(PCM);
+    await flow.send(...from(1, 1, 2, 2, 3));
+    expect(flow.warnings()).toEqual([]);
+    await flow.send(...from(2, 3, 2, 3));
+    expect(flow.warnings()).toEqual([expect.stringContaining('a topic of its own')]);
+    expect(new Set(flow.outputs.map(({ topic }) => topic))).toEqual(new Set(['mic']));
+  });
+
+  test('with topicPerConnection, the nodes behind keep connections apart', async () => {
+    const flow = await deploy({ ...PCM, channels: 1, topicPerConnection: true }, SUM);
+    const ones = from(1, 2, 1, 2).map((message) => ({ ...message, payload: floats([1], Int16Array) }));
+    expect(samplesIn(await flow.send(...ones))).toEqual([[1], [1], [2], [2]]);
+    expect([flow.outputs[1].topic, flow.warnings()]).toEqual(['mic/127.0.0.1:2', []]);
   });
 });

@@ -1,0 +1,43 @@
+import { RecentMap } from '../../src/base/recent-map.js';
+import type { ConnectionDecoder } from '../../src/formats/connection-decoder.js';
+import type { Message } from '../common/node-red.js';
+
+export const MOST_CONNECTIONS = 1000;
+
+export interface Connection {
+  decoder: ConnectionDecoder;
+  /** Such as "10.0.0.7:50312" or "COM3". It is "" where only the topic tells senders apart. */
+  name: string;
+  isSerial: boolean;
+  hasSent: boolean;
+  /** Runs while its text may turn out to be whole lines. */
+  timer?: NodeJS.Timeout;
+}
+
+const sessionOf = ({ _session }: Message): unknown => (_session as { id?: unknown } | undefined)?.id;
+
+/** Who sent it, as the TCP, UDP, serial and MQTT nodes tell. A TCP connection's last message has no address. */
+export const keyOf = (message: Message): string =>
+  JSON.stringify([sessionOf(message) ?? [message.ip, message.port], message.topic]);
+
+export function nameOf(message: Message): string {
+  const { ip, port } = message;
+  const isPlain = (value: unknown): boolean => typeof value === 'string' || typeof value === 'number';
+  return [ip, port].filter(isPlain).join(':') || [sessionOf(message)].filter(isPlain).join('');
+}
+
+/** The serial node names its port with text. */
+export const isSerial = ({ port }: Message): boolean => typeof port === 'string';
+
+/** Notices connections that take turns under one topic. One that follows another is only a device that has reconnected. */
+export class MixWatch {
+  private readonly latest = new RecentMap<Connection>(MOST_CONNECTIONS);
+
+  isMixed(topic: string, connection: Connection): boolean {
+    const [latest, { hasSent }] = [this.latest.get(topic), connection];
+    if (latest === connection) return false;
+    this.latest.add(topic, connection);
+    connection.hasSent = true;
+    return hasSent && !!latest;
+  }
+}
