@@ -1,4 +1,4 @@
-import { inProcess } from './support.js';
+import { inProcess, median } from './support.js';
 
 const node = { type: 'tustin-filter', filter: { type: 'lowpass', order: 8, cutoff: 4000 }, timing: 'fixed' };
 const NODES = { one: node, two: { ...node, alsoTo: ['other'] }, debug: { ...node, alsoTo: ['sidebar'] } };
@@ -13,5 +13,7 @@ export default function wires() {
       'with an active debug node × one': debug / one,
     };
   });
-  return { title: 'Blocks in Node-RED, through an order-8 lowpass', rows };
+  const slowdown = median(Array.from({ length: 3 }, () => inProcess('subflows.js', { instances: 300 })));
+  const others = `With Tustin's hook, plain numbers among 300 subflow instances take ${slowdown.toFixed(2)} times as long.`;
+  return { title: `Blocks in Node-RED, through an order-8 lowpass. ${others}`, rows };
 }

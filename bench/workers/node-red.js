@@ -1,15 +1,11 @@
 // Nodes that take turns in one real Node-RED, each wired to a node that does nothing. It answers with their seconds
 // for one message.
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import RED from 'node-red';
 import { meanInTurns, noise } from '../support.js';
+import { embedNodeRed } from './embedded.js';
 import { answer, task } from './task.js';
 
 const BATCH = task.samples ? 4 : 1000;
 
-const userDir = mkdtempSync(join(tmpdir(), 'tustin-bench-'));
 const flow = [
   { id: 'tab', type: 'tab' },
   ...Object.entries(task.nodes).map(([id, node]) => ({
@@ -24,19 +20,7 @@ const flow = [
   { id: 'sidebar', z: 'tab', x: 0, y: 0, type: 'debug', active: true, tosidebar: true, complete: 'payload' },
   { id: 'end', z: 'tab', x: 0, y: 0, type: 'link out', links: [] },
 ];
-writeFileSync(join(userDir, 'flows.json'), JSON.stringify(flow));
-const started = new Promise((resolve) => RED.events.once('flows:started', resolve));
-RED.init({
-  userDir,
-  nodesDir: [join(import.meta.dirname, '../..')],
-  flowFile: 'flows.json',
-  httpAdminRoot: false,
-  httpNodeRoot: false,
-  telemetry: { enabled: false },
-  logging: { console: { level: 'off' } },
-});
-await RED.start();
-await started;
+const { RED, cleanUp } = await embedNodeRed(flow);
 
 const values = noise(BATCH);
 const block = { samples: noise(task.samples ?? 0), channels: 2, sampleRate: 48000 };
@@ -60,6 +44,6 @@ function batchFor(id) {
 const batches = Object.fromEntries(Object.keys(task.nodes).map((id) => [id, batchFor(id)]));
 await meanInTurns(batches, 2);
 const seconds = await meanInTurns(batches);
-rmSync(userDir, { recursive: true });
+cleanUp();
 if (missing !== 0) throw new Error(`${missing} messages did not come through.`);
 answer(Object.fromEntries(Object.entries(seconds).map(([id, each]) => [id, each / BATCH])));
