@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { invalid } from '../../src/base/error.js';
 import type { Backlog } from '../../src/formats/backlog.js';
@@ -8,13 +7,6 @@ import type { Red } from './node-red.js';
 export function resolveFile({ settings }: Red, key: string, name: unknown): string {
   if (typeof name !== 'string' || name === '') throw invalid(key, name, 'the name of a file');
   return resolve(settings.fileWorkingDirectory ?? '.', name);
-}
-
-/** The path itself if no file has it, or else take-2.wav, take-3.wav and so on. */
-export function freeName(path: string): string {
-  let candidate = path;
-  for (let number = 2; existsSync(candidate); number++) candidate = path.replace(/(\.\w+)?$/, `-${number}$1`);
-  return candidate;
 }
 
 /**

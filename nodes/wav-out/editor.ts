@@ -13,6 +13,9 @@ registerNode('tustin-wav-out', {
     until: 'sequence',
     overwrite: false,
     dither: false,
+    sampleRate: '',
+    arrays: 'samples',
+    stateKey: 'topic',
   },
   implied: (node) => ({ target: impliedTarget(node) }),
   choices: {
@@ -22,9 +25,13 @@ registerNode('tustin-wav-out', {
       ['buffer', 'a Buffer in msg.payload'],
     ],
     encoding: [['', 'as the source had it'], ...WAV_ENCODINGS],
+    arrays: [
+      ['samples', 'a run of samples'],
+      ['channels', 'one moment of parallel channels'],
+    ],
     until: [
       ['sequence', 'one sequence, or one lone block'],
-      ['complete', 'all blocks until msg.complete'],
+      ['complete', 'all blocks until msg.complete (live)'],
     ],
   },
   check: readSettings,

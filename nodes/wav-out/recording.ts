@@ -1,16 +1,12 @@
 import { mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { TustinError } from '../../src/base/error.js';
 import type { Samples } from '../../src/cascade/samples.js';
 import type { Block } from '../../src/formats/block.js';
-import { type ByteSink, MemorySink, openFileSink } from '../../src/formats/sink.js';
+import { type ByteSink, MemorySink, MOST_BUFFER_BYTES, openFileSink } from '../../src/formats/sink.js';
 import { WavBlockWriter, type WriteReport } from '../../src/formats/wav/blocks.js';
 import type { Settings } from './settings.js';
 
-/** Past this, a WAV belongs in a file. */
-const MOST_BUFFER_BYTES = 2 ** 28;
-
-/** One WAV file or Buffer, while it is being written. */
+/** The WAV file or Buffer of one sequence, while it is being written. */
 export class Recording {
   /** How many blocks it has had. */
   blocks = 0;
@@ -33,16 +29,7 @@ export class Recording {
   private async openSink(path: string | undefined): Promise<ByteSink> {
     if (path === undefined) return this.memory;
     await mkdir(dirname(path), { recursive: true });
-    return openFileSink(path, { overwrite: this.settings.overwrite, flush: true }).catch(
-      (error: NodeJS.ErrnoException) => {
-        if (error.code !== 'EEXIST') throw error;
-        throw new TustinError(
-          'INVALID_VALUE',
-          'filename',
-          `${path} already exists. Choose another name, or let the node replace files.`,
-        );
-      },
-    );
+    return openFileSink(path, { overwrite: this.settings.overwrite, flush: true });
   }
 
   async finish(): Promise<{ report: WriteReport; payload: WriteReport | Buffer }> {

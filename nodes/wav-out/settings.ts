@@ -1,5 +1,6 @@
+import { POSITIVE } from '../../src/base/fields.js';
 import { type WavEncoding, WAV_ENCODINGS } from '../../src/formats/wav/encodings.js';
-import { configFields } from '../common/config.js';
+import { configFields, readStateKey } from '../common/config.js';
 import type { Config } from '../common/node-red.js';
 
 export interface Settings {
@@ -10,13 +11,18 @@ export interface Settings {
   until: 'sequence' | 'complete';
   overwrite: boolean;
   dither: boolean;
+  /** For payloads that are not blocks. */
+  sampleRate: number | undefined;
+  arrays: 'samples' | 'channels';
+  /** The property that keeps live streams apart. */
+  stateKey: string | undefined;
 }
 
 /** A flow that names a file and no target means that file. */
 export const impliedTarget = ({ filename }: Config): Settings['target'] => (filename ? 'file' : 'buffer');
 
 export function readSettings(config: Config): Settings {
-  const fields = configFields(config, []);
+  const fields = configFields(config, ['sampleRate']);
   const target = fields.choice('target', ['file', 'message', 'buffer'], impliedTarget(config));
   return {
     target,
@@ -25,5 +31,8 @@ export function readSettings(config: Config): Settings {
     until: fields.choice('until', ['sequence', 'complete'], 'sequence'),
     overwrite: fields.flag('overwrite', false),
     dither: fields.flag('dither', false),
+    sampleRate: fields.optionalNumber('sampleRate', POSITIVE),
+    arrays: fields.choice('arrays', ['samples', 'channels'], 'samples'),
+    stateKey: readStateKey(config, fields),
   };
 }

@@ -131,6 +131,9 @@ function ownStreamSink(stream: Writable): ByteSink {
   return { ...streamSink(stream), commit: close, abort: close };
 }
 
+/** Past this, a WAV belongs in a file. */
+export const MOST_BUFFER_BYTES = 2 ** 28;
+
 export class MemorySink implements ByteSink {
   private readonly parts: Buffer[] = [];
   private start: Uint8Array = new Uint8Array(0);

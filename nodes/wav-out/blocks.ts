@@ -1,0 +1,62 @@
+import { invalid, TustinError } from '../../src/base/error.js';
+import { checkNumber, isRecord, POSITIVE } from '../../src/base/fields.js';
+import { RecentMap } from '../../src/base/recent-map.js';
+import { numeric } from '../../src/base/text.js';
+import { checkBlock, isBlock, revived } from '../../src/cascade/block.js';
+import type { NamedBlock } from '../../src/formats/recorder/recorder.js';
+import { nameOf } from '../../src/sensors/paths.js';
+import { type Frame, Reader } from '../../src/sensors/reading.js';
+import type { Message } from '../common/node-red.js';
+import type { Settings } from './settings.js';
+
+const LABEL = 'msg.payload';
+const MOST_STREAMS = 2000;
+const KINDS = 'a block { samples, channels, sampleRate }, a number, an array or an object such as { x, y, z }';
+
+/** Makes a block of a payload, which may also be a number, an array or an object of channels. */
+export class BlockReader {
+  private readonly reader: Reader;
+  /** The order of each stream's fields, which its channels keep even if its keys do not. */
+  private readonly orders = new RecentMap<readonly string[]>(MOST_STREAMS);
+
+  constructor(private readonly settings: Settings) {
+    this.reader = new Reader({ label: LABEL, arrays: settings.arrays, missing: 'skip', skip: ['sampleRate'] });
+  }
+
+  read(stream: string, message: Message): NamedBlock {
+    const payload = revived(message.payload);
+    if (isBlock(payload)) return checkBlock(payload);
+    if (payload === undefined || (typeof payload !== 'object' && typeof numeric(payload) !== 'number'))
+      throw invalid(LABEL, payload, KINDS);
+    const reading = this.reader.read(payload);
+    const sampleRate = this.rateOf(message);
+    if ('samples' in reading) return { samples: reading.samples, channels: 1, sampleRate };
+    const { samples, names } = this.channelsOf(stream, reading, payload);
+    return { samples, channels: names.length, sampleRate, ...(isRecord(payload) && names[0] !== '' ? { names } : {}) };
+  }
+
+  private rateOf({ sampleRate, payload }: Message): number {
+    const given = this.settings.sampleRate ?? sampleRate ?? (isRecord(payload) ? payload.sampleRate : undefined);
+    if (given !== undefined) return checkNumber('msg.sampleRate', numeric(given), POSITIVE);
+    const problem = `${LABEL} is not a block, so it needs a sample rate. Set one in the node, or send msg.sampleRate.`;
+    throw new TustinError('MISSING_KEY', 'sampleRate', problem);
+  }
+
+  /** A field that says that it has no reading is a gap, and keeps its place in time. */
+  private channelsOf(
+    stream: string,
+    { fields, missing }: Frame,
+    payload: unknown,
+  ): { samples: number[]; names: readonly string[] } {
+    // Runs of samples inside a payload would otherwise be taken for so many channels.
+    if (fields.some(({ path }) => path.length > 1 && path.some((step) => typeof step !== 'string')))
+      throw invalid(LABEL, payload, KINDS, 'It has lists inside. Send one message for each moment, or a block.');
+    const values = new Map(fields.map(({ name, value }) => [name, value]));
+    const known = this.orders.get(stream) ?? [];
+    for (const name of missing.map(nameOf)) if (known.includes(name)) values.set(name, NaN);
+    if (values.size === 0) throw invalid(LABEL, payload, KINDS);
+    const isSame = known.length === values.size && known.every((name) => values.has(name));
+    const names = isSame ? known : this.orders.add(stream, [...values.keys()]);
+    return { samples: names.map((name) => values.get(name)!), names };
+  }
+}

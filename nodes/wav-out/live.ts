@@ -1,0 +1,143 @@
+import { count } from '../../src/base/text.js';
+import { isBlock, revived } from '../../src/cascade/block.js';
+import { type NamedBlock, Recorder, type SourceMemory } from '../../src/formats/recorder/recorder.js';
+import type { FinishedTake, Notice } from '../../src/formats/recorder/take-writer.js';
+import { type Behaviour, messageOf, type Surroundings } from '../common/define-node.js';
+import { backlogs, resolveFile } from '../common/files.js';
+import { LogLimit } from '../common/log-limit.js';
+import type { Message } from '../common/node-red.js';
+import { isEndMarker, partsOf } from '../common/parts.js';
+import { topicReader } from '../common/property.js';
+import { BlockReader } from './blocks.js';
+import { FolderList } from './folder-list.js';
+import { Outlet } from './outlet.js';
+import { clippedText, resultMessage, resultText } from './result.js';
+import type { Settings } from './settings.js';
+
+interface RedeployState {
+  memory: SourceMemory;
+  outlet: Outlet;
+}
+
+/** An Inject node's payload, which is the time in milliseconds unless the user changes it. */
+const isTimestamp = (value: unknown): boolean => typeof value === 'number' && value > 1e12;
+
+/** Records all that comes, until `msg.complete`. */
+export class LiveRecording implements Behaviour {
+  private readonly recorder: Recorder<Message>;
+  private readonly blocks: BlockReader;
+  private readonly topicOf: (message: Message) => string;
+  private readonly outlet: Outlet;
+  private readonly limit = new LogLimit();
+  private frames = 0;
+  private latestFault = '';
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly surroundings: Surroundings,
+  ) {
+    const { red, node, send } = surroundings;
+    const { target, filename, encoding, dither, overwrite } = settings;
+    const inherited = surroundings.inherited as RedeployState | undefined;
+    const { userDir } = red.settings;
+    this.blocks = new BlockReader(settings);
+    this.topicOf = topicReader(red, settings.stateKey);
+    this.outlet = inherited?.outlet ?? new Outlet();
+    this.recorder = new Recorder({
+      encoding,
+      dither,
+      overwrite,
+      inMemory: target === 'buffer',
+      fixedPath: target === 'file' ? resolveFile(red, 'filename', filename) : undefined,
+      folders: target === 'message' && userDir ? new FolderList(userDir, node) : undefined,
+      memory: inherited?.memory,
+      onFinished: (take) => this.finished(take),
+      onNotice: (notice) => this.tell(notice),
+    });
+    // By the next turn of the event loop, all the nodes of the flow are there.
+    setImmediate(() => this.outlet.connect(send));
+  }
+
+  input(message: Message): void {
+    try {
+      this.record(message);
+    } catch (error) {
+      // A wrong setting would otherwise fill the log at the rate of the data.
+      if (this.limit.admit('input', '') !== undefined) throw error;
+      this.surroundings.status.fault(messageOf(error));
+    }
+  }
+
+  async close(): Promise<RedeployState> {
+    this.outlet.disconnect();
+    await this.recorder.close();
+    return { memory: this.recorder.memory, outlet: this.outlet };
+  }
+
+  private record(message: Message): void {
+    const { recorder } = this;
+    const { red, status } = this.surroundings;
+    const isLast = message.complete !== undefined;
+    const topic = this.topicOf(message);
+    const isNamed = this.settings.target === 'message' && message.filename !== undefined;
+    const path = isNamed ? resolveFile(red, 'msg.filename', message.filename) : undefined;
+    const detail = { ...message, payload: undefined };
+    try {
+      const block = isLast ? this.lastBlock(topic, message) : !isEndMarker(message) && this.blocks.read(topic, message);
+      if (!block) return;
+      recorder.add(topic, path, block, detail);
+      this.frames += block.samples.length / block.channels;
+    } finally {
+      // Where one message ends several takes, each keeps its topic.
+      if (isLast)
+        recorder.complete(topic, path, (latest) => ({
+          ...latest,
+          ...detail,
+          ...(latest.topic ? { topic: latest.topic } : {}),
+        }));
+    }
+    const backlog = backlogs.get(partsOf(message)?.id ?? '');
+    backlog?.grow();
+    if (backlog) void recorder.writer.write().then(() => backlog.shrink());
+    if (this.latestFault && recorder.writer.isFailing) return status.fault(this.latestFault);
+    this.latestFault = '';
+    status.working(this.describe);
+  }
+
+  /** The message that ends a recording may bring its last samples, or any payload at all. */
+  private lastBlock(topic: string, message: Message): NamedBlock | undefined {
+    if (isBlock(revived(message.payload))) return this.blocks.read(topic, message);
+    try {
+      return isTimestamp(message.payload) || message.payload === null ? undefined : this.blocks.read(topic, message);
+    } catch {
+      return undefined;
+    }
+  }
+
+  private readonly describe = (): string => {
+    const { clipped, writer, openTakes } = this.recorder;
+    return [
+      count(this.frames, 'frame') + (openTakes > 1 ? ` in ${openTakes} files` : ''),
+      ...(clipped > 0 ? [`${clipped} clipped`] : []),
+      ...(writer.lostFrames > 0 ? [`${writer.lostFrames} lost`] : []),
+    ].join(', ');
+  };
+
+  private finished({ report, path, buffer, detail }: FinishedTake<Message>): void {
+    if (report.clipped > 0) this.tell({ kind: 'clipped', text: clippedText(report) });
+    this.surroundings.status.working(() => resultText(path, report));
+    this.outlet.send(resultMessage(detail, buffer ?? report, path));
+  }
+
+  private tell({ kind, text }: Notice): void {
+    const { node, status } = this.surroundings;
+    const isError = kind === 'fault' || kind === 'loss';
+    if (isError) status.fault((this.latestFault = text));
+    if (kind === 'resumed') status.working(this.describe);
+    // Each take is recovered only once, and the user needs its name.
+    const admitted = kind === 'recovered' ? text : this.limit.admit(kind, text);
+    if (admitted === undefined) return;
+    if (isError) node.error(admitted, {});
+    else node.warn(admitted);
+  }
+}

@@ -1,0 +1,232 @@
+// Records live streams as WAV files: it decides which take a block belongs to, and when a take ends.
+import { TustinError } from '../../base/error.js';
+import { RecentMap } from '../../base/recent-map.js';
+import { sameShape } from '../../cascade/block.js';
+import { readBlock, type Samples } from '../../cascade/samples.js';
+import type { Block } from '../block.js';
+import { MOST_BUFFER_BYTES } from '../sink.js';
+import type { BlockWriterOptions } from '../wav/blocks.js';
+import { wavEncodingFor } from '../wav/encodings.js';
+import { checkFormat } from '../wav/header.js';
+import { nameForTopic } from './names.js';
+import { RETURN_MS, TakeWriter, type WriterOptions } from './take-writer.js';
+import { type Ending, Take } from './take.js';
+
+const MOST_OPEN_TAKES = 1000;
+/** A take ends this long after its last block, once its source has used another name. It may only be taking turns. */
+const MOVED_ON_MS = 2000;
+/** A source whose shape changes this often, each time within a few seconds, is several sources with one topic. */
+const MOST_QUICK_CHANGES = 10;
+const QUICK_MS = 5000;
+/** A take that has been idle for this long makes room for a new one, if there is no other. */
+const IDLE_MS = 60_000;
+const TICK_MS = 100;
+/** How long `close` waits for the disk, which is less than Node-RED waits for it; and how long it goes on trying. */
+const CLOSE_MS = 10_000;
+const GIVE_UP_MS = 60_000;
+/** Room for a Buffer's header. */
+const HEADER_BYTES = 256;
+
+/** A block that was an object, such as `{ x, y, z }`, has the names of its channels. */
+export type NamedBlock = Block<Samples> & { names?: readonly string[] };
+
+interface Source {
+  /** The name that it gave last. */
+  path: string | undefined;
+  /** Once another topic has had its name, it keeps its topic in its names, so that they do not swap. */
+  hasOwnNames: boolean;
+  quickChanges: number;
+}
+
+/** What a recorder knows of its sources, for the one that takes its place. */
+export interface SourceMemory {
+  sources: RecentMap<Source>;
+  latestPath: string | undefined;
+}
+
+interface OpenTake<Detail> {
+  take: Take<Detail>;
+  topic: string;
+  /** As the source gave it. */
+  path: string | undefined;
+  names: string | undefined;
+  startMs: number;
+  latestMs: number;
+  /** The longest that its source has been away at other names. */
+  turnMs: number;
+  bytes: number;
+}
+
+export interface RecorderOptions<Detail> extends WriterOptions<Detail>, BlockWriterOptions {
+  /** Whether takes become Buffers, and have no names. */
+  inMemory: boolean;
+  memory?: SourceMemory;
+}
+
+export class Recorder<Detail> {
+  readonly memory: SourceMemory;
+  readonly writer: TakeWriter<Detail>;
+  /** In all, since the start. */
+  clipped = 0;
+  private readonly open = new Set<OpenTake<Detail>>();
+  /** By topic, the take that it wrote to last. Its other takes are on their way out. */
+  private readonly current = new Map<string, OpenTake<Detail>>();
+  /** When the takes that ended that way had their last block. */
+  private readonly movedOnMs = new RecentMap<number>(MOST_OPEN_TAKES);
+  private bytesInMemory = 0;
+  private readonly timer = setInterval(() => this.tick(), TICK_MS).unref();
+
+  constructor(private readonly options: RecorderOptions<Detail>) {
+    this.memory = options.memory ?? { sources: new RecentMap(2 * MOST_OPEN_TAKES), latestPath: undefined };
+    this.writer = new TakeWriter(options);
+  }
+
+  get openTakes(): number {
+    return this.open.size;
+  }
+
+  /**
+   * Has read the block by the time it returns. What it refuses has changed nothing.
+   * @param given The name of the file. Without one, the source goes on under its last.
+   */
+  add(topic: string, given: string | undefined, block: NamedBlock, detail: Detail): void {
+    const samples = readBlock(block.samples, block.channels);
+    const path = this.pathFor(topic, given);
+    if (path === undefined && !this.options.inMemory)
+      throw new TustinError('MISSING_KEY', 'msg.filename', 'msg.filename must be the name of a file.');
+    // No encoding takes more than 8 bytes.
+    if (path === undefined && this.bytesInMemory + 8 * samples.length + HEADER_BYTES > MOST_BUFFER_BYTES)
+      for (const entry of this.open) this.end(entry, 'interrupted');
+
+    const { sources } = this.memory;
+    const source = sources.get(topic) ?? sources.add(topic, { path, hasOwnNames: false, quickChanges: 0 });
+    const entry = this.entryFor(topic, source, path, block);
+    const { take } = entry;
+    const before = take.encoder.levels.clipped;
+    take.add(samples);
+    take.detail = detail;
+    const bytes = path === undefined ? samples.length * take.encoder.format.bytes : 0;
+    entry.bytes += bytes;
+    this.bytesInMemory += bytes;
+    entry.latestMs = performance.now();
+    this.current.set(topic, entry);
+    source.path = this.memory.latestPath = path;
+    this.noteClipping(take, before);
+    void this.writer.write();
+  }
+
+  /** Ends the takes of one name: only the topic's own, if it has recorded. */
+  complete(topic: string, given: string | undefined, detail: (latest: Detail) => Detail): void {
+    const path = this.pathFor(topic, given);
+    const isSource = topic !== '' && !!this.memory.sources.peek(topic);
+    for (const entry of this.open) {
+      if (entry.path !== path || (isSource && entry.topic !== topic)) continue;
+      entry.take.detail = detail(entry.take.detail!);
+      this.end(entry, 'complete');
+    }
+    void this.writer.write();
+  }
+
+  /** Ends all takes. What the disk does not take in time is tried for a while longer. */
+  async close(): Promise<void> {
+    const { writer } = this;
+    for (const entry of this.open) this.end(entry, this.isLeft(entry) ? 'movedOn' : 'interrupted');
+    let timeout: NodeJS.Timeout | undefined;
+    await Promise.race([writer.close(), new Promise((resolve) => (timeout = setTimeout(resolve, CLOSE_MS)))]);
+    clearTimeout(timeout);
+    if (writer.isDone) return clearInterval(this.timer);
+    const text =
+      'Some samples are not written yet. They are tried for another minute, and are lost if the process ends.';
+    this.options.onNotice({ kind: 'fault', text });
+    setTimeout(() => (clearInterval(this.timer), writer.giveUp()), GIVE_UP_MS).unref();
+  }
+
+  private pathFor(topic: string, given: string | undefined): string | undefined {
+    const { inMemory, fixedPath } = this.options;
+    if (inMemory) return undefined;
+    return (
+      fixedPath ?? given ?? (topic === '' ? undefined : this.memory.sources.peek(topic)?.path) ?? this.memory.latestPath
+    );
+  }
+
+  private isLeft(entry: OpenTake<Detail>): boolean {
+    return this.current.get(entry.topic) !== entry;
+  }
+
+  private entryFor(topic: string, source: Source, path: string | undefined, block: NamedBlock): OpenTake<Detail> {
+    const names = block.names && JSON.stringify(block.names);
+    const fits = (entry: OpenTake<Detail>): boolean =>
+      entry.path === path && entry.names === names && sameShape(entry.take.format, block);
+    const current = this.current.get(topic);
+    if (current && fits(current)) return current;
+
+    const nowMs = performance.now();
+    const namesakes = [...this.open].filter((entry) => entry.path === path);
+    const own = namesakes.filter((entry) => entry.topic === topic);
+    const earlier = own.find(fits);
+    if (earlier) {
+      earlier.turnMs = Math.max(earlier.turnMs, nowMs - earlier.latestMs);
+      return earlier;
+    }
+
+    const { channels, sampleRate, channelMask, ambisonic } = block;
+    const encoding = this.options.encoding ?? wavEncodingFor(block.encoding);
+    const format = { channels, sampleRate, channelMask, ambisonic, encoding };
+    checkFormat(format);
+    if (own.length > 0) this.changeShape(source, own);
+    this.makeRoom();
+    source.hasOwnNames ||= namesakes.some((entry) => entry.topic !== topic && entry.take.path === path);
+    const ownPath = path !== undefined && source.hasOwnNames ? nameForTopic(path, topic) : path;
+    const take = new Take<Detail>(ownPath, format, !!this.options.dither);
+    const awayMs = nowMs - (this.movedOnMs.peek(JSON.stringify([topic, path])) ?? -Infinity);
+    const turnMs = awayMs < RETURN_MS ? awayMs : 0;
+    const entry = { take, topic, path, names, startMs: nowMs, latestMs: nowMs, turnMs, bytes: 0 };
+    this.open.add(entry);
+    this.writer.add(take);
+    return entry;
+  }
+
+  /** A new rate or new channels end a take. Shapes that alternate would make a file of each block, so they stay open. */
+  private changeShape(source: Source, own: OpenTake<Detail>[]): void {
+    const isQuick = own.some(({ startMs }) => performance.now() - startMs < QUICK_MS);
+    source.quickChanges = isQuick ? source.quickChanges + 1 : 0;
+    if (source.quickChanges <= MOST_QUICK_CHANGES) return own.forEach((entry) => this.end(entry, 'interrupted'));
+    const text =
+      'The rate or the channels keep changing, so each kind gets a file. If there are several sources, give each a topic.';
+    this.options.onNotice({ kind: 'mixed', text });
+  }
+
+  private makeRoom(): void {
+    if (this.open.size < MOST_OPEN_TAKES) return;
+    const spare = [...this.open].find((entry) => this.isLeft(entry) || performance.now() - entry.latestMs > IDLE_MS);
+    if (spare) return this.end(spare, 'interrupted');
+    const problem = `Over ${MOST_OPEN_TAKES} topics are being recorded, which is the limit, so this one is not.`;
+    throw new TustinError('LIMIT_EXCEEDED', 'topic', problem);
+  }
+
+  private noteClipping({ encoder, path }: Take, before: number): void {
+    const { clipped } = encoder.levels;
+    this.clipped += clipped - before;
+    if (before > 0 || clipped === 0) return;
+    const text = `Samples for ${path ?? 'a WAV Buffer'} are being clipped. Lower the level, or use a float encoding.`;
+    this.options.onNotice({ kind: 'clipping', text });
+  }
+
+  private end(entry: OpenTake<Detail>, ending: Ending): void {
+    entry.take.ending = ending;
+    this.bytesInMemory -= entry.bytes;
+    this.open.delete(entry);
+    if (!this.isLeft(entry)) this.current.delete(entry.topic);
+  }
+
+  private tick(): void {
+    for (const entry of this.open) {
+      const { topic, path, latestMs, turnMs } = entry;
+      if (!this.isLeft(entry) || performance.now() - latestMs < Math.max(MOVED_ON_MS, 3 * turnMs)) continue;
+      this.movedOnMs.add(JSON.stringify([topic, path]), latestMs);
+      this.end(entry, 'movedOn');
+    }
+    this.writer.shed();
+    void this.writer.write();
+  }
+}
