@@ -79,7 +79,8 @@ export class LiveRecording implements Behaviour {
     const { red, status } = this.surroundings;
     const isLast = message.complete !== undefined;
     const topic = this.topicOf(message);
-    const isNamed = this.settings.target === 'message' && message.filename !== undefined;
+    const isNamed =
+      this.settings.target === 'message' && typeof message.filename === 'string' && message.filename !== '';
     const path = isNamed ? resolveFile(red, 'msg.filename', message.filename) : undefined;
     const detail = { ...message, payload: undefined };
     try {

@@ -343,6 +343,15 @@ describe('tustin-wav-out, after a crash', () => {
     await expect.poll(() => takes(box)).toEqual({ '09.wav': [0.25, 0.5, 0.75], '10.wav': [1] });
   });
 
+  test('overwrite spares a recovered take, also in a folder that is reached by a link', async () => {
+    const box = sandbox({ [`disk/take.wav.${deadPid()}-abc123.part`]: PART });
+    symlinkSync(box.path('disk'), box.path('link'), 'junction');
+    const flow = await deploy({ ...LIVE, filename: box.path('link/take.wav'), overwrite: true });
+    await flow.send({ payload: block([1]), complete: true });
+    await expect.poll(() => flow.outputs.length).toBe(1);
+    expect(takes(box)).toEqual({ 'disk/take.wav': [0.25, 0.5, 0.75], 'disk/take-2.wav': [1] });
+  });
+
   test('the stored list of folders is read', async () => {
     const box = sandbox({ '.tustin/recording-n0.json': fixture('recording-folders-v1.json') });
     mkdirSync(box.path('takes'));

@@ -6,7 +6,6 @@ import { dirname, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { RecentMap } from '../../base/recent-map.js';
 import { count, duration } from '../../base/text.js';
-import { resolveLinks } from '../links.js';
 import { openSource } from '../source.js';
 import { WAV_ENCODINGS } from '../wav/encodings.js';
 import { parseFmt } from '../wav/fmt-fields.js';
@@ -14,7 +13,7 @@ import type { WavFormat } from '../wav/format-chunk.js';
 import { wavHeader } from '../wav/header.js';
 import { readContainer } from '../wav/riff.js';
 import { isTakeOf, parsePartName, PLAIN_NAME_LENGTH } from './names.js';
-import { frameBytesOf, HEARTBEAT_MS, ownParts, TakeFile } from './take-file.js';
+import { frameBytesOf, HEARTBEAT_MS, ownParts, realPathOf, TakeFile } from './take-file.js';
 
 /** A part must have been still for this long, whatever its name says of its writer. */
 const STILL_MS = 1500;
@@ -94,12 +93,17 @@ export class Recovery {
 
   /** The same for the folder of `path`, together with the plain parts of that name. */
   async beside(path: string, isSeries: boolean): Promise<void> {
-    const target = resolveLinks(path);
+    const target = await realPathOf(path);
     const isTake = (part: string): boolean => {
       const name = parsePartName(part)!;
       return !this.doubtful.has(part) && (name.isLive || isTakeOf(name, target, isSeries));
     };
     await this.recover([...(await this.partsIn(dirname(target)))].filter(isTake));
+  }
+
+  /** For a folder that may now be another, as when a disk has been mounted there. */
+  forget(folder: string): void {
+    this.listed.delete(folder);
   }
 
   async lookAgain(): Promise<void> {

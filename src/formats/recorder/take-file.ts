@@ -40,6 +40,8 @@ const reservationOf = (path: string): string => path.toLowerCase();
 
 export const isReserved = (path: string): boolean => reservedNames.has(reservationOf(path));
 export const statOf = (path: string): Promise<Stats | undefined> => stat(path).catch(() => undefined);
+/** `resolveLinks` blocks, so a disk that hangs has to show that in a call that does not. */
+export const realPathOf = (path: string): Promise<string> => statOf(path).then(() => resolveLinks(path));
 const isTaken = async (path: string): Promise<boolean> => !!(await statOf(path)) || isReserved(path);
 
 /**

@@ -7,7 +7,7 @@ import { KeptOutputError } from '../publish.js';
 import { MemorySink, openFileSink } from '../sink.js';
 import type { WriteReport } from '../wav/blocks.js';
 import { Recovery } from './recovery.js';
-import { frameBytesOf, HEARTBEAT_MS, statOf, TakeFile, type TakeOutput, TakeStream } from './take-file.js';
+import { frameBytesOf, HEARTBEAT_MS, realPathOf, statOf, TakeFile, type TakeOutput, TakeStream } from './take-file.js';
 import type { Take } from './take.js';
 
 /** Past either, audio that has waited for {@link PATIENCE_MS} is dropped. A burst that the disk keeps up with is not. */
@@ -179,7 +179,7 @@ export class TakeWriter<Detail> {
     // An open take gets one write a round, so that it cannot starve the others.
     for (let isFirst = true; take.isWaiting && (isFirst || take.ending); isFirst = false) {
       if (take.isAtSplit) {
-        await this.finishOutput(take, Infinity);
+        if (take.output?.bytes) await this.finishOutput(take, Infinity);
         take.passSplit();
       } else await this.writeBatch(take);
     }
@@ -218,7 +218,8 @@ export class TakeWriter<Detail> {
       return TakeStream.create(await openFileSink(path, { overwrite }), format, path);
     await this.recovery.beside(path, fixedPath === undefined);
     await this.noteFolder(dirname(path));
-    return TakeFile.create(path, format, overwrite && performance.now() >= (sparedUntilMs.get(path) ?? 0));
+    const isSpared = (sparedUntilMs.get(await realPathOf(path)) ?? 0) > performance.now();
+    return TakeFile.create(path, format, overwrite && !isSpared);
   }
 
   private async noteFolder(folder: string): Promise<void> {
@@ -247,9 +248,9 @@ export class TakeWriter<Detail> {
       output.abandon();
       this.options.onNotice({ kind: 'fault', text: error.message });
     }
-    if (path !== undefined) sparedUntilMs.add(path, performance.now() + spareMs);
     Object.assign(encoder.levels, { peak: 0, clipped: 0 });
     take.output = undefined;
+    if (path !== undefined) sparedUntilMs.add(await realPathOf(path), performance.now() + spareMs);
   }
 
   private async fail(take: Take<Detail>, { code, message }: NodeJS.ErrnoException): Promise<void> {
@@ -260,7 +261,7 @@ export class TakeWriter<Detail> {
     }
     const { sinceMs } = (take.failure = { sinceMs: take.failure?.sinceMs ?? nowMs, retryMs: nowMs + RETRY_MS });
     const { output } = take;
-    if (code !== 'ENOENT' || !output || (!this.isClosing && nowMs - sinceMs < MISSING_MS)) return;
+    if (code !== 'ENOENT' || !(output instanceof TakeFile) || (!this.isClosing && nowMs - sinceMs < MISSING_MS)) return;
 
     const frames = output.bytes / frameBytesOf(take.format);
     take.lostFrames += frames;
@@ -268,6 +269,7 @@ export class TakeWriter<Detail> {
     const text = `The unfinished ${nameOf(take)} has been deleted or moved away, with its ${lengthOf(frames, take)}.`;
     this.options.onNotice({ kind: 'loss', text });
     output.abandon();
+    this.recovery.forget(dirname(output.part));
     take.output = undefined;
     await this.advance(take).catch((error: NodeJS.ErrnoException) => this.fail(take, error));
   }
