@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { jetstreamManager } from '@nats-io/jetstream';
 import { connect } from '@nats-io/transport-node';
-import { configFor, SERVER_ENV, startServer, startWorker, untilShared } from '../scripts/fleet-process.js';
+import { configFor, SERVER, SERVER_ENV, startServer, startWorker, untilShared } from '../scripts/fleet-process.js';
 import { inProcess, median, noise } from './support.js';
 
 const READINGS = 200_000;
@@ -62,7 +62,7 @@ async function measure(folder, partitions, sensors) {
 
 export default async function fleet() {
   const title = `A fleet's worker on a backlog of ${READINGS} readings`;
-  if (spawnSync('nats-server', ['-v'], { env: SERVER_ENV }).status !== 0)
+  if (spawnSync(SERVER, ['-v'], { env: SERVER_ENV }).status !== 0)
     return { title, rows: [{ skipped: 'It needs nats-server.' }] };
   const rows = [];
   for (const [partitions, sensors] of [

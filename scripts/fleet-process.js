@@ -6,6 +6,9 @@ import { delimiter, join } from 'node:path';
 
 const MAIN = join(import.meta.dirname, '../dist/src/bin/main.js');
 
+/** NATS_SERVER names another build of the server. */
+export const SERVER = process.env.NATS_SERVER || 'nats-server';
+
 /** Debian puts the server where only root looks. */
 export const SERVER_ENV = { ...process.env, PATH: `${process.env.PATH}${delimiter}/usr/sbin` };
 
@@ -22,11 +25,12 @@ function launch(program, args, env) {
 }
 
 /** Resolves once it takes clients. A port of -1 is any that is free. */
-export async function startServer({ folder, config, port = -1 }) {
+export async function startServer({ folder, config, port = -1, hasJetStream = true }) {
   mkdirSync(folder, { recursive: true });
   const file = join(folder, 'nats.conf');
   writeFileSync(file, config);
-  const server = launch('nats-server', ['-c', file, '-js', '-sd', folder, '-a', '127.0.0.1', '-p', port], SERVER_ENV);
+  const store = hasJetStream ? ['-js', '-sd', folder] : [];
+  const server = launch(SERVER, ['-c', file, ...store, '-a', '127.0.0.1', '-p', port], SERVER_ENV);
   await new Promise((resolve, reject) => {
     server.child.stderr.on('data', () => server.log().includes('Server is ready') && resolve());
     server.exited.then(
