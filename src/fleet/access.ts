@@ -18,13 +18,15 @@ type Key = keyof typeof VARIABLES;
 
 const DEFAULT_SERVER = 'nats://127.0.0.1:4222';
 
-export const ACCESS_KEYS = Object.keys(VARIABLES) as Key[];
+export const ACCESS_KEYS = [...Object.keys(VARIABLES), 'mqtt'];
 const FILES: Key[] = ['creds', 'ca', 'cert', 'key'];
 
 export interface Access extends Partial<Record<Exclude<Key, 'server'>, string>> {
   /** Each is a host and a port. */
   servers: string[];
   needsTls: boolean;
+  /** The address at which MQTT clients reach the server. */
+  mqtt?: string;
 }
 
 const refusal = (key: Key, problem: string): TustinError =>
@@ -41,6 +43,13 @@ function readServer(text: string): { url: URL; user: string; password: string } 
   throw refusal('server', 'must be like "nats://host:4222" or "tls://host:4222", or a list of such.');
 }
 
+function readMqtt(fields: Fields): string | undefined {
+  if (!fields.has('mqtt')) return undefined;
+  const address = fields.value('mqtt', '');
+  if (typeof address === 'string' && /^mqtts?:\/\/[^/]+$/.test(address) && URL.canParse(address)) return address;
+  throw new TustinError('INVALID_VALUE', 'mqtt', 'mqtt must be like "mqtt://host:1883" or "mqtts://host:8883".');
+}
+
 export function readAccess(fields: Fields, folder: string, environment: NodeJS.ProcessEnv): Access {
   const textOf = (key: Key): string | undefined => {
     if (!fields.has(key)) return environment[VARIABLES[key]] || undefined;
@@ -49,7 +58,8 @@ export function readAccess(fields: Fields, folder: string, environment: NodeJS.P
     if (typeof text !== 'string' || text === '') throw refusal(key, 'must be text.');
     return FILES.includes(key) ? resolve(folder, text) : text;
   };
-  const { server = DEFAULT_SERVER, ...given } = Object.fromEntries(ACCESS_KEYS.map((key) => [key, textOf(key)]));
+  const keys = Object.keys(VARIABLES) as Key[];
+  const { server = DEFAULT_SERVER, ...given } = Object.fromEntries(keys.map((key) => [key, textOf(key)]));
   if (!given.cert !== !given.key) throw refusal(given.cert ? 'key' : 'cert', 'is missing: cert and key go together.');
   const servers = server.split(',').map((one) => readServer(one.trim()));
   const { user, password } = servers[0];
@@ -58,5 +68,6 @@ export function readAccess(fields: Fields, folder: string, environment: NodeJS.P
     ...(user && (password ? { user, password } : given.password ? { user } : { token: user })),
     servers: servers.map(({ url }) => url.host),
     needsTls: servers.some(({ url }) => url.protocol === 'tls:') || !!(given.ca ?? given.cert),
+    mqtt: readMqtt(fields),
   };
 }

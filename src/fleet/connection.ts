@@ -3,10 +3,12 @@ import { type JetStreamManager, jetstreamManager } from '@nats-io/jetstream';
 import { connect, credsAuthenticator, errors, type NatsConnection } from '@nats-io/transport-node';
 import type { Access } from './access.js';
 import { Fatal } from './patience.js';
+import { Quota } from './quota.js';
 
 export interface Link {
   readonly nats: NatsConnection;
   readonly manager: JetStreamManager;
+  readonly quota: Quota;
 }
 
 /** How long the server may take to answer. */
@@ -15,8 +17,10 @@ export const ANSWER_MS = 4000;
 /** The server's default. An output can be many times as long as its input. */
 const LEAST_PAYLOAD = 2 ** 20;
 
+export const isBefore210 = ({ nats }: Link): boolean => /^2\.\d\./.test(nats.info?.version ?? '');
+
 /** Without the path, in case that the secret itself was given in its place. */
-function readSecret(access: Access, key: 'creds' | 'ca' | 'cert' | 'key'): string | undefined {
+export function readSecret(access: Access, key: 'creds' | 'ca' | 'cert' | 'key'): string | undefined {
   try {
     return access[key] && readFileSync(access[key], 'utf8');
   } catch (error) {
@@ -52,12 +56,16 @@ export async function openLink(access: Access): Promise<Link> {
   }).catch((error: Error) => Promise.reject(explained(error, access)));
 
   const { jetstream, max_payload: payload } = nats.info!;
-  if (jetstream && payload >= LEAST_PAYLOAD)
-    return { nats, manager: await jetstreamManager(nats, { checkAPI: false, timeout: ANSWER_MS }) };
+  if (jetstream && payload >= LEAST_PAYLOAD) {
+    const manager = await jetstreamManager(nats, { checkAPI: false, timeout: ANSWER_MS });
+    return { nats, manager, quota: new Quota(manager) };
+  }
+  const address = nats.getServer();
   await nats.close();
   throw new Fatal(
     jetstream
       ? "The server's max_payload must be 1MB or more."
-      : 'The server runs without JetStream. Give its configuration a jetstream block: a reload turns the flag -js off.',
+      : `The server at ${address} runs without JetStream. Give its configuration a jetstream block: a reload turns the ` +
+          "flag -js off. If this is the server that Debian's package starts on port 4222, give yours another port.",
   );
 }

@@ -22,14 +22,24 @@ export interface Batch {
   readonly inputs: readonly Input[];
 }
 
+interface Consumer {
+  readonly name: string;
+  /** The most messages that one request may ask for. */
+  readonly batch: number;
+  next: number;
+  delivered: number;
+}
+
 /** Its consumer keeps no place and takes no acknowledgements: where to go on is the caller's business. */
 export class Feed {
-  private consumer: { name: string; next: number; delivered: number } | undefined;
+  private consumer: Consumer | undefined;
   private isNextLarge = false;
+  private latest: Input | undefined;
 
   constructor(
     private readonly link: Link,
     private readonly place: Place,
+    private readonly warn: (text: string) => void,
   ) {}
 
   /** It may be called again after it has failed. */
@@ -38,11 +48,12 @@ export class Feed {
       this.close();
       const { first_seq: first, last_seq: last } = await stateOf(this.link, this.place.stream);
       if (last < next - 1) throw new Damage(`The stream ${this.place.stream} has lost its end.`);
+      await this.checkLatest();
       if (first > next) return { first, inputs: [] };
-      this.consumer = { name: await this.open(next), next, delivered: 0 };
+      this.consumer = await this.open(next);
     }
     const { consumer } = this;
-    const messages = await this.pull(consumer.name, signal).catch((error: Error) => {
+    const messages = await this.pull(consumer, signal).catch((error: Error) => {
       this.close();
       throw error;
     });
@@ -62,6 +73,7 @@ export class Feed {
     }
     const first = inputs[0]?.sequence ?? next;
     consumer.next = first + inputs.length;
+    this.latest = inputs.at(-1) ?? this.latest;
     return { first, inputs };
   }
 
@@ -70,8 +82,18 @@ export class Feed {
     this.consumer = undefined;
   }
 
-  private async open(next: number): Promise<string> {
-    const { name } = await this.link.manager.consumers.add(this.place.stream, {
+  /** A replica that has diverged, or a stream that has lost its end and filled again, uses numbers a second time. */
+  private async checkLatest(): Promise<void> {
+    if (!this.latest) return;
+    const [{ stream }, { sequence, storedMs }] = [this.place, this.latest];
+    const stored = await this.link.manager.streams.getMessage(stream, { seq: sequence });
+    if (!stored || stored.time.getTime() === storedMs) return;
+    const problem = `The server now has another message ${sequence} in ${stream} than it gave before`;
+    this.warn(`${problem}, so it has lost readings, and those that it stored in their place get no output.`);
+  }
+
+  private async open(next: number): Promise<Consumer> {
+    const { name, config } = await this.link.manager.consumers.add(this.place.stream, {
       ack_policy: AckPolicy.None,
       deliver_policy: DeliverPolicy.StartSequence,
       opt_start_seq: next,
@@ -79,13 +101,14 @@ export class Feed {
       mem_storage: true,
       num_replicas: 1,
     });
-    return name;
+    // The server gives the consumer its max_request_batch, if it has one.
+    return { name, batch: Math.min(BATCH, config.max_batch || BATCH), next, delivered: 0 };
   }
 
   /** The client's own fetch cannot limit both count and size, and waits for a full batch. This takes what there is. */
-  private pull(consumer: string, signal: AbortSignal): Promise<Msg[]> {
+  private pull({ name, batch }: Consumer, signal: AbortSignal): Promise<Msg[]> {
     const { nats } = this.link;
-    const size = this.isNextLarge ? { batch: 1 } : { batch: BATCH, max_bytes: BATCH_BYTES };
+    const size = this.isNextLarge ? { batch: 1 } : { batch, max_bytes: BATCH_BYTES };
     this.isNextLarge = false;
     return new Promise((resolve, reject) => {
       const messages: Msg[] = [];
@@ -114,7 +137,7 @@ export class Feed {
       const timer = setTimeout(() => end(new Error('The server has fallen silent')), WAIT_MS + ANSWER_MS).unref();
       signal.addEventListener('abort', stop);
       const request = JSON.stringify({ ...size, no_wait: true, expires: WAIT_MS * NS_PER_MS });
-      nats.publish(`$JS.API.CONSUMER.MSG.NEXT.${this.place.stream}.${consumer}`, request, {
+      nats.publish(`$JS.API.CONSUMER.MSG.NEXT.${this.place.stream}.${name}`, request, {
         reply: inbox.getSubject(),
       });
       if (signal.aborted) stop();

@@ -1,49 +1,60 @@
-// nats-server 2.9 does not pass what a stream republishes on to MQTT clients. It does serve them, at QoS 1, from a stream
-// of its own, which it makes when the first of them connects. So outputs go into that too.
+// nats-server has no public way to give an MQTT client a message at QoS 1: what a stream republishes arrives at QoS 0,
+// and on 2.9 not at all. The server serves QoS 1 from a private stream, which it makes when the first MQTT client
+// connects, so a copy of each output goes into that. `MqttMonitor` checks that the copies arrive.
 import { JetStreamApiCodes, JetStreamApiError } from '@nats-io/jetstream';
-import { errors } from '@nats-io/transport-node';
+import { errors, headers } from '@nats-io/transport-node';
 import type { Link } from './connection.js';
-import type { Output } from './messages.js';
+import type { Message, Output } from './messages.js';
 
-const [STREAM, PREFIX] = ['$MQTT_msgs', '$MQTT.msgs.'];
+export const [MQTT_STREAM, MQTT_PREFIX] = ['$MQTT_msgs', '$MQTT.msgs.'];
 
-/** On the stored output, this keeps a server that does pass it on from giving such a client a second copy. */
+/**
+ * From 2.10 on, the server delivers a copy only if it has this header. On the stored output, the header keeps the
+ * server from giving a client at QoS 1 the republished message as well.
+ */
 export const SENT_AT_QOS_1 = ['Nmqtt-Pub', '1'] as const;
 
 const isUnheard = ({ cause }: Error): boolean => cause instanceof errors.RequestError && cause.isNoResponders();
 
+/** @param msgID By this, the server knows a copy that it has had from another worker. */
+export async function sendCopy({ manager }: Link, { subject, data }: Message, msgID: string): Promise<void> {
+  const marked = headers();
+  marked.set(...SENT_AT_QOS_1);
+  await manager.jetstream().publish(MQTT_PREFIX + subject, data, { msgID, headers: marked });
+}
+
+export async function isMqttInUse({ manager }: Link): Promise<boolean> {
+  try {
+    return !!(await manager.streams.info(MQTT_STREAM));
+  } catch (error) {
+    if (error instanceof JetStreamApiError && error.code === JetStreamApiCodes.StreamNotFound) return false;
+    throw error;
+  }
+}
+
 export class MqttCopies {
-  /** Once it is, silence means that the stream is electing a leader. */
+  /** Once the stream is known, silence means that it is electing a leader. */
   private isKnown = false;
 
-  /** @param source With a sequence number, it tells the server what it has had from another worker. */
+  /** @param source With a sequence number, it is a copy's id. */
   constructor(
     private readonly link: Link,
     private readonly source: string,
+    private readonly monitor: { readonly areCopiesUseless: boolean },
   ) {}
 
-  /** Call it before the outputs are stored, so that a successor sends what is missing. It says whether MQTT is in use. */
+  /** Call it before the outputs are stored, so that a successor sends what is missing. It says whether it sent them. */
   async send([first, ...rest]: readonly Output[]): Promise<boolean> {
-    const client = this.link.manager.jetstream();
-    const copy = ({ sequence, subject, data }: Output): Promise<unknown> =>
-      client.publish(PREFIX + subject, data, { msgID: `${this.source}.${sequence}` });
+    if (this.monitor.areCopiesUseless) return false;
+    const copy = (output: Output): Promise<void> => sendCopy(this.link, output, `${this.source}.${output.sequence}`);
     try {
       await copy(first);
     } catch (error) {
-      if (!isUnheard(error as Error) || (this.isKnown && (await this.exists()))) throw error;
+      if (!isUnheard(error as Error) || (this.isKnown && (await isMqttInUse(this.link)))) throw error;
       return (this.isKnown = false);
     }
     this.isKnown = true;
     await Promise.all(rest.map(copy));
     return true;
-  }
-
-  private async exists(): Promise<boolean> {
-    try {
-      return !!(await this.link.manager.streams.info(STREAM));
-    } catch (error) {
-      if (error instanceof JetStreamApiError && error.code === JetStreamApiCodes.StreamNotFound) return false;
-      throw error;
-    }
   }
 }

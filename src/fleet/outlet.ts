@@ -7,6 +7,9 @@ import { type MqttCopies, SENT_AT_QOS_1 } from './mqtt.js';
 import { stateOf } from './streams.js';
 import type { Place } from './subjects.js';
 
+/** About what the server stores with each message: the subject's prefix, the headers and its own record. */
+const OVERHEAD_BYTES = 150;
+
 /**
  * The stream takes the answer to input n only as its own message n. So any number of workers may try, in any order, and
  * none has to know whether it still holds the partition.
@@ -44,10 +47,15 @@ export class Outlet {
   }
 
   private async append(due: readonly Output[]): Promise<void> {
-    const final = due.at(-1);
-    if (!final) return;
-    const { link, place } = this;
+    if (due.length === 0) return;
     this.isInDoubt = true;
+    const bytes = due.reduce((sum, { subject, data }) => sum + subject.length + data.length + OVERHEAD_BYTES, 0);
+    await this.link.quota.within(bytes, () => this.publish(due));
+  }
+
+  private async publish(due: readonly Output[]): Promise<void> {
+    const { link, place } = this;
+    const final = due.at(-1)!;
     const fence = headers();
     if (await this.mqtt?.send(due)) fence.set(...SENT_AT_QOS_1);
     for (const { sequence, subject, data } of due.slice(0, -1)) {

@@ -3,10 +3,11 @@ import { count, duration } from '../base/text.js';
 import { canonicalJson } from '../cascade/snapshot.js';
 import { range } from '../math/numbers.js';
 import { decodeCheckpoint, encodeCheckpoint, type Progress } from './checkpoint.js';
-import type { Link } from './connection.js';
+import { isBefore210, type Link } from './connection.js';
 import { BATCH, Feed } from './feed.js';
 import { answer, lost, openSensors, type Output } from './messages.js';
 import { MqttCopies } from './mqtt.js';
+import type { MqttMonitor } from './mqtt-monitor.js';
 import { Outlet } from './outlet.js';
 import { Damage, persist } from './patience.js';
 import type { Definition } from './settings.js';
@@ -23,13 +24,17 @@ const nextBatch = (after: number, last: number): number[] =>
 export interface Workplace {
   readonly link: Link;
   readonly definition: Definition;
+  readonly mqtt: MqttMonitor;
   readonly acceptsLoss: boolean;
   readonly warn: (text: string) => void;
 }
 
 export class Partition {
-  /** Whether it has taken up the state, and is not held up. */
-  isWorking = false;
+  private hasResumed = false;
+  /** Why a read or a write keeps failing. */
+  private stepTrouble: string | undefined;
+  /** Why the work keeps starting over. That may be the checkpoint, so only a checkpoint clears it. */
+  private restartTrouble: string | undefined;
   private readonly stopping = new AbortController();
   private readonly feed: Feed;
   private readonly outlet: Outlet;
@@ -43,15 +48,26 @@ export class Partition {
     private readonly workplace: Workplace,
     private readonly index: number,
   ) {
-    this.feed = new Feed(workplace.link, this.placeOf('in'));
+    this.feed = new Feed(workplace.link, this.placeOf('in'), workplace.warn);
     const out = this.placeOf('out');
-    this.outlet = new Outlet(workplace.link, out, new MqttCopies(workplace.link, out.stream));
+    this.outlet = new Outlet(workplace.link, out, new MqttCopies(workplace.link, out.stream, workplace.mqtt));
     this.shelf = new Shelf(workplace.link, this.placeOf('state'));
+  }
+
+  /** Why it is held up. */
+  get trouble(): string | undefined {
+    return this.stepTrouble ?? this.restartTrouble;
+  }
+
+  get isWorking(): boolean {
+    return this.hasResumed && !this.trouble;
   }
 
   /** Ends soon after `stop`, with a checkpoint; or fails for good. */
   async run(): Promise<void> {
-    await this.persist(() => this.work().finally(() => (this.isWorking = false))).finally(() => this.feed.close());
+    const work = (): Promise<void> => this.work().finally(() => (this.hasResumed = false));
+    const onTrouble = (text: string): void => this.warnHeldUp((this.restartTrouble = text));
+    await persist(work, this.stopping.signal, onTrouble).finally(() => this.feed.close());
   }
 
   stop(): void {
@@ -62,7 +78,7 @@ export class Partition {
     const { signal } = this.stopping;
     const { method } = this.workplace.definition;
     const progress = await this.resume();
-    this.isWorking = true;
+    this.hasResumed = true;
     if (canonicalJson(progress.method) !== canonicalJson(method)) {
       // What is out was made by the former recipe, so it is replayed by that.
       while (!signal.aborted && progress.sequence < this.outlet.last) await this.advance(progress, this.outlet.last);
@@ -71,9 +87,10 @@ export class Partition {
     }
     while (!signal.aborted) {
       if (!(await this.advance(progress, Infinity))) return;
-      this.isWorking = true;
       const isDue = signal.aborted || performance.now() > this.nextCheckpointMs;
-      if (isDue && progress.sequence > this.storedSequence) await this.store(progress);
+      // A full store drops readings unseen, so the first partition tests it with checkpoints while none come.
+      const isTest = !signal.aborted && (this.index === 0 || this.restartTrouble);
+      if (isDue && (progress.sequence > this.storedSequence || isTest)) await this.store(progress);
     }
   }
 
@@ -127,7 +144,7 @@ export class Partition {
 
   /** Gives the next outputs for a gap in the input that ends with `last`. */
   private async bridge(progress: Progress, last: number): Promise<Output[]> {
-    const { definition, warn } = this.workplace;
+    const { link, definition, warn } = this.workplace;
     const { stream } = this.placeOf('in');
     await this.outlet.look();
     const unworked = last - Math.max(progress.sequence, this.outlet.last);
@@ -136,7 +153,8 @@ export class Partition {
         `Readings that are out have left ${stream} before a checkpoint, so its sensors go on from an earlier state.`,
       );
     else if (last > this.admittedGap) {
-      const age = `It keeps them for ${duration(definition.keepSeconds)}.`;
+      const refused = isBefore210(link) ? ", and this server also counts those that an account's max_file refused" : '';
+      const age = `It keeps them for ${duration(definition.keepSeconds)}${refused}.`;
       this.admit(`${count(unworked, 'message')} left ${stream} before any worker came to them. ${age}`);
       this.admittedGap = last;
     }
@@ -156,18 +174,17 @@ export class Partition {
   private async store(progress: Progress): Promise<void> {
     const startMs = performance.now();
     await this.shelf.put(await encodeCheckpoint(progress));
-    this.storedSequence = progress.sequence;
+    [this.storedSequence, this.restartTrouble] = [progress.sequence, undefined];
     this.nextCheckpointMs = startMs + Math.max(CHECKPOINT_MS, (performance.now() - startMs) / CHECKPOINT_SHARE);
   }
 
   private persist<Result>(work: () => Promise<Result>): Promise<Result | undefined> {
-    return persist(work, this.stopping.signal, (text) => {
-      this.isWorking = false;
-      const hint = /insufficient resources|resource limits/.test(text)
-        ? " Check the server's disk and max_file_store."
-        : '';
-      this.workplace.warn(`Partition ${this.index} is held up: ${text}${hint}`);
-    });
+    const onTrouble = (text: string): void => this.warnHeldUp((this.stepTrouble = text));
+    return persist(work, this.stopping.signal, onTrouble).finally(() => (this.stepTrouble = undefined));
+  }
+
+  private warnHeldUp(text: string): void {
+    this.workplace.warn(`Partition ${this.index} is held up: ${text}`);
   }
 
   private placeOf(kind: Kind): Place {

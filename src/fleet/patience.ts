@@ -1,5 +1,6 @@
 // Servers restart and elect leaders, so nearly every failure is worth another try.
 import { setTimeout } from 'node:timers/promises';
+import { cureFor, withCure } from './cures.js';
 
 /** No further try can help. */
 export class Fatal extends Error {}
@@ -10,7 +11,7 @@ export class Damage extends Error {}
 const DAMAGE_TRIES = 4;
 const PAUSE_MS = 500;
 
-/** A failure that lasts less is no news. */
+/** A failure that lasts less is no news, unless only the operator can end it. */
 const QUIET_MS = 3000;
 
 export const pause = (ms: number, signal: AbortSignal): Promise<void> =>
@@ -32,7 +33,8 @@ export async function persist<Result>(
       if (error instanceof Fatal || damages === DAMAGE_TRIES) throw error;
       if (nowMs - lastMs > 3 * QUIET_MS) sinceMs = nowMs;
       lastMs = nowMs;
-      if (nowMs - sinceMs > QUIET_MS && !signal.aborted) onTrouble(`${message.replace(/\.$/, '')}. Trying again.`);
+      const isNews = nowMs - sinceMs > QUIET_MS || cureFor(message);
+      if (isNews && !signal.aborted) onTrouble(`${withCure(message)} Trying again.`);
       await pause(PAUSE_MS, signal);
     }
   }

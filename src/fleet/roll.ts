@@ -15,6 +15,14 @@ const CUT_OFF_MS = SILENT_MS / 2;
 /** How long the others get to answer a call of the roll. */
 const CALL_MS = 400;
 
+/** A worker's answer to a call of the roll. One of Tustin 0.1.0 gives neither of the additions. */
+export interface Report extends Member {
+  /** Why partitions are held up, by their numbers. */
+  readonly heldUp?: Record<number, string | undefined>;
+  /** What is wrong apart from any partition. */
+  readonly faults?: string[];
+}
+
 function memberIn(message: Msg): Member | undefined {
   try {
     const member = message.json<Member>();
@@ -24,9 +32,15 @@ function memberIn(message: Msg): Member | undefined {
   }
 }
 
+export function answerCalls(nats: NatsConnection, layout: Layout, report: () => Report): void {
+  nats.subscribe(ownSubject(layout, 'call'), {
+    callback: (error, call) => void (error ?? call.respond(JSON.stringify(report()))),
+  });
+}
+
 /** The workers that answer now. */
-export async function callRoll(nats: NatsConnection, layout: Layout): Promise<Member[]> {
-  const members: Member[] = [];
+export async function callRoll(nats: NatsConnection, layout: Layout): Promise<Report[]> {
+  const members: Report[] = [];
   const inbox = nats.subscribe(createInbox(), {
     callback: (error, message) => {
       const member = !error && memberIn(message);
@@ -52,9 +66,6 @@ export class Roll {
     private readonly self: () => Member,
     onNews: () => void,
   ) {
-    nats.subscribe(ownSubject(layout, 'call'), {
-      callback: (error, call) => void (error ?? call.respond(JSON.stringify(self()))),
-    });
     nats.subscribe(ownSubject(layout, 'beat'), {
       callback: (error, message) => {
         const member = error ? undefined : memberIn(message);

@@ -32,9 +32,11 @@ export class Shelf {
 
   async put(bytes: Buffer): Promise<void> {
     const first = this.last + 1;
-    for (let at = 0; at < bytes.length; at += PIECE_BYTES)
-      await this.append('piece', bytes.subarray(at, at + PIECE_BYTES));
-    await this.append('end', JSON.stringify({ first }));
+    await this.link.quota.within(bytes.length, async () => {
+      for (let at = 0; at < bytes.length; at += PIECE_BYTES)
+        await this.append('piece', bytes.subarray(at, at + PIECE_BYTES));
+      await this.append('end', JSON.stringify({ first }));
+    });
     if (first > 1) await this.link.manager.streams.purge(this.place.stream, { seq: first });
   }
 

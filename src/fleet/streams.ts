@@ -11,14 +11,21 @@ import { duration } from '../base/text.js';
 import { canonicalJson } from '../cascade/snapshot.js';
 import { range } from '../math/numbers.js';
 import type { Link } from './connection.js';
+import { withCure } from './cures.js';
 import { Damage, Fatal } from './patience.js';
 import type { Definition } from './settings.js';
 import { type Layout, ownStream, ownSubject, placeOf, probeOf } from './subjects.js';
 
 const VERSION = 1;
 
-/** The server's codes for a bad stream, for too many replicas, and for subjects that are taken. The last may be a race. */
-const HOPELESS = [10052, 10065, 10074];
+/** The server's codes for a stream that waiting will not make. Subjects may also be taken in a race. */
+const HOPELESS = Object.values({
+  tooManyStreams: 10027,
+  badConfiguration: 10052,
+  subjectsTaken: 10065,
+  tooManyReplicas: 10074,
+  maxBytesRequired: 10113,
+});
 
 type Config = Partial<StreamConfig> & { name: string };
 
@@ -43,19 +50,34 @@ function partitionStreams({ layout, keepSeconds }: Definition): Config[] {
       const { stream, prefix } = placeOf(layout, kind, partition);
       // Subscribers hear only what the stream has taken, and so nothing from a worker that is fenced off.
       const republish = kind === 'out' ? { src: `${prefix}*.>`, dest: '{{wildcard(1)}}.>' } : undefined;
-      const ages = kind === 'state' ? {} : { max_age, duplicate_window: Math.min(max_age, 120e9) };
+      // With 0, the server takes the least of two minutes, max_age and its own limit.
+      const ages = kind === 'state' ? {} : { max_age, duplicate_window: 0 };
       return { name: stream, subjects: [`${prefix}>`], num_replicas: layout.replicas, republish, ...ages };
     }),
   );
 }
 
-async function addMissing({ manager }: Link, configs: Config[]): Promise<void> {
-  const present = new Set<string>();
-  for await (const name of manager.streams.names()) present.add(name);
+async function streamNames({ manager }: Link): Promise<Set<string>> {
+  const names = new Set<string>();
+  for await (const name of manager.streams.names()) names.add(name);
+  return names;
+}
+
+/** This comes before the definition is stored, while the number of partitions can still be changed. */
+async function checkStreamLimit(link: Link, configs: Config[]): Promise<void> {
+  const { max_streams: limit } = (await link.manager.getAccountInfo()).limits;
+  const { size } = new Set([...(await streamNames(link)), ...configs.map(({ name }) => name)]);
+  if (limit <= 0 || size <= limit) return;
+  const problem = `The fleet needs ${configs.length} streams, three for each partition and one more`;
+  throw new Fatal(`${problem}. Raise the account's max_streams from ${limit} to ${size}, or use fewer partitions.`);
+}
+
+async function addMissing(link: Link, configs: Config[]): Promise<void> {
+  const present = await streamNames(link);
   for (const config of configs.filter(({ name }) => !present.has(name))) {
-    await manager.streams.add(config).catch((error: Error) => {
+    await link.manager.streams.add(config).catch((error: Error) => {
       const isHopeless = error instanceof JetStreamApiError && HOPELESS.includes(error.code);
-      throw new (isHopeless ? Damage : Error)(`The stream ${config.name} cannot be made: ${error.message}.`);
+      throw new (isHopeless ? Damage : Error)(withCure(`The stream ${config.name} cannot be made: ${error.message}`));
     });
   }
 }
@@ -64,7 +86,10 @@ async function addMissing({ manager }: Link, configs: Config[]): Promise<void> {
 export async function storedDefinition(link: Link, layout: Layout): Promise<Definition | undefined> {
   const { stored } = await lastOn(link, ownStream(layout), ownSubject(layout, 'definition')).catch((error: unknown) => {
     if (error instanceof JetStreamApiError && error.code === JetStreamApiCodes.StreamNotFound) return { stored: null };
-    throw error;
+    const { cause, message } = error as Error;
+    const isDisabled =
+      cause instanceof JetStreamApiError && cause.code === JetStreamApiCodes.JetStreamNotEnabledForAccount;
+    throw isDisabled ? new Damage(withCure(message)) : error;
   });
   if (!stored) return undefined;
   const { version, ...definition } = stored.json<Definition & { version: number }>();
@@ -78,9 +103,10 @@ async function storeDefinition(
   isFirst: boolean,
 ): Promise<void> {
   const text = JSON.stringify({ version: VERSION, layout, method, keepSeconds });
-  await link.manager
-    .jetstream()
-    .publish(ownSubject(layout, 'definition'), text, isFirst ? { expect: { lastSequence: 0 } } : {});
+  const options = isFirst ? { expect: { lastSequence: 0 } } : {};
+  await link.quota.within(text.length, () =>
+    link.manager.jetstream().publish(ownSubject(layout, 'definition'), text, options),
+  );
 }
 
 export function checkLayout(own: Layout, running: Layout): void {
@@ -115,7 +141,8 @@ export async function mappingFault({ nats }: Link, layout: Layout): Promise<stri
   await nats.flush().finally(() => heard.unsubscribe());
   if (heard.getReceived() > 0) return undefined;
   const problem = `The server does not spread ${layout.input} over the ${layout.partitions} partitions of ${layout.name}`;
-  return `${problem}, so the fleet gets no new readings. It needs what tustin fleet config prints, in its one mappings block.`;
+  const cure = 'It needs what tustin fleet config prints, in its one mappings block';
+  return `${problem}, so the fleet gets no new readings. ${cure}. With accounts, that block goes inside the workers' account.`;
 }
 
 /** Makes whatever is missing. The first worker's file defines the fleet. */
@@ -127,7 +154,9 @@ export async function prepareFleet(link: Link, own: Definition): Promise<void> {
     const fault = await mappingFault(link, layout);
     if (fault) throw new Fatal(fault);
     const subjects = [ownSubject(layout, 'definition')];
-    await addMissing(link, [{ name: ownStream(layout), subjects, num_replicas: layout.replicas, max_msgs: 1 }]);
+    const home = { name: ownStream(layout), subjects, num_replicas: layout.replicas, max_msgs: 1 };
+    await checkStreamLimit(link, [home, ...partitionStreams(own)]);
+    await addMissing(link, [home]);
     // If another worker was first, this fails, and the next try compares with that one's.
     await storeDefinition(link, own, true);
   }

@@ -57,6 +57,10 @@ export function probeOf(layout: Layout): [from: string, to: string] {
   return [ownSubject(layout, 'mapped'), ownSubject(layout, `mapped.${digest}`)];
 }
 
+/** The server checks a device's permissions after the mapping. */
+export const devicePermission = (layout: Layout): string =>
+  `A device with permissions must be allowed to publish to "${ownSubject(layout, `in.*.${layout.input}`)}".`;
+
 /** What this fleet needs in the configuration of nats-server. */
 export function serverConfig(layout: Layout): string {
   const mappings = sourcesOf(layout.input).map((source) => {
@@ -67,5 +71,10 @@ export function serverConfig(layout: Layout): string {
     return [source, ownSubject(layout, `in.{{partition(${layout.partitions},${stars.join()})}}.${tokens.join('.')}`)];
   });
   const lines = [...mappings, probeOf(layout)].map(([from, to]) => `  "${from}": "${to}"\n`);
-  return `# For the Tustin fleet "${layout.name}". The server needs a jetstream block too.\nmappings {\n${lines.join('')}}\n`;
+  const notes = [
+    `For the Tustin fleet "${layout.name}". The server needs a jetstream block too.`,
+    "With accounts, this goes inside the workers' account.",
+    devicePermission(layout),
+  ];
+  return `${notes.map((note) => `# ${note}\n`).join('')}mappings {\n${lines.join('')}}\n`;
 }

@@ -4,9 +4,12 @@ import { setTimeout } from 'node:timers/promises';
 import { errors } from '@nats-io/transport-node';
 import { RecentMap } from '../base/recent-map.js';
 import { ANSWER_MS, type Link, openLink } from './connection.js';
+import { MqttMonitor } from './mqtt-monitor.js';
 import { Damage, Fatal, pause, persist } from './patience.js';
+import { answerCalls } from './roll.js';
 import type { Definition, Fleet } from './settings.js';
 import { differenceOf, mappingFault, prepareFleet, storedDefinition } from './streams.js';
+import { setupWarnings } from './warnings.js';
 import { Worker } from './worker.js';
 
 export interface WorkOptions {
@@ -74,17 +77,28 @@ export async function work(fleet: Fleet, options: WorkOptions): Promise<void> {
   const fail = (fault: Error): void => failing.abort(fault);
   watchLink(link, { ...options, warn }).catch(fail);
 
-  await persist(() => prepareFleet(link, fleet), signal, warn).catch(fail);
-  const worker = signal.aborted ? undefined : new Worker({ link, definition: fleet, acceptsLoss, warn }, tell, fail);
-  const reviews = async (): Promise<void> => {
-    for (; !signal.aborted; await pause(REVIEW_MS, signal))
-      await persist(
-        () => review(link, fleet, warn),
-        signal,
-        () => undefined,
-      );
+  const mqtt = new MqttMonitor(link, fleet, warn);
+  let worker: Worker | undefined;
+  let startTrouble: string | undefined;
+  answerCalls(link.nats, fleet.layout, () => ({
+    ...(worker?.report() ?? { id: '', held: [], working: [] }),
+    faults: [startTrouble, mqtt.fault].filter((text) => text !== undefined),
+  }));
+  const start = async (): Promise<void> => {
+    await prepareFleet(link, fleet);
+    for (const text of await setupWarnings(link, fleet.layout)) warn(text);
+    await mqtt.check(true, signal);
   };
-  reviews().catch(fail);
+  await persist(start, signal, (text) => warn((startTrouble = text))).catch(fail);
+  startTrouble = undefined;
+  if (!signal.aborted) worker = new Worker({ link, definition: fleet, mqtt, acceptsLoss, warn }, tell, fail);
+
+  // The partitions report an outage of the server, so these checks wait for its end in silence.
+  const repeat = async (check: () => Promise<void>): Promise<void> => {
+    for (; !signal.aborted; await pause(REVIEW_MS, signal)) await persist(check, signal, () => undefined);
+  };
+  repeat(() => review(link, fleet, warn)).catch(fail);
+  repeat(() => mqtt.check(!!worker?.report().held.includes(0), signal)).catch(fail);
   if (!signal.aborted) await once(signal, 'abort');
   await worker?.leave();
   await Promise.race([link.nats.flush().catch(() => undefined), setTimeout(ANSWER_MS, undefined, { ref: false })]);

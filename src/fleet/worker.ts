@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { hostname } from 'node:os';
 import { Partition, type Workplace } from './partition.js';
-import { BEAT_MS, Roll } from './roll.js';
+import { BEAT_MS, type Report, Roll } from './roll.js';
 import { type Member, share } from './shares.js';
 
 export class Worker {
@@ -35,6 +35,11 @@ export class Worker {
     for (const { partition } of this.partitions.values()) partition.stop();
     await Promise.all(Array.from(this.partitions.values(), ({ ended }) => ended));
     clearInterval(this.beats);
+  }
+
+  report(): Report {
+    const heldUp = Array.from(this.partitions, ([index, { partition }]) => [index, partition.trouble] as const);
+    return { ...this.describe(), heldUp: Object.fromEntries(heldUp) };
   }
 
   private describe(): Member {

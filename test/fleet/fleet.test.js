@@ -1,4 +1,4 @@
-// What a fleet does without a server. test/system/fleet.test.js has the rest.
+// What a fleet does without a server. test/system/fleet*.test.js have the rest.
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -44,6 +44,7 @@ describe("the fleet's file", () => {
     [{ server: 'http://me:s3cret@host' }, 'must be like'],
     [{ server: 'nats://me:s3cret/x@host' }, 'must be like'],
     [{ password: ['s3cret'] }, 'must be text'],
+    [{ mqtt: 'me:s3cret@host:1883' }, 'mqtt must be like'],
     [{ cert: 's3cret' }, 'go together'],
   ])('with %j is refused', (keys, words) => {
     const { status, stderr } = config(keys);

@@ -1,10 +1,11 @@
 import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
+import { createConnection, createServer } from 'node:net';
+import { pipeline, Transform } from 'node:stream';
 import { jetstreamManager } from '@nats-io/jetstream';
 import { connect } from '@nats-io/transport-node';
-import { expect, onTestFinished } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
 import { createSensors } from 'tustin';
 import { configFor, startServer, startWorker, untilShared } from '../../scripts/fleet-process.js';
 import { MAIN, sandbox } from './command.js';
@@ -20,6 +21,34 @@ export async function freePorts(count) {
   const ports = servers.map((server) => server.address().port);
   await Promise.all(servers.map((server) => once(server.close(), 'close')));
   return ports;
+}
+
+/** The configurations of three servers. */
+export async function cluster(more = '') {
+  const ports = await freePorts(3);
+  const routes = ports.map((port) => `"nats://127.0.0.1:${port}"`);
+  return ports.map(
+    (port, at) => `server_name: s${at}\ncluster { name: c, listen: "127.0.0.1:${port}", routes: [${routes}] }\n${more}`,
+  );
+}
+
+/** Passes connections on to a server, with words replaced by others of their length. It gives its address. */
+export async function relay(port, toServer, toClient = ['', '']) {
+  const replacing = ([from, to]) =>
+    new Transform({
+      transform: (bytes, _, done) => done(null, Buffer.from(bytes.toString('latin1').replaceAll(from, to), 'latin1')),
+    });
+  const server = createServer((near) =>
+    pipeline(near, replacing(toServer), createConnection(port, '127.0.0.1'), replacing(toClient), near, () => {}),
+  );
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close());
+  return `127.0.0.1:${server.address().port}`;
+}
+
+async function canReplicate({ streams }, count) {
+  const attempt = () => streams.add({ name: 'trial', num_replicas: count }).then(() => streams.delete('trial'));
+  return vi.waitFor(attempt, { timeout: 20_000, interval: 300 }).catch(() => false);
 }
 
 const killedAtEnd = (process) => (onTestFinished(() => process.stop('SIGKILL')), process);
@@ -42,6 +71,11 @@ export async function plant(keys = {}, { configs = [''], box = sandbox(), client
   const nats = await connect({ servers: addresses, maxReconnectAttempts: -1, reconnectTimeWait: 100, ...client });
   onTestFinished(() => nats.close());
   const manager = await jetstreamManager(nats, { checkAPI: false });
+  const restart = async (at, config) => (servers[at] = await serve(at, servers[at].port, config));
+  // Now and then, servers of 2.10.27 that start together never place a replicated stream until they are restarted.
+  while (servers.length > 1 && !(await canReplicate(manager, servers.length))) {
+    for (const at of servers.keys()) await servers[at].stop().then(() => restart(at));
+  }
   const worker = (own = file, flags = [], env = {}) => killedAtEnd(startWorker(own, flags, env));
 
   return {
@@ -50,7 +84,7 @@ export async function plant(keys = {}, { configs = [''], box = sandbox(), client
     manager,
     fileWith,
     worker,
-    restart: async (at, config) => (servers[at] = await serve(at, servers[at].port, config)),
+    restart,
     async workers(count, own = file) {
       const started = Array.from({ length: count }, () => worker(own));
       await untilShared(started);
@@ -99,6 +133,13 @@ export async function plant(keys = {}, { configs = [''], box = sandbox(), client
     },
   };
 }
+
+export const LONG = { timeout: 60_000, interval: 200 };
+export const until = (heard, count) => expect.poll(() => heard.length, LONG).toBeGreaterThanOrEqual(count);
+export const statusOf = async (site) =>
+  JSON.parse((await site.command('status --json')).stdout || '{"partitions":[]}').partitions;
+export const untilDone = (site, count) =>
+  expect.poll(async () => (await statusOf(site)).reduce((sum, { done }) => sum + done, 0), LONG).toBe(count);
 
 /** 50 sensors in turn, with some spikes. */
 export const readings = (count, sensors = 50) =>

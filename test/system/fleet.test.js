@@ -1,24 +1,24 @@
 // Real servers, and workers that are killed, frozen and cut off.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, rmSync } from 'node:fs';
-import { createConnection, createServer } from 'node:net';
 import { join } from 'node:path';
-import { pipeline, Transform } from 'node:stream';
 import { setTimeout } from 'node:timers/promises';
-import mqtt from 'mqtt';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { createSensors } from 'tustin';
-import { configFor, untilShared } from '../../scripts/fleet-process.js';
+import { untilShared } from '../../scripts/fleet-process.js';
 import { ROOT, sandbox } from '../support/command.js';
-import { expectAsLibrary, FLEET, freePorts, plant, readings, RECIPE } from '../support/fleet.js';
+import {
+  cluster,
+  expectAsLibrary,
+  plant,
+  readings,
+  RECIPE,
+  relay,
+  statusOf,
+  until,
+  untilDone,
+} from '../support/fleet.js';
 import { START_MS } from '../support/sensors.js';
-
-const LONG = { timeout: 60_000, interval: 200 };
-const until = (heard, count) => expect.poll(() => heard.length, LONG).toBeGreaterThanOrEqual(count);
-const statusOf = async (site) =>
-  JSON.parse((await site.command('status --json')).stdout || '{"partitions":[]}').partitions;
-const untilDone = (site, count) =>
-  expect.poll(async () => (await statusOf(site)).reduce((sum, { done }) => sum + done, 0), LONG).toBe(count);
 
 test('npm run fleet loses nothing', () => {
   const output = execFileSync(process.execPath, [join(ROOT, 'samples/fleet.js')], {
@@ -48,19 +48,10 @@ test('workers that are killed, frozen and woken put each reading out once', asyn
 test('two workers that cannot hear each other both work on every partition, and still nothing is doubled', async () => {
   // A relay gives the second worker's beats another subject.
   const [site, sent] = [await plant(), readings(6000)];
-  const [port] = await freePorts(1);
-  const relay = createServer((near) => {
-    const far = createConnection(site.servers[0].port, '127.0.0.1');
-    const rename = (from, to) =>
-      new Transform({
-        transform: (bytes, _, done) => done(null, Buffer.from(bytes.toString('latin1').replaceAll(from, to), 'latin1')),
-      });
-    pipeline(near, rename('plant.beat', 'plant.mute'), far, rename('plant.mute', 'plant.beat'), near, () => {});
-  }).listen(port, '127.0.0.1');
-  onTestFinished(() => void relay.close());
+  const server = await relay(site.servers[0].port, ['plant.beat', 'plant.mute'], ['plant.mute', 'plant.beat']);
   const heard = await site.listen('clean.>');
   await site.workers(1);
-  await site.workers(1, site.fileWith({ server: `127.0.0.1:${port}` }));
+  await site.workers(1, site.fileWith({ server }));
   await site.send(sent);
   await until(heard, sent.length);
   await setTimeout(2000);
@@ -117,16 +108,13 @@ test.each(['SIGINT', 'SIGKILL'])('workers outlast a restart of the server after 
   await untilDone(site, sent.length);
   expectAsLibrary(await site.stored(), sent);
   expect(workers.map(({ child }) => child.exitCode)).toEqual([null, null]);
+  expect(workers.map(({ log }) => log()).join()).not.toContain('another message');
 });
 
 test('three replicas outlast the loss of a server', { timeout: 240_000 }, async () => {
-  const ports = await freePorts(3);
-  const routes = ports.map((port) => `"nats://127.0.0.1:${port}"`);
-  const configs = ports.map(
-    (port, at) => `server_name: s${at}\ncluster { name: c, listen: "127.0.0.1:${port}", routes: [${routes}] }`,
-  );
-  const [site, sent] = [await plant({ replicas: 3 }, { configs }), readings(6000)];
-  await site.workers(2);
+  const [site, sent] = [await plant({ replicas: 3 }, { configs: await cluster() }), readings(6000)];
+  const [worker] = await site.workers(2);
+  expect(worker.log().includes('can diverge')).toBe(site.nats.info.version.startsWith('2.9.'));
   await site.send(sent.slice(0, 2000));
   const { leader } = (await site.manager.streams.info('tustin_plant_out_0')).cluster;
   const sending = site.send(sent.slice(2000));
@@ -135,54 +123,6 @@ test('three replicas outlast the loss of a server', { timeout: 240_000 }, async 
   await sending;
   await untilDone(site, sent.length);
   expectAsLibrary(await site.stored(), sent);
-});
-
-test('MQTT devices send, and MQTT clients hear the outputs and the rejects', async () => {
-  const configs = [`server_name: one\nmqtt { listen: "127.0.0.1:${(await freePorts(1))[0]}" }`];
-  const site = await plant({ input: 'home.>', recipe: { filter: [], range: [0, 50] } }, { configs });
-  await site.workers(1);
-  const client = await mqtt.connectAsync(`mqtt://127.0.0.1:${site.servers[0].mqttPort}`, { protocolVersion: 4 });
-  onTestFinished(() => client.endAsync(true));
-  const heard = {};
-  client.on('message', (topic, payload) => (heard[topic] ??= []).push(JSON.parse(payload)));
-  await client.subscribeAsync(['clean/#', 'rejects/#', 'home/#'], { qos: 1 });
-  await client.publishAsync('home/attic', '21.5', { qos: 0 });
-  await client.publishAsync('home/attic', '85', { qos: 1 });
-  await client.publishAsync('home/a/b/c/d/e/f/g/küche', '{"Probe":{"Celsius":19}}', { qos: 1 });
-  await expect
-    .poll(() => heard)
-    .toEqual({
-      'clean/home/attic': [21.5, 21.5],
-      'clean/home/a/b/c/d/e/f/g/küche': [{ Probe: { Celsius: 19 } }],
-      'rejects/home/attic': [expect.objectContaining({ reason: 'range', value: 85 })],
-    });
-});
-
-test('an MQTT client gets each reading once, through a kill and its own absence', async () => {
-  const configs = [`server_name: one\nmqtt { listen: "127.0.0.1:${(await freePorts(1))[0]}" }`];
-  const [site, sent, heard] = [await plant({}, { configs }), readings(3000), []];
-  const open = async (clientId) => {
-    const client = mqtt.connect(`mqtt://127.0.0.1:${site.servers[0].mqttPort}`, { clientId, clean: false });
-    onTestFinished(() => client.endAsync(true));
-    return client.on('message', (topic, payload) => heard.push([topic.replaceAll('/', '.'), String(payload)]));
-  };
-  const [device, display] = [await open('device'), await open('display')];
-  const send = async (part) => {
-    for (const [subject, reading] of part)
-      await device.publishAsync(subject.replace('.', '/'), JSON.stringify(reading), { qos: 1 });
-  };
-  await display.subscribeAsync('clean/#', { qos: 1 });
-  const [killed] = await site.workers(2);
-  await send(sent.slice(0, 1000));
-  killed.stop('SIGKILL');
-  await send(sent.slice(1000, 2000));
-  await until(heard, 2000);
-  await display.endAsync();
-  await send(sent.slice(2000));
-  await untilDone(site, sent.length);
-  await open('display');
-  await until(heard, sent.length);
-  expectAsLibrary(heard, sent);
 });
 
 test('what cannot be read goes to the rejects with its reason, and blocks nothing', async () => {
@@ -270,33 +210,6 @@ test('a server that has lost the mapping, or the streams, or that does not answe
   expect([await worker.exited, worker.log()]).toEqual([1, expect.stringContaining('has lost the streams')]);
 });
 
-test('a full store is named, fails the status, and loses nothing', async () => {
-  const [site, sent] = [await plant({ partitions: 1 }), readings(3000)];
-  await (await site.workers(1))[0].stop();
-  await site.send(sent);
-  const config = configFor({ ...FLEET, partitions: 1 });
-  await site.servers[0].stop();
-  await site.restart(0, `${config}jetstream { max_file_store: 700KB }`);
-  const worker = site.worker();
-  await expect.poll(worker.log).toContain('max_file_store');
-  expect((await site.command('status')).status).toBe(1);
-  await site.servers[0].stop();
-  await site.restart(0);
-  await untilDone(site, sent.length);
-  expectAsLibrary(await site.stored(), sent);
-});
-
-test('a permission that is missing is named', async () => {
-  const configs = [
-    'authorization { users: [{ user: all, password: p }, { user: some, password: p, permissions: { publish: { deny: "_TUSTIN.>" } } }] }',
-  ];
-  const site = await plant({ user: 'some', password: 'p' }, { configs, client: { user: 'all', pass: 'p' } });
-  expect(await site.command('work')).toMatchObject({
-    status: 1,
-    stderr: expect.stringMatching(/Permissions Violation.*_TUSTIN/),
-  });
-});
-
 test('input that retention has dropped stops a worker, until the loss is accepted', async () => {
   const [site, sent] = [await plant({ partitions: 1, keep: '2s' }), readings(1300)];
   const [heard, rejects] = [await site.listen('clean.>'), await site.listen('rejects.unknown')];
@@ -331,6 +244,23 @@ test.each(['in', 'out'])('so does the loss of the end of the stream "%s"', async
   await site.send(sent.slice(100));
   await until(heard, 200);
   expectAsLibrary(heard, sent);
+});
+
+// That is what a replica that has diverged looks like, or a stream that fills again at once after a power cut.
+test('other readings under numbers that are already answered are named', async () => {
+  const [site, sent] = [await plant({ partitions: 1 }), readings(250)];
+  const heard = await site.listen('clean.>');
+  const [worker] = await site.workers(1);
+  await site.send(sent.slice(0, 100));
+  await until(heard, 100);
+  worker.child.kill('SIGSTOP');
+  const { config } = await site.manager.streams.info('tustin_plant_in_0');
+  await site.manager.streams.delete(config.name);
+  await site.manager.streams.add(config);
+  await site.send(sent.slice(100));
+  worker.child.kill('SIGCONT');
+  await expect.poll(worker.log).toMatch(/another message 100 in tustin_plant_in_0.*no output/);
+  await until(heard, 150);
 });
 
 test('a checkpoint of many sensors is stored in pieces, and a long backlog takes little memory', async () => {

@@ -42,24 +42,37 @@ export async function work(file: string, { acceptLoss = false }: { acceptLoss?: 
 }
 
 function table(partitions: PartitionStatus[]): string {
-  const rows = partitions.map(({ partition, done, lag, worker }) => [
+  const rows = partitions.map(({ partition, done, lag, worker, heldUp }) => [
     partition,
     done ?? '?',
     lag ?? '?',
-    worker ?? 'none',
+    heldUp ? `${worker} (held up)` : (worker ?? 'none'),
   ]);
   const line = ([partition, done, lag, worker]: unknown[]): string =>
     plain(`${[partition, done, lag].map((cell) => String(cell).padStart(11)).join('')}  ${String(worker)}`.slice(2));
   return [['partition', 'done', 'lag', 'worker'], ...rows].map(line).join('\n');
 }
 
+function partitionFaults(partitions: PartitionStatus[]): string[] {
+  const share = ({ length }: unknown[]): string => `${count(length, 'partition')} of ${partitions.length}`;
+  const idle = partitions.filter(({ worker, lag, heldUp }) => !heldUp && (worker === null || lag === null));
+  const causes = partitions.map(({ heldUp }) => heldUp).filter((cause) => cause !== null);
+  return [
+    ...(idle.length > 0 ? [`No worker is at work on ${share(idle)}.`] : []),
+    ...[...new Set(causes)].map(
+      (cause) => `Work is held up on ${share(causes.filter((one) => one === cause))}: ${cause}`,
+    ),
+  ];
+}
+
 export async function status(file: string, { json }: { json?: boolean }): Promise<void> {
   const fleet = readFile(file);
-  const { partitions, fault } = await (await import('../../fleet/manage.js').catch(needingClient)).statusOf(fleet);
+  const report = await (await import('../../fleet/manage.js').catch(needingClient)).statusOf(fleet);
+  const { partitions } = report;
   console.log(json ? JSON.stringify({ name: fleet.layout.name, partitions }, null, 2) : table(partitions));
-  const idle = partitions.filter(({ worker, lag }) => worker === null || lag === null).length;
-  if (idle > 0) throw new Error(`No worker is at work on ${count(idle, 'partition')} of ${partitions.length}.`);
-  if (fault) throw new Error(fault);
+  for (const text of report.warnings) tell(`warning: ${text}`);
+  const faults = [...partitionFaults(partitions), ...report.faults];
+  if (faults.length > 0) throw new Error(faults.join(' '));
 }
 
 export async function update(file: string): Promise<void> {

@@ -4,7 +4,7 @@ const EXAMPLES = `
 Examples:
   tustin fleet config plant.json > fleet.conf
   echo 'jetstream { store_dir: "nats-data" }' >> fleet.conf
-  nats-server -c fleet.conf
+  nats-server -c fleet.conf -a 127.0.0.1 -p 4223   # the port of server in plant.json
   tustin fleet work plant.json
   tustin fleet status plant.json`;
 
@@ -33,7 +33,7 @@ export function addFleetCommand(program: Command): void {
     '--accept-loss',
     'go on where input was dropped before it was worked on',
   );
-  add('status', "show each partition's worker and lag; fails unless all have a worker").option(
+  add('status', "show each partition's worker and lag; fails unless all are being worked on").option(
     '--json',
     'report as JSON',
   );
