@@ -36,7 +36,9 @@ export type { LevelBand } from './levels/bands.js';
 export { createMeter, type Meter, type MeterOptions, type Period } from './levels/meter.js';
 export type { MeterSpec } from './levels/meter-spec.js';
 
-export type { Bounds, Recipe } from './sensors/recipe.js';
+export type { FieldRecipe, Recipe } from './sensors/recipe.js';
+export type { Chain, StepSpec } from './sensors/steps/index.js';
+export type { Bounds } from './sensors/steps/values.js';
 export type { Rejection } from './sensors/rejection.js';
 export { createSensors, type SensorOutput, type Sensors, type SensorsOptions } from './sensors/sensors.js';
 

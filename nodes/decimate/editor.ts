@@ -10,6 +10,7 @@ registerNode('tustin-decimate', {
     arrays: [
       ['samples', 'a run of samples'],
       ['channels', 'one moment of parallel channels'],
+      ['runs', 'a run of samples, also inside an object: {x: […], y: […]}'],
     ],
     start: [
       ['steady', 'steady, from the first value'],

@@ -6,11 +6,16 @@ import { isEmpty, messageProperty, topicReader, wantsReset } from '../common/pro
 import { Sequences } from './sequences.js';
 import { readSettings } from './settings.js';
 
-export default defineNode('tustin-decimate', (config, { red, status }) => {
+export default defineNode('tustin-decimate', (config, { red, node, status }) => {
   const settings = readSettings(config);
   const property = messageProperty(red, 'property', settings.property);
   const topicOf = topicReader(red, settings.stateKey);
-  const decimators = new Decimators({ ...settings, label: `msg.${property.path}`, maxKeys: DEFAULT_TOPICS });
+  const decimators = new Decimators({
+    ...settings,
+    label: `msg.${property.path}`,
+    maxKeys: DEFAULT_TOPICS,
+    warn: (text) => node.warn(text),
+  });
   const sequences = new Sequences();
   const title = `1 in ${settings.factor}`;
   status.idle(title);
@@ -24,14 +29,14 @@ export default defineNode('tustin-decimate', (config, { red, status }) => {
       }
       const parts = partsOf(message) ?? (isEndMarker(message) ? asLastPart(message) : undefined);
       // A file that is read by lines ends with an empty one.
-      const output = parts && isEmpty(value) && isLastPart(parts) ? undefined : decimators.next(topic, value, !!parts);
+      const kept = parts && isEmpty(value) && isLastPart(parts) ? undefined : decimators.next(topic, value, !!parts);
       status.working(() => title);
-      if (output === undefined) {
+      if (!kept) {
         const end = parts && sequences.drop(parts, topic);
         return end && send(end);
       }
-      if (parts) message.parts = sequences.keep(parts, topic, decimators.wasRun ? 1 : settings.factor);
-      property.set(message, output);
+      if (parts) message.parts = sequences.keep(parts, topic, kept.isRun ? 1 : settings.factor);
+      property.set(message, kept.output);
       if (typeof message.sampleRate === 'number') message.sampleRate /= settings.factor;
       send(message);
     },

@@ -1,13 +1,14 @@
 import { FINITE } from '../../src/base/fields.js';
 import { createDecimator } from '../../src/cascade/decimator.js';
 import { readStart, type Start } from '../../src/cascade/options.js';
+import { ARRAYS, type Arrays } from '../../src/sensors/recipe.js';
 import { configFields, readStateKey } from '../common/config.js';
 import type { Config } from '../common/node-red.js';
 
 export interface Settings {
   factor: number;
   property: string;
-  arrays: 'samples' | 'channels';
+  arrays: Arrays;
   start: Start;
   stateKey: string | undefined;
 }
@@ -17,7 +18,7 @@ export function readSettings(config: Config): Settings {
   return {
     factor: createDecimator(fields.number('factor', FINITE, 10), { backend: 'scalar' }).factor,
     property: fields.text('property', 'payload'),
-    arrays: fields.choice('arrays', ['samples', 'channels'], 'samples'),
+    arrays: fields.choice('arrays', ARRAYS, 'samples'),
     start: readStart(fields, 'steady'),
     stateKey: readStateKey(config, fields),
   };

@@ -132,7 +132,7 @@ registerNode('tustin-filter', {
   properties: ['property', 'timestampProperty'],
   check(config) {
     const { recipe, timing } = readSettings(config);
-    return new CompiledRecipe(recipe.filter, recipe, timing !== 'fixed');
+    return new CompiledRecipe(recipe, timing === 'fixed' ? 'steady' : 'timed');
   },
   label: ({ filter }) => shortTitle(filter),
   open,

@@ -2,17 +2,17 @@ import type { RecentHistories } from '../../src/sensors/recent-histories.js';
 import type { Node, Red } from '../common/node-red.js';
 import { type Recent, recentPath } from './recent.js';
 
-/** Of the nodes that are running. */
-export const recorders = new Map<Node, RecentHistories>();
+/** The histories of the nodes that are running. */
+export const runningHistories = new Map<Node, RecentHistories>();
 
 /** A subflow may have any number of instances. */
 const MOST_SOURCES = 256;
 
 function recentOf(id: string, wanted: Record<string, unknown>): Recent {
-  const all = [...recorders]
+  const all = [...runningHistories]
     .filter(([node]) => node.id === id || node._alias === id)
-    .flatMap(([node, recorder]) =>
-      recorder
+    .flatMap(([node, recent]) =>
+      recent
         .histories()
         .flatMap(([topic, history]) =>
           history.names().map((field) => ({ history, source: { node: node.id, topic, field } })),

@@ -1,20 +1,18 @@
 import type { SensorEngine } from '../../src/sensors/engine.js';
 import { isContainer } from '../../src/sensors/paths.js';
+import type { Result } from '../../src/sensors/result.js';
+import { DEEPEST_EVENT, EVENT_KEYS } from '../../src/sensors/send.js';
 import { messageOf, type Surroundings } from '../common/define-node.js';
 import type { Message } from '../common/node-red.js';
 import type { Property } from '../common/property.js';
 
-/** They tell of something that happened once, such as the press of a button. */
-const ONE_OFF = ['action', 'event', 'click'];
-const DEEPEST_ONE_OFF = 3;
-
-function dropOneOffs(value: unknown, depth: number): void {
+function dropEvents(value: unknown, depth: number): void {
   if (!isContainer(value) || depth < 0) return;
-  for (const key of ONE_OFF) delete (value as Message)[key];
-  for (const inner of Object.values(value)) dropOneOffs(inner, depth - 1);
+  for (const key of EVENT_KEYS) delete (value as Message)[key];
+  for (const inner of Object.values(value)) dropEvents(inner, depth - 1);
 }
 
-/** Speaks for quiet sensors: copies of a topic's last message, with the filter's later values. */
+/** While a sensor is quiet, sends copies of a topic's last message, with the filter's later values. */
 export class Repeats {
   private readonly timers = new Map<string, NodeJS.Timeout>();
 
@@ -23,21 +21,21 @@ export class Repeats {
     private readonly engine: SensorEngine,
     private readonly places: { property: Property; timestamp: Property | undefined },
     private readonly surroundings: Surroundings,
-    private readonly onSend: (topic: string, output: unknown) => void,
+    private readonly emit: (topic: string, message: Message, result: Result) => void,
   ) {}
 
   /** Hears of a message that the engine has just taken. One that is late, or has only other fields, changes nothing. */
-  follow(topic: string, message: Message, arrivalMs: number): void {
+  follow(topic: string, message: Message, { kind, rejected }: Result, arrivalMs: number): void {
     const { engine, places } = this;
-    const hasOnlyOthers = engine.kind === 'none' && isContainer(places.property.get(message));
-    if (hasOnlyOthers || engine.rejected[0]?.reason === 'late') return;
+    const hasOnlyOthers = kind === 'none' && isContainer(places.property.get(message));
+    if (hasOnlyOthers || rejected[0]?.reason === 'late') return;
     this.stop(topic);
-    if (engine.kind !== 'moment') return;
+    if (kind !== 'moment') return;
 
     const model = this.surroundings.red.util.cloneMessage(message);
     const isRead = (key: string): boolean => places.property.path.split(/[.[]/)[0] === key;
-    for (const key of ['_msgid', 'reset', 'parts', 'rejected', ...ONE_OFF]) if (!isRead(key)) delete model[key];
-    dropOneOffs(places.property.get(model), DEEPEST_ONE_OFF);
+    for (const key of ['_msgid', 'reset', 'parts', 'rejected', ...EVENT_KEYS]) if (!isRead(key)) delete model[key];
+    dropEvents(places.property.get(model), DEEPEST_EVENT);
     const offsetMs = places.timestamp ? engine.stamps.parse(places.timestamp.get(message)) - arrivalMs : 0;
     const timer = setInterval(() => this.send(topic, model, Date.now() + offsetMs), 1000 * this.seconds);
     this.timers.set(topic, timer);
@@ -56,11 +54,10 @@ export class Repeats {
     const { property, timestamp } = this.places;
     try {
       const copy = red.util.cloneMessage(model);
-      const output = this.engine.valueAt(topic, timeMs, property.get(copy));
-      property.set(copy, output);
+      const result = this.engine.repeat(topic, timeMs, property.get(copy));
+      property.set(copy, result.output);
       timestamp?.set(copy, this.engine.stamps.write(timeMs, timestamp.get(copy)));
-      this.onSend(topic, output);
-      node.send(copy);
+      this.emit(topic, copy, result);
     } catch (error) {
       // An exception in a timer would end Node-RED.
       this.stop(topic);

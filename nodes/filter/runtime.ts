@@ -1,14 +1,17 @@
+import { isRecord } from '../../src/base/fields.js';
 import { count, rounded } from '../../src/base/text.js';
 import { isBlock } from '../../src/cascade/block.js';
 import { SensorEngine } from '../../src/sensors/engine.js';
 import { nameIn } from '../../src/sensors/paths.js';
 import { RecentHistories } from '../../src/sensors/recent-histories.js';
+import type { Result } from '../../src/sensors/result.js';
 import { type Behaviour, defineNode, type Surroundings } from '../common/define-node.js';
 import type { Message, Red, Send } from '../common/node-red.js';
 import { isEndMarker } from '../common/parts.js';
 import { isEmpty, messageProperty, type Property, topicReader, wantsReset } from '../common/property.js';
+import { Postponed, type Waiting } from './postponed.js';
 import { Persistence } from './persistence.js';
-import { addRecentRoute, recorders } from './recent-route.js';
+import { addRecentRoute, runningHistories } from './recent-route.js';
 import { Repeats } from './repeats.js';
 import { readFilter, readSettings, type Settings, shortTitle } from './settings.js';
 
@@ -28,9 +31,10 @@ export default (red: Red): void => {
 /** What a node hands to the one that a deploy puts in its place. */
 interface RedeployState {
   state: unknown;
-  recorder: RecentHistories;
-  /** The settings that decide what the recorder gets. */
+  histories: RecentHistories;
+  /** The settings that decide what the histories get. */
   input: string;
+  waiting: Waiting[];
 }
 
 const inputOf = ({ property, timing, timestampProperty, timestampUnit, stateKey, recipe }: Settings): string =>
@@ -40,12 +44,13 @@ class FilterNode implements Behaviour {
   private readonly property: Property;
   private readonly timestamp: Property | undefined;
   private readonly topicOf: (message: Message) => string;
-  private readonly recorder: RecentHistories;
+  private readonly histories: RecentHistories;
   private readonly engine: SensorEngine;
   private readonly persistence: Persistence;
   private readonly repeats: Repeats | undefined;
+  private readonly postponed: Postponed;
   private latestTopic = '';
-  private latestOutput: unknown;
+  private latest: Result | undefined;
   private rejections = 0;
 
   constructor(
@@ -59,7 +64,7 @@ class FilterNode implements Behaviour {
     this.timestamp = timing === 'timestamp' ? timestamp : undefined;
     this.topicOf = topicReader(red, settings.stateKey);
     const inherited = surroundings.inherited as RedeployState | undefined;
-    this.recorder = inherited?.input === inputOf(settings) ? inherited.recorder : new RecentHistories();
+    this.histories = inherited?.input === inputOf(settings) ? inherited.histories : new RecentHistories();
     this.engine = new SensorEngine(settings.recipe, {
       label: `msg.${property.path}`,
       stamps: {
@@ -71,17 +76,22 @@ class FilterNode implements Behaviour {
       rateLabel: 'msg.sampleRate',
       isSteady: timing === 'fixed',
       isLive: true,
-      recorder: this.recorder,
+      observer: this.histories,
       maxKeys: settings.maxTopics,
       keysLabel: 'topics',
       warn: (text) => node.warn(text),
       onForget: (topic) => this.repeats?.stop(topic),
     });
     const places = { property, timestamp: this.timestamp };
-    const onSend = (topic: string, output: unknown): void => this.show(topic, output);
-    this.repeats = interval ? new Repeats(interval, this.engine, places, surroundings, onSend) : undefined;
+    const emit = (topic: string, message: Message, result: Result): void => this.emit(topic, message, result);
+    this.repeats = interval ? new Repeats(interval, this.engine, places, surroundings, emit) : undefined;
+    this.postponed = new Postponed(this.engine, (message) => {
+      this.persistence.isDirty = true;
+      surroundings.send(message);
+    });
     this.persistence = new Persistence(node, this.engine, settings, inherited?.state);
-    recorders.set(node, this.recorder);
+    void this.persistence.loading!.then(() => inherited?.waiting.forEach((one) => this.postponed.add(...one)));
+    runningHistories.set(node, this.histories);
     status.idle(shortTitle(settings.recipe.filter));
   }
 
@@ -93,10 +103,11 @@ class FilterNode implements Behaviour {
   }
 
   async close(): Promise<RedeployState> {
-    recorders.delete(this.surroundings.node);
-    const state = await this.persistence.close();
+    runningHistories.delete(this.surroundings.node);
+    await this.persistence.loading;
     this.repeats?.stop();
-    return { state, recorder: this.recorder, input: inputOf(this.settings) };
+    const waiting = this.postponed.close();
+    return { state: await this.persistence.close(), histories: this.histories, input: inputOf(this.settings), waiting };
   }
 
   private handle(message: Message, send: Send, arrivalMs: number): void {
@@ -109,15 +120,25 @@ class FilterNode implements Behaviour {
 
     if (value === undefined && isEndMarker(message)) return send(message);
 
-    const output = engine.next(topic, value, timestamp ? timestamp.get(message) : arrivalMs, message.sampleRate);
-    if (output !== value) property.set(message, output);
-    this.repeats?.follow(topic, message, arrivalMs);
-    if (engine.rejected.length > 0) {
-      message.rejected = engine.rejected;
-      this.rejections += engine.rejected.length;
+    const result = engine.next(topic, value, timestamp ? timestamp.get(message) : arrivalMs, message);
+    if (result.output !== value) property.set(message, result.output);
+    this.repeats?.follow(topic, message, result, arrivalMs);
+    if (result.rejected.length > 0) {
+      message.rejected = result.rejected;
+      this.rejections += result.rejected.length;
     }
-    this.show(topic, output);
-    send(message);
+    this.emit(topic, message, result);
+  }
+
+  /** Shows a result in the status, and sends its message unless `send` holds that back. */
+  private emit(topic: string, message: Message, result: Result): void {
+    const { status, send } = this.surroundings;
+    const { withheld } = result;
+    this.latestTopic = topic;
+    this.latest = result;
+    status.working(this.describe);
+    if (!withheld) send(message);
+    else if (withheld.waitMs !== undefined) this.postponed.add(topic, message, Date.now() + withheld.waitMs);
   }
 
   /** Carries out msg.filter and msg.reset, for one topic or for all, and says whether there was either. */
@@ -134,23 +155,17 @@ class FilterNode implements Behaviour {
     return true;
   }
 
-  private show(topic: string, output: unknown): void {
-    this.latestTopic = topic;
-    this.latestOutput = output;
-    this.surroundings.status.working(this.describe);
-  }
-
   private readonly describe = (): string => {
     const { engine, rejections } = this;
     const title = shortTitle(engine.shared.filter) + (rejections > 0 ? `, ${rejections} rejected` : '');
-    return `${title}: ${this.summary(this.latestOutput)}`;
+    return `${title}: ${this.summary(this.latest!)}`;
   };
 
-  private summary(output: unknown): string {
+  private summary({ output, kind }: Result): string {
     if (typeof output === 'number') return rounded(output, 4);
-    if (this.engine.kind === 'none' || output === null) return 'no reading';
-    if (isBlock(output)) return count(output.samples.length / output.channels, 'frame');
-    if (this.engine.kind === 'run') return count((output as unknown[]).length, 'frame');
+    if (kind === 'none' || output === null) return 'no reading';
+    if (isBlock(output) && output.channels) return count(output.samples.length / output.channels, 'frame');
+    if (kind === 'run' && !isRecord(output)) return count((output as unknown[]).length, 'frame');
     const values = this.engine.outputs(this.latestTopic).slice(0, 4);
     return values.map((value) => (value === null ? 'no reading' : rounded(value, 4))).join(', ');
   }

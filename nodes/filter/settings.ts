@@ -54,10 +54,14 @@ export function readJson(key: string, given: unknown, environment?: Environment)
     return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, read(item, name, depth + 1)]));
   };
   const text = typeof given === 'string' ? filled(given) : '';
+  return read(/^\s*([[{]|true\s*$|false\s*$)/.test(text) ? parseJson(key, text) : given, key, 0);
+}
+
+function parseJson(key: string, text: string): unknown {
   try {
-    return read(/^\s*([[{]|true\s*$|false\s*$)/.test(text) ? JSON.parse(text) : given, key, 0);
+    return JSON.parse(text);
   } catch {
-    throw invalid(key, given, 'valid JSON');
+    throw invalid(key, text, 'valid JSON');
   }
 }
 
@@ -67,6 +71,16 @@ export function readFilter(key: string, given: unknown, environment?: Environmen
   throw invalid(key, given, 'a filter spec, or its JSON');
 }
 
+/** Names, or a list of names and objects, or the JSON of such a list. A name stays text, also if it is a number. */
+export function readFields(key: string, given: unknown, environment?: Environment): unknown {
+  if (typeof given === 'number') return String(given);
+  const entries = typeof given === 'string' && /^\s*\[\s*(\{|"[^"]*"\s*,)/.test(given) ? parseJson(key, given) : given;
+  if (!Array.isArray(entries)) return entries;
+  return entries.map((entry: unknown) =>
+    isRecord(entry) ? { ...(readJson(key, entry, environment) as Config), field: entry.field, as: entry.as } : entry,
+  );
+}
+
 export function readSettings(config: Config, environment?: Environment): Settings {
   const fields = configFields(config, ['interval', 'maxTopics', 'saveInterval']);
   const fallback = implied(config);
@@ -74,8 +88,7 @@ export function readSettings(config: Config, environment?: Environment): Setting
   const interval = timing === 'fixed' ? undefined : fields.optionalNumber('interval', SECONDS);
   const recipe: Config = { missing: fallback.missing };
   for (const key of RECIPE_KEYS.filter((one) => fields.has(one)))
-    recipe[key] = key === 'fields' ? config.fields : readJson(key, config[key], environment);
-  if (typeof recipe.fields === 'number') recipe.fields = String(recipe.fields);
+    recipe[key] = (key === 'fields' ? readFields : readJson)(key, config[key], environment);
   recipe.filter = readFilter('filter', fields.value('filter', 'a spec', fallback.filter), environment);
   if (timing !== 'fixed') delete recipe.sampleRate;
   // What was sent while the sensor was quiet assumed that its value held, so the filter must assume so too.
@@ -104,10 +117,13 @@ export function shortTitle(spec: unknown): string {
       frequency,
       curve,
       time,
+      since,
+      count,
       unit = 'Hz',
     } = Object(one) as Record<string, string>;
     const edges = [cutoff ?? passband ?? frequency ?? []].flat().map((edge) => Number(Number(edge).toPrecision(3)));
     if (curve) return `${curve}-weighting`;
+    if (since ?? count) return `${type} ${since ? `this ${since}` : `of ${count}`}`.replace('this day', 'today');
     if (time) return `${type} ${time}${typeof numeric(time) === 'number' ? 's' : ''}`;
     if (type === 'analog') return 'H(s)';
     return edges.length > 0 && edges.every(Number.isFinite) ? `${type} ${edges.join('–')} ${unit}` : String(type);

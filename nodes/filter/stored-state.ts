@@ -2,9 +2,10 @@
 import { setImmediate } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { count } from '../../src/base/text.js';
-import type { Spec } from '../../src/design/spec.js';
 import type { SensorEngine } from '../../src/sensors/engine.js';
-import type { FieldSnapshot } from '../../src/sensors/snapshot.js';
+import { meaningOf } from '../../src/sensors/field-settings.js';
+import type { FieldSnapshot } from '../../src/sensors/snapshot-v1.js';
+import type { Chain } from '../../src/sensors/steps/index.js';
 import { messageOf } from '../common/define-node.js';
 import type { Settings } from './settings.js';
 
@@ -13,19 +14,19 @@ export interface StoredState {
   /** The settings under which this state makes sense. */
   madeWith: unknown;
   /** As last retuned for all topics. */
-  filter: Spec;
+  filter: Chain;
   /** Version 2: snapshots as text, since the file store gives each number of a list a line of its own. */
   pages?: string[];
   /** Version 1. */
-  topics?: [name: string, state: { filter?: Spec; lanes: FieldSnapshot[] }][];
+  topics?: [name: string, state: { filter?: Chain; lanes: FieldSnapshot[] }][];
 }
 
 function madeWith({ recipe, timing, property, stateKey, timestampUnit }: Settings): unknown {
-  const { filter, sampleRate, wrap, counter } = recipe;
+  const { filter, sampleRate, wrap } = recipe;
   // These count only where they are set, so that version 1 still matches.
   const later = {
     wrap,
-    counter: counter || undefined,
+    counter: meaningOf(recipe).counter || undefined,
     timestampUnit: timestampUnit === 'ms' ? undefined : timestampUnit,
   };
   return JSON.parse(JSON.stringify({ filter, timing, sampleRate, property, stateKey, ...later }));
@@ -34,7 +35,10 @@ function madeWith({ recipe, timing, property, stateKey, timestampUnit }: Setting
 export async function storeState(engine: SensorEngine, settings: Settings): Promise<StoredState> {
   const { filter } = engine.shared;
   const pages: string[] = [];
-  for (const page of engine.pages()) if (pages.push(page) > 1) await setImmediate();
+  for (const page of engine.pages()) {
+    pages.push(page);
+    await setImmediate();
+  }
   return { version: 2, madeWith: madeWith(settings), filter, pages };
 }
 
@@ -48,13 +52,17 @@ export function loadState(
   const parts = stored.version === 1 ? stored.topics : stored.version === 2 && stored.pages;
   if (!Array.isArray(parts))
     return warn('The stored state is damaged or comes from a later release, so the filter starts afresh.');
-  if (!isDeepStrictEqual(stored.madeWith, madeWith(settings))) return;
-  engine.retune(stored.filter);
+  const isEdited = !isDeepStrictEqual(stored.madeWith, madeWith(settings));
+  // A field that has a filter of its own does not depend on the node's, so it goes on if it still gets the same readings.
+  const inputOf = (made: unknown): unknown => ({ ...(made as object), filter: 0, wrap: 0, counter: 0 });
+  if (isEdited && !(engine.hasOwnFilters && isDeepStrictEqual(inputOf(stored.madeWith), inputOf(madeWith(settings)))))
+    return;
+  if (!isEdited) engine.retune(stored.filter);
   const faults: string[] = [];
   for (const part of parts) {
     try {
-      if (typeof part === 'string') engine.restore(JSON.parse(part));
-      else engine.adopt(part[0], part[1].filter, part[1].lanes);
+      if (typeof part === 'string') engine[isEdited ? 'salvage' : 'restore'](JSON.parse(part));
+      else if (!isEdited) engine.adopt(part[0], part[1].filter, part[1].lanes);
     } catch (error) {
       faults.push(messageOf(error));
     }

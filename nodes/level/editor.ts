@@ -93,6 +93,7 @@ registerNode('tustin-level', {
     arrays: [
       ['samples', 'a run of samples'],
       ['channels', 'one moment of parallel channels'],
+      ['runs', 'a run of samples, also inside an object: {x: […], y: […]}'],
     ],
     start: [
       ['zero', 'from zero, as for audio'],

@@ -14,7 +14,12 @@ export default defineNode('tustin-level', (config, { red, node, status }) => {
   const { every, reference } = settings.rules;
   const property = messageProperty(red, 'property', settings.property);
   const topicOf = topicReader(red, settings.stateKey);
-  const meters = new Meters({ ...settings, label: `msg.${property.path}`, maxKeys: MOST_TOPICS });
+  const meters = new Meters({
+    ...settings,
+    label: `msg.${property.path}`,
+    maxKeys: MOST_TOPICS,
+    warn: (text) => node.warn(text),
+  });
   const title = `every ${duration(every)}`;
   const describe = (value: unknown): string =>
     typeof value !== 'number' ? title : reference ? `${value.toFixed(1)} dB` : rounded(value, 4);

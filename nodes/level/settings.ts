@@ -3,6 +3,7 @@ import { readStart, type Start } from '../../src/cascade/options.js';
 import { bandsOfText } from '../../src/levels/band-text.js';
 import { RunningMeter } from '../../src/levels/meter.js';
 import { type MeterRules, readMeterSpec } from '../../src/levels/meter-spec.js';
+import { ARRAYS, type Arrays } from '../../src/sensors/recipe.js';
 import { configFields, readStateKey } from '../common/config.js';
 import type { Config } from '../common/node-red.js';
 import { readFilter } from '../filter/settings.js';
@@ -12,7 +13,7 @@ export interface Settings {
   /** Of readings that are not blocks. */
   sampleRate: number | undefined;
   property: string;
-  arrays: 'samples' | 'channels';
+  arrays: Arrays;
   start: Start;
   stateKey: string | undefined;
 }
@@ -35,7 +36,7 @@ export function readSettings(config: Config): Settings {
     rules,
     sampleRate,
     property: fields.text('property', 'payload'),
-    arrays: fields.choice('arrays', ['samples', 'channels'], 'samples'),
+    arrays: fields.choice('arrays', ARRAYS, 'samples'),
     start: readStart(fields, 'zero'),
     stateKey: readStateKey(config, fields),
   };

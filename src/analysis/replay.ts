@@ -12,15 +12,21 @@ export interface Replay {
 /** Runs one channel through a recipe, from a fresh start. The readings need times unless it has a sample rate. */
 export function replay(recipe: ParsedRecipe, { values, timesMs }: Excerpt): Replay {
   const engine = new SensorEngine(
-    { ...recipe, fields: undefined, gaps: recipe.gaps === 'error' ? 'mark' : recipe.gaps },
+    {
+      ...recipe,
+      fields: undefined,
+      entries: [],
+      send: undefined,
+      gaps: recipe.gaps === 'error' ? 'mark' : recipe.gaps,
+    },
     { label: 'a reading', stamps: { label: 'its time', isConverted: true }, maxKeys: 1, keysLabel: '', warn() {} },
   );
   const rejected: number[] = [];
   const output = values.map((value, at) => {
     if (Number.isNaN(timesMs?.[at])) return NaN;
-    const result = engine.next('', value, timesMs?.[at]) as number | null;
-    if (engine.rejected.length > 0) rejected.push(at);
-    return result ?? NaN;
+    const result = engine.next('', value, timesMs?.[at]);
+    if (result.rejected.length > 0) rejected.push(at);
+    return (result.output as number | null) ?? NaN;
   });
   return { output, rejected };
 }

@@ -39,6 +39,9 @@ export const LIMITS = Object.freeze({
   fields: 1024,
   payloadDepth: 32,
   payloadValues: 100_000,
+  /** Readings that a window keeps, and the points of a calibration. */
+  window: 250_000,
+  calibrationPoints: 10_000,
   /** Of a fleet. Each is three streams on the server. */
   partitions: 256,
   /** Bands of a meter, and its bands times its channels. */

@@ -3,7 +3,7 @@ import { quote, TustinError } from '../base/error.js';
 import { isRecord } from '../base/fields.js';
 import { type HalfAngle, logGainAt, phaseAt, type Ratio, type Section } from '../design/section.js';
 import { distance, polar } from '../math/complex.js';
-import { largest } from '../math/numbers.js';
+import { largest, range } from '../math/numbers.js';
 import { Retuner, type FilterInstance } from './retune/retuner.js';
 
 /** A filter's state as plain JSON. Store it whole; its inside is described in docs/running.md. */
@@ -13,8 +13,6 @@ export interface Snapshot {
   readonly checksum: string;
   readonly [key: string]: unknown;
 }
-
-const VERSION = 1;
 
 export function refusal(reason: string): TustinError {
   return new TustinError('BAD_SNAPSHOT', 'snapshot', `The snapshot ${reason}. The filter is unchanged.`);
@@ -35,21 +33,21 @@ function checksumOf(content: unknown): string {
   return (hash >>> 0).toString(16).padStart(8, '0');
 }
 
-export function seal(format: string, state: object): Snapshot {
-  const content = { format, version: VERSION, ...state };
+export function seal(format: string, state: object, version = 1): Snapshot {
+  const content = { format, version, ...state };
   return { ...content, checksum: checksumOf(content) };
 }
 
-/** The state in a snapshot, once it is known to be whole and of this format. */
-export function unseal<State>(format: string, snapshot: unknown): State {
+/** The state in a snapshot, once it is known to be whole and of this format, in a version from 1 to `latest`. */
+export function unseal<State>(format: string, snapshot: unknown, latest = 1): State {
   if (!isRecord(snapshot)) {
     const cure = typeof snapshot === 'string' ? '; use JSON.parse first' : '';
     throw refusal(`must be what snapshot() returned, not ${quote(snapshot)}${cure}`);
   }
   const { checksum, ...content } = snapshot;
   if (content.format !== format) throw refusal(`has the format ${quote(content.format)}, not "${format}"`);
-  if (content.version !== VERSION) {
-    throw refusal(`has version ${quote(content.version)}, and this release of Tustin reads version ${VERSION}`);
+  if (!range(latest).some((at) => content.version === at + 1)) {
+    throw refusal(`has version ${quote(content.version)}, and this release of Tustin reads up to version ${latest}`);
   }
   let actual: string;
   try {

@@ -1,12 +1,15 @@
 // The flags that describe filters, which `tustin filter` and `tustin design` share.
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { isRecord } from '../base/fields.js';
+import { list } from '../base/text.js';
 import { BANDS } from '../design/bands.js';
 import { FAMILY_NAMES } from '../design/families/index.js';
 import { UNITS } from '../design/frequency-axis.js';
 import { KINDS } from '../design/kinds/index.js';
 import { CURVE_NAMES } from '../design/kinds/weighting.js';
 import type { Spec } from '../design/spec.js';
+import { PERIODS } from '../sensors/calendar.js';
+import { CHAIN_STEPS, chainStepOf } from '../sensors/steps/index.js';
 import { UsageError } from './failure.js';
 import { readSpecArgument } from './spec-argument.js';
 import { parseDecibels, parseDuration, parseEdges, parseFrequency, parseNumber, parsePair } from './values.js';
@@ -58,6 +61,27 @@ const FILTERS: Flag<unknown[]>[] = [
   ['--spec <json|file>', 'a spec, a chain of them, or an Equalizer APO or AutoEq file', readSpecArgument],
 ];
 
+const STEPS = Object.entries(CHAIN_STEPS).map(([type, { flag }]): Flag<unknown[]> => [
+  `--${type} ${flag.value ?? ''}`.trim(),
+  flag.help,
+  (text) => [{ type, ...flag.read(text) }],
+]);
+
+const STEP_MODIFIERS: Flag<unknown>[] = [
+  ['--since <period>', `--total starts again each ${list(PERIODS, 'or')}`, asText],
+  ['--p <share>', 'of --quantile, from 0 to 1', parseNumber],
+];
+
+/** The keys that modifiers may give to a spec or a step. Absent for an unknown type, which its parser will refuse. */
+function keysOf(draft: Draft): readonly string[] | undefined {
+  const step = chainStepOf(draft);
+  if (step) return Object.keys(step.rows);
+  const type = (draft.type ?? 'lowpass') as keyof typeof KINDS;
+  return Object.hasOwn(KINDS, type)
+    ? [...KINDS[type].keys, 'unit', 'fit', ...(type === 'total' ? ['since'] : [])]
+    : undefined;
+}
+
 const EDGES: Flag<unknown>[] = [
   ['--passband <hz[,hz]>', 'with --stopband, --ripple and --attenuation: the lowest order that meets them', parseEdges],
   ['--stopband <hz[,hz]>', 'see --passband; the two edges settle the kind of band', parseEdges],
@@ -106,15 +130,14 @@ class Chain {
   modify(flag: string, value: unknown): void {
     const { open } = this;
     // --scale is the scale of a plot.
-    const key = flag === 'factor' ? 'scale' : flag.replace(/^no-/, '');
+    const key = flag === 'factor' && !chainStepOf(open) ? 'scale' : flag.replace(/^no-/, '');
     if (key === 'gain' && !(open && /^peaking|shelf$/.test(String(open.type)) && !('gain' in open))) {
       this.filters.push(new Level(value as number));
       return;
     }
     if (!open) throw new UsageError(`--${flag} has no filter before it. Put it after the filter that it belongs to.`);
-    const type = (open.type ?? 'lowpass') as keyof typeof KINDS;
-    if (key !== 'unit' && key !== 'fit' && Object.hasOwn(KINDS, type) && !KINDS[type].keys.includes(key)) {
-      const owner = isByEdges(open) ? 'a filter by requirement' : `the ${type}`;
+    if (keysOf(open)?.includes(key) === false) {
+      const owner = isByEdges(open) ? 'a filter by requirement' : `the ${(open.type ?? 'lowpass') as string}`;
       throw new UsageError(
         `--${flag} does not apply to ${owner} before it. Put it after the filter that it belongs to.`,
       );
@@ -144,18 +167,28 @@ function bandOf({ passband, stopband }: Draft): (typeof BANDS)[number] {
   return stop[0] < pass[0] ? 'bandpass' : 'bandstop';
 }
 
-/** Adds the flags to a command. The function that it returns gives the spec, once the command line is parsed. */
-export function addFilterFlags(command: Command): (passes?: number) => Spec | undefined {
+/**
+ * Adds the flags to a command. The function that it returns gives the spec, once the command line is parsed. A command
+ * that takes no steps has their flags too, hidden, so that its error can say what takes them.
+ */
+export function addFilterFlags(command: Command, { showsSteps = false } = {}): (passes?: number) => Spec | undefined {
   const chain = new Chain();
-  const register = <Value>(flags: Flag<Value>[], use: (key: string, value: Value) => void): void => {
-    for (const [flag, help, read] of flags)
-      command.option(flag, help, (text) => use(flag.split(' ')[0].slice(2), read(text)));
+  const register = <Value>(flags: Flag<Value>[], use: (key: string, value: Value) => void, isShown = true): void => {
+    for (const [flag, help, read] of flags) {
+      const parse = (text: string): void => use(flag.split(' ')[0].slice(2), read(text));
+      command.addOption(new Option(flag, help).argParser(parse).hideHelp(!isShown));
+    }
   };
   command.optionsGroup('Filters (they chain in the order given):');
   register(FILTERS, (_, filters) => chain.add(filters));
   register(EDGES, (key, value) => chain.setEdge(key, value));
+  command.optionsGroup(
+    'Steps for logs (they chain with the filters; a window is a count as 5, a time as 24h, or hour, day, week, month or year):',
+  );
+  register(STEPS, (_, steps) => chain.add(steps), showsSteps);
   command.optionsGroup('Modifiers (each belongs to the filter before it):');
   register(MODIFIERS, (flag, value) => chain.modify(flag, value));
+  register(STEP_MODIFIERS, (flag, value) => chain.modify(flag, value), showsSteps);
   command.optionsGroup('Options:');
   return (passes = 1) => chain.toSpec(passes);
 }

@@ -6,7 +6,7 @@ import { TustinError } from '../base/error.js';
 import { addDesignCommand } from './design/command.js';
 import { codeOf, describeFailure, tell, UsageError } from './failure.js';
 import { addFilterCommand } from './filter/command.js';
-import { withPlainSpikes } from './filter/recipe-flags.js';
+import { withOptionalValues } from './filter/recipe-flags.js';
 import { addFleetCommand } from './fleet/command.js';
 import { addInspectCommand } from './inspect/command.js';
 import { addLevelCommand } from './level/command.js';
@@ -36,7 +36,7 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
-program.parseAsync(withPlainSpikes(process.argv)).catch((error: unknown) => {
+program.parseAsync(withOptionalValues(process.argv)).catch((error: unknown) => {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
   else {
     tell(`error: ${describeFailure(error)}`);

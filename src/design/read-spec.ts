@@ -1,6 +1,8 @@
 import { invalid, TustinError } from '../base/error.js';
 import { Fields, isRecord } from '../base/fields.js';
 import { LIMITS } from '../base/limits.js';
+import { suggestion } from '../base/suggestion.js';
+import { list } from '../base/text.js';
 import { sum } from '../math/numbers.js';
 import type { AnalogBlueprint, Blueprint } from './blueprint.js';
 import { fitted, warpingWarnings } from './fitting.js';
@@ -10,10 +12,26 @@ import { KINDS } from './kinds/index.js';
 const TYPES = Object.keys(KINDS) as (keyof typeof KINDS)[];
 const ALL_KEYS = [...new Set(['type', 'unit', 'fit', ...Object.values(KINDS).flatMap(({ keys }) => keys)])];
 
+const TAKES_STEPS = 'in the filter of a recipe: for createSensors, iirSensors, the filter node, a log or a fleet';
+
+/** The steps of a recipe look like specs, but have no H(s). Their table lies in a later layer, so any unknown type may be one. */
+function refuseStep({ type, since }: Record<string, unknown>): void {
+  if (type === 'total' && since !== undefined)
+    throw new TustinError(
+      'UNSUPPORTED',
+      'since',
+      `A total with since is a step, and no linear filter. It goes ${TAKES_STEPS}.`,
+    );
+  if (typeof type !== 'string' || Object.hasOwn(KINDS, type)) return;
+  const steps = `Steps such as median, mean and threshold are no linear filters. They go ${TAKES_STEPS}.`;
+  throw invalid('type', type, list(TYPES, 'or'), suggestion(type, TYPES) || steps);
+}
+
 function readOne(spec: unknown, sampling: Sampling): [Blueprint, FrequencyAxis] {
   if (!isRecord(spec)) throw invalid('spec', spec, 'an object such as { "type": "lowpass", "cutoff": 100 }');
   // Without a type, a misspelt key is the likelier fault, so all keys are checked first.
   const typed = spec.type === undefined ? spec : { type: spec.type };
+  refuseStep(spec);
   const type = new Fields(typed, 'the spec', ALL_KEYS).choice('type', TYPES);
   const kind = KINDS[type];
   const fields = new Fields(spec, `the ${type} spec`, ['type', ...kind.keys, 'unit', 'fit']);

@@ -1,10 +1,12 @@
 // A broker's record in, and one out: exactly one, whatever came, so that both have the same number in their streams.
 import { isUtf8 } from 'node:buffer';
+import { TustinError } from '../base/error.js';
 import { isRecord } from '../base/fields.js';
 import { LIMITS } from '../base/limits.js';
 import { editJson } from '../formats/json-edit.js';
 import { SensorEngine } from '../sensors/engine.js';
 import { type Recipe, readRecipe } from '../sensors/recipe.js';
+import type { Result } from '../sensors/result.js';
 import type { StampUnit } from '../sensors/stamps.js';
 import type { Layout } from './subjects.js';
 
@@ -37,7 +39,12 @@ const STAMP = 'timestamp';
 const QUOTED_BYTES = 200;
 
 export function openSensors({ recipe, timestampUnit }: Method, warn: (text: string) => void): SensorEngine {
-  return new SensorEngine(readRecipe(recipe), {
+  const parsed = readRecipe(recipe);
+  if (parsed.send) {
+    const problem = 'A fleet gives one output for each reading, so its recipe cannot have send or a deadband.';
+    throw new TustinError('UNSUPPORTED', 'send', problem);
+  }
+  const engine = new SensorEngine(parsed, {
     label: 'message',
     stamps: { label: STAMP, unit: timestampUnit },
     skip: [STAMP],
@@ -45,6 +52,9 @@ export function openSensors({ recipe, timestampUnit }: Method, warn: (text: stri
     keysLabel: 'sensors in a partition',
     warn,
   });
+  if (parsed.timeZone || !engine.first.checked.needsDates) return engine;
+  const problem = 'With since, the recipe of a fleet needs a timeZone, so that all its workers agree on midnight.';
+  throw new TustinError('MISSING_KEY', 'timeZone', `${problem} Give one, such as "Europe/Berlin".`);
 }
 
 /** What is no JSON may still be a reading, such as `.5` or `unavailable`. */
@@ -62,16 +72,20 @@ function parse(text: string): { value: unknown; isJson: boolean } {
 const withoutMark = (bytes: Buffer): Buffer =>
   bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? bytes.subarray(3) : bytes;
 
-function filtered(bank: SensorEngine, { subject, storedMs }: Input, given: Buffer): Message['data'] {
+function filtered(
+  engine: SensorEngine,
+  { subject, storedMs }: Input,
+  given: Buffer,
+): [Message['data'], Result['rejected']] {
   if (given.length > LIMITS.lineBytes)
     throw new Error(`The message has ${given.length} bytes, and the limit is ${LIMITS.lineBytes}.`);
   if (!isUtf8(given)) throw new Error('The message is not text. Send a JSON number or object.');
   const bytes = withoutMark(given);
   const { value, isJson } = parse(bytes.toString());
   const stamp = (isRecord(value) ? value[STAMP] : undefined) ?? new Date(storedMs);
-  const output = bank.next(subject, value, stamp);
-  if (output === value) return bytes;
-  return isJson && typeof value === 'object' ? editJson(bytes, value, output) : JSON.stringify(output);
+  const { output, rejected } = engine.next(subject, value, stamp);
+  if (output === value) return [bytes, rejected];
+  return [isJson && typeof value === 'object' ? editJson(bytes, value, output) : JSON.stringify(output), rejected];
 }
 
 /** A subject that is any longer, or has a wildcard, could not be published again. */
@@ -82,15 +96,14 @@ function reject({ rejects }: Layout, subject: string | undefined, details: objec
   return { subject: `${rejects}.${subject ?? 'unknown'}`, data: JSON.stringify(details) };
 }
 
-export function answer(bank: SensorEngine, layout: Layout, input: Input): Output {
+export function answer(engine: SensorEngine, layout: Layout, input: Input): Output {
   const { sequence, subject, data } = input;
   const bytes = Buffer.from(data.buffer, data.byteOffset, data.length);
   const key = isKey(subject) ? subject : undefined;
   try {
     if (!key) throw new Error(`The subject has a wildcard, an empty token or over ${LIMITS.keyLength} bytes.`);
-    const result = filtered(bank, input, bytes);
-    const notices =
-      bank.rejected.length > 0 ? bank.rejected.map((one) => reject(layout, key, { ...one, sequence })) : undefined;
+    const [result, rejected] = filtered(engine, input, bytes);
+    const notices = rejected.length > 0 ? rejected.map((one) => reject(layout, key, { ...one, sequence })) : undefined;
     return { sequence, subject: `${layout.output}.${key}`, data: result, notices };
   } catch (error) {
     const [text, start] = [(error as Error).message, bytes.toString('utf8', 0, QUOTED_BYTES)];

@@ -1,10 +1,12 @@
-import { asyncScheduler, defer, map, type OperatorFunction } from 'rxjs';
+import { asyncScheduler, defer, map, Observable, type OperatorFunction, type Subscription } from 'rxjs';
 import { invalid } from '../base/error.js';
 import { isRecord } from '../base/fields.js';
 import type { Loose } from '../base/loose.js';
+import type { Envelope, SensorEngine } from '../sensors/engine.js';
 import { readKey } from '../sensors/keys.js';
 import type { Recipe } from '../sensors/recipe.js';
 import type { Rejection } from '../sensors/rejection.js';
+import type { Withheld } from '../sensors/send.js';
 import { openEngine, type SensorOutput, type SensorsOptions } from '../sensors/sensors.js';
 
 export interface SensorReading {
@@ -35,19 +37,61 @@ export function iirSensors<Reading extends SensorReading>(
   return (source) =>
     defer(() => {
       const [engine, report] = openEngine(recipe, options, 'timestamp');
-      return source.pipe(
-        map((reading) => {
-          if (!isRecord(reading) || !('value' in reading))
-            throw invalid('input', reading, '{ key, value, timestamp }', 'Put map((value) => ({ value })) before it.');
-          const value = engine.next(
-            readKey('key', reading.key),
-            reading.value,
-            reading.timestamp ?? asyncScheduler.now(),
-          );
-          const { rejected } = engine;
-          report();
-          return { ...reading, value, ...(rejected.length > 0 ? { rejected } : {}) } as FilteredReading<Reading>;
-        }),
-      );
+      const run = (reading: Reading): Filtered<Reading> => {
+        if (!isRecord(reading) || !('value' in reading))
+          throw invalid('input', reading, '{ key, value, timestamp }', 'Put map((value) => ({ value })) before it.');
+        const key = readKey('key', reading.key);
+        const result = engine.next(key, reading.value, reading.timestamp ?? asyncScheduler.now(), reading as Envelope);
+        const { output: value, rejected, withheld } = result;
+        report(result);
+        const copy = { ...reading, value, ...(rejected.length > 0 ? { rejected } : {}) } as FilteredReading<Reading>;
+        return { key, copy, withheld };
+      };
+      return sent(source.pipe(map(run)), engine);
     });
+}
+
+interface Filtered<Reading extends SensorReading> {
+  key: string;
+  copy: FilteredReading<Reading>;
+  withheld: Withheld | undefined;
+}
+
+/** Emits what `send` lets out. What only `minInterval` holds back comes when that ends, unless a later reading has come. */
+function sent<Reading extends SensorReading>(
+  results: Observable<Filtered<Reading>>,
+  engine: SensorEngine,
+): Observable<FilteredReading<Reading>> {
+  return new Observable((subscriber) => {
+    const timers = new Map<string, { timer: Subscription; isLive: boolean }>();
+    let hasEnded = false;
+    const cancel = (key: string): void => {
+      timers.get(key)?.timer.unsubscribe();
+      timers.delete(key);
+    };
+    // Readings with their own stamps may be a recording, whose end must not wait for the wall clock.
+    const completeIfDone = (): void => {
+      if (hasEnded && ![...timers.values()].some(({ isLive }) => isLive)) subscriber.complete();
+    };
+    subscriber.add(() => [...timers.keys()].forEach(cancel));
+    return results.subscribe({
+      next({ key, copy, withheld }) {
+        if (!withheld) return subscriber.next(copy);
+        cancel(key);
+        if (withheld.waitMs === undefined) return;
+        const release = (): void => {
+          timers.delete(key);
+          if (engine.release(key)) subscriber.next(copy);
+          completeIfDone();
+        };
+        const isLive = (copy as Partial<SensorReading>).timestamp === undefined;
+        timers.set(key, { timer: asyncScheduler.schedule(release, withheld.waitMs), isLive });
+      },
+      error: (error) => subscriber.error(error),
+      complete() {
+        hasEnded = true;
+        completeIfDone();
+      },
+    });
+  });
 }

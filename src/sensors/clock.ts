@@ -1,7 +1,7 @@
 /** After this many late readings in a row, the clock has been set back. */
 const SET_BACK_AFTER = 3;
 
-/** A leap forward of more is a clock being set. */
+/** A leap forward of more than this means that the clock has been set. */
 const TEN_YEARS_MS = 10 * 365.25 * 86_400_000;
 
 /** A step is a leap if it is this many times the one before. */
@@ -15,12 +15,18 @@ interface OldClock {
   stepMs: number;
 }
 
+/** A sensor's own time, and what its clock shows at that time. */
+export interface SensorTime {
+  readonly nowMs: number;
+  readonly stampMs: number;
+}
+
 export type StoredClock = [stampMs: number | null, offsetMs: number, lateRun: number, ...old: number[]];
 
 /** Makes a time that never runs backward of stamps that may be late, resent, or from a clock that gets set. */
-export class Clock {
+export class Clock implements SensorTime {
   /** The latest stamp that counted. */
-  private stampMs = NaN;
+  stampMs = NaN;
   private offsetMs = 0;
   private lateRun = 0;
   private old: OldClock | undefined;
@@ -33,7 +39,7 @@ export class Clock {
   /**
    * Moves on to a stamp, and returns false if that is late.
    *
-   * @param skipsLeaps Whether no time passes when the clock is set forward. A filter that forgets may as well settle.
+   * @param skipsLeaps Whether no time passes when the clock is set forward. That matters only to steps that count time.
    */
   advance(stampMs: number, skipsLeaps: boolean): boolean {
     const stepMs = stampMs - this.stampMs;
@@ -53,6 +59,15 @@ export class Clock {
     return true;
   }
 
+  /** The time that a stamp would move the clock on to. It changes nothing. */
+  at(stampMs: number, skipsLeaps: boolean): SensorTime {
+    if (Number.isNaN(stampMs) || stampMs < this.stampMs) return this;
+    const copy = new Clock();
+    copy.load(this.store());
+    copy.advance(stampMs, skipsLeaps);
+    return copy;
+  }
+
   private setBack(stampMs: number): void {
     this.old ??= { stampMs: this.stampMs, offsetMs: this.offsetMs, stepMs: 0 };
     this.offsetMs = this.nowMs - stampMs;
@@ -60,13 +75,13 @@ export class Clock {
     this.lateRun = 0;
   }
 
-  storeTime(): StoredClock {
+  store(): StoredClock {
     const { stampMs, old } = this;
     const earlier = old ? [old.stampMs + 0, old.offsetMs, old.stepMs] : [];
     return [Number.isNaN(stampMs) ? null : stampMs + 0, this.offsetMs, this.lateRun, ...earlier];
   }
 
-  setTime([stampMs, offsetMs, lateRun, ...old]: StoredClock): void {
+  load([stampMs, offsetMs, lateRun, ...old]: StoredClock): void {
     [this.stampMs, this.offsetMs, this.lateRun] = [stampMs ?? NaN, offsetMs, lateRun];
     this.old = old.length > 0 ? { stampMs: old[0], offsetMs: old[1], stepMs: old[2] } : undefined;
   }

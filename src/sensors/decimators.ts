@@ -1,29 +1,44 @@
 import { createDecimator, type Decimator } from '../cascade/decimator.js';
 import type { Start } from '../cascade/options.js';
+import { asKindOf } from '../cascade/samples.js';
 import { refilled, Streams, type StreamsOptions } from './streams.js';
+
+/** What is kept of a reading. */
+export interface Decimated {
+  /** In the reading's shape. */
+  output: unknown;
+  /** Whether the reading held runs of samples, and not one moment. */
+  isRun: boolean;
+}
 
 /** A decimator for each key, for readings of any shape. */
 export class Decimators extends Streams<Decimator> {
-  /** Whether the latest reading was a run of samples. */
-  wasRun = false;
-
   constructor({ factor, start, ...options }: StreamsOptions & { factor: number; start: Start }) {
     super({ ...options, missing: 'error' }, (channels) => createDecimator(factor, { channels, start }));
   }
 
   /**
-   * What is kept of a reading, in its shape; or `undefined` if no kept sample falls in it.
+   * It gives nothing if no kept sample falls in the reading.
    *
    * @param keepsEmpty Whether a run comes out even then.
    */
-  next(key: string, value: unknown, keepsEmpty: boolean): unknown {
+  next(key: string, value: unknown, keepsEmpty: boolean): Decimated | undefined {
     const taken = this.take(key, value);
     if (!taken) return undefined;
     const { reading, machine, names, samples } = taken;
     const kept = machine.process(samples);
-    this.wasRun = 'samples' in reading;
-    if (!('samples' in reading)) return kept.length > 0 ? refilled(reading, names, kept) : undefined;
-    if (kept.length === 0 && !keepsEmpty) return undefined;
-    return reading.rebuild(kept, reading.sampleRate && reading.sampleRate / machine.factor);
+    const isRun = !('fields' in reading);
+    if (kept.length === 0 && !(isRun && keepsEmpty)) return undefined;
+    if ('fields' in reading) return { output: refilled(reading, names, kept), isRun };
+    if ('samples' in reading)
+      return { output: reading.rebuild(kept, reading.sampleRate && reading.sampleRate / machine.factor), isRun };
+    const outputs = reading.runs.map(({ name, samples: own }) => {
+      const channel = names.indexOf(name);
+      return asKindOf(
+        own,
+        (kept as Float64Array).filter((_, at) => at % names.length === channel),
+      );
+    });
+    return { output: reading.rebuild(outputs), isRun };
   }
 }

@@ -1,20 +1,22 @@
 import { quote, TustinError } from '../base/error.js';
 import { checkNumber, POSITIVE } from '../base/fields.js';
-import { LIMITS } from '../base/limits.js';
 import { RecentEntries } from '../base/recent-map.js';
 import { duration, numeric } from '../base/text.js';
 import type { Snapshot } from '../cascade/snapshot.js';
-import type { Spec } from '../design/spec.js';
-import { checkFieldCount } from './field-search.js';
+import { sum } from '../math/numbers.js';
+import { CompiledRecipe } from './compiled-recipe.js';
+import type { PreparedRecipe } from './prepared-recipe.js';
 import { RateWatch } from './rate-watch.js';
-import { type Frame, Reader, type Run } from './reading.js';
-import type { ParsedRecipe } from './recipe.js';
-import type { RecentHistories } from './recent-histories.js';
-import type { Rejection } from './rejection.js';
-import { Sensor, takesBlocks } from './sensor.js';
-import { type FieldSnapshot, loadSensors, saveSensors, sensorOfFilters, type CompiledRecipes } from './snapshot.js';
+import { type Frame, Reader, type Reading, type Run, type Runs } from './reading.js';
+import { type ParsedRecipe, sendInRuns } from './recipe.js';
+import { type Result, resultOf } from './result.js';
+import { channelTargets, nextRun, nextRuns } from './sample-runs.js';
+import { hasEvent } from './send.js';
+import { Sensor } from './sensor.js';
+import { type CompiledRecipes, loadSensors, saveSensors } from './snapshot.js';
+import { type FieldSnapshot, sensorOfFilters } from './snapshot-v1.js';
 import { type StampOptions, Stamps } from './stamps.js';
-import { type PreparedFilter, CompiledRecipe } from './compiled-recipe.js';
+import type { Chain } from './steps/index.js';
 
 /** What an outer layer tells of its readings, and what it calls things. */
 export interface Source {
@@ -29,8 +31,8 @@ export interface Source {
   readonly isSteady?: boolean;
   /** Whether readings are taken as they arrive, so that a wrong sample rate can be seen. */
   readonly isLive?: boolean;
-  /** Keeps the latest raw readings, to be looked at. */
-  readonly recorder?: RecentHistories;
+  /** Hears of each reading that the engine takes, as it came. */
+  readonly observer?: { observe(key: string, reading: Reading, timeMs: number, sampleRate: number | undefined): void };
   readonly maxKeys: number;
   /** What keys are called, in the plural. */
   readonly keysLabel: string;
@@ -38,21 +40,26 @@ export interface Source {
   readonly onForget?: (key: string) => void;
 }
 
-/** Readings in a row that must come too seldom before it is said. One outage is no habit. */
+/** The message round a reading. It may have a sample rate, or tell of an event that `send` must not hold back. */
+export interface Envelope {
+  readonly sampleRate?: unknown;
+}
+
+/** Warn after this many long gaps in a row, so that a single outage does not warn. */
 const SELDOM_AFTER = 3;
 
+/** A page of a snapshot ends at this many keys, or at this many readings in their windows. */
 const PAGE_KEYS = 250;
+const PAGE_READINGS = 30_000;
 
 /** A recipe, running for any number of keys. A reading is checked here, so that one which is refused changes nothing. */
 export class SensorEngine implements CompiledRecipes {
   readonly first: CompiledRecipe;
   shared: CompiledRecipe;
   readonly stamps: Stamps;
-  /** Of the latest reading. */
-  rejected: Rejection[] = [];
-  /** What it was: one moment with numbers in it, a run of samples, or no reading. */
-  kind: 'moment' | 'run' | 'none' = 'none';
   private readonly isTimed: boolean;
+  /** Whether a plain number can skip being taken apart and put together again. Most readings are one. */
+  private readonly takesPlainNumbers: boolean;
   private readonly sensors: RecentEntries<Sensor>;
   private readonly reader: Reader;
   private readonly rateWatch: RateWatch | undefined;
@@ -65,6 +72,8 @@ export class SensorEngine implements CompiledRecipes {
     const { label, skip, maxKeys, keysLabel, warn } = source;
     this.isTimed = recipe.sampleRate === undefined && !source.isSteady;
     this.first = this.shared = this.compile(recipe.filter);
+    this.recipe = this.first.recipe;
+    this.takesPlainNumbers = !recipe.send && !!this.first.checked.lone;
     this.stamps = new Stamps(source.stamps, warn);
     this.reader = new Reader({ ...recipe, label, skip }, warn);
     this.rateWatch = source.isLive ? new RateWatch(warn, maxKeys) : undefined;
@@ -75,28 +84,37 @@ export class SensorEngine implements CompiledRecipes {
     });
   }
 
-  compile(filter: Spec): CompiledRecipe {
-    return new CompiledRecipe(filter, this.recipe, this.isTimed);
+  compile(filter: Chain): CompiledRecipe {
+    const warn = (kind: string, text: string): void => this.warnOnce(kind, text);
+    return new CompiledRecipe({ ...this.recipe, filter }, this.isTimed ? 'timed' : 'steady', warn);
   }
 
-  /** Takes a reading of any shape, and returns the output in that shape. The stamp and the rate are read if needed. */
-  next(key: string, value: unknown, stamp?: unknown, rate?: unknown): unknown {
-    if (this.rejected.length > 0) this.rejected = [];
+  /** Takes a reading of any shape. The stamp and the envelope are read only if they are needed. */
+  next(key: string, value: unknown, stamp?: unknown, envelope?: Envelope): Result {
     const known = this.sensors.peek(key);
-    this.kind = 'moment';
-    // Most readings are a plain number, which needs no taking apart.
-    if (typeof value === 'number' && Number.isFinite(value)) return this.nextMoment(key, known, value, stamp, rate);
-    return this.nextShaped(key, known, value, stamp, rate);
+    if (this.takesPlainNumbers && typeof value === 'number' && Number.isFinite(value))
+      return this.nextMoment(key, known, value, stamp, envelope, false);
+    return this.nextShaped(key, known, value, stamp, envelope);
   }
 
-  /** The outputs if the last readings hold until then, laid over `payload` if there is one. It changes nothing. */
-  valueAt(key: string, timeMs: number, payload?: unknown): unknown {
-    return this.sensors.peek(key)?.valueAt(timeMs, payload) ?? null;
+  /** The outputs if the last readings hold until then. It changes nothing. */
+  valueAt(key: string, timeMs: number): unknown {
+    return this.sensors.peek(key)?.valueAt(timeMs, undefined) ?? null;
+  }
+
+  /** The same, laid over a payload, to be sent while the sensor is quiet. Only `send` takes note of it. */
+  repeat(key: string, timeMs: number, payload: unknown): Result {
+    return this.sensors.peek(key)?.repeat(timeMs, payload) ?? resultOf(null, 'none');
+  }
+
+  /** Call it when the `waitMs` of a key's output are over. It says whether that is to go out: no later one has come. */
+  release(key: string): boolean {
+    return this.sensors.peek(key)?.gate?.release(this.recipe.send!) ?? false;
   }
 
   /** The present output of each of a key's fields. */
   outputs(key: string): (number | null)[] {
-    return this.select(key).flatMap((sensor) => sensor.pipelines().map((pipeline) => pipeline.present()));
+    return this.select(key).flatMap(({ pipelines }) => pipelines.all().map((pipeline) => pipeline.present()));
   }
 
   /** From the one heard from longest ago to the latest. */
@@ -104,11 +122,12 @@ export class SensorEngine implements CompiledRecipes {
     return this.sensors.keys();
   }
 
-  /** Changes the filter of one key, or of all. If any of them cannot run it, none changes. */
-  retune(filter: Spec, key?: string): void {
+  /** Changes the recipe's filter for one key, or for all. If any of them cannot run it, none changes. */
+  retune(filter: Chain, key?: string): void {
     const compiled = this.compile(filter);
     const sensors = this.select(key);
-    for (const sensor of sensors) for (const { prepared } of sensor.pipelines()) compiled.at(prepared.sampleRate);
+    for (const { pipelines } of sensors)
+      for (const pipeline of pipelines.all()) compiled.at(pipeline.filter.sampleRate);
     for (const sensor of sensors) sensor.retune(compiled);
     if (key === undefined) this.shared = compiled;
     else if (sensors.length === 0) this.sensors.add(key, new Sensor(key, compiled));
@@ -122,13 +141,10 @@ export class SensorEngine implements CompiledRecipes {
     }
   }
 
-  /** Of some keys, or of all. */
+  /** A snapshot of some keys, or of all. */
   snapshot(keys?: readonly string[]): Snapshot {
-    return saveSensors(
-      (keys ?? this.keys()).flatMap((key) => this.select(key)),
-      !keys,
-      this,
-    );
+    const sensors = (keys ?? this.keys()).flatMap((key) => this.select(key));
+    return saveSensors(sensors, !keys, this);
   }
 
   /** A snapshot of all keys replaces all, and one of some keys replaces those. With `key`, only that is taken from it. */
@@ -142,11 +158,24 @@ export class SensorEngine implements CompiledRecipes {
     for (const sensor of sensors) if (key === undefined || sensor.key === key) this.sensors.add(sensor.key, sensor);
   }
 
+  get hasOwnFilters(): boolean {
+    return this.recipe.entries.some(({ own }) => own?.filter);
+  }
+
+  /** Takes what still fits from a snapshot of a recipe with another filter: the fields that have a filter of their own. */
+  salvage(snapshot: unknown): void {
+    for (const sensor of loadSensors(snapshot, this, true).sensors)
+      if (sensor.pipelines.all().length > 0) this.sensors.add(sensor.key, sensor);
+  }
+
   /** Snapshots of all keys as text, a few at a time, so that other work can have its turn between them. */
   *pages(): Generator<string> {
     const keys = this.keys();
-    for (let at = 0; at < keys.length; at += PAGE_KEYS)
-      yield JSON.stringify(this.snapshot(keys.slice(at, at + PAGE_KEYS)));
+    for (let start = 0, end = 0; start < keys.length; start = end) {
+      for (let readings = 0; end < Math.min(keys.length, start + PAGE_KEYS) && readings < PAGE_READINGS; end++)
+        readings += sum(this.select(keys[end]).map(({ pipelines }) => pipelines.size));
+      yield JSON.stringify(this.snapshot(keys.slice(start, end)));
+    }
   }
 
   /**
@@ -159,19 +188,21 @@ export class SensorEngine implements CompiledRecipes {
         .flat()
         .map(({ type }) => type)
         .join();
-    if (typesOf(former) !== typesOf(this)) return false;
     try {
-      former.retune(this.first.filter);
-      this.restore(former.snapshot());
-      return true;
+      if (typesOf(former) === typesOf(this)) {
+        former.retune(this.first.filter);
+        this.restore(former.snapshot());
+        return true;
+      }
     } catch (error) {
       if (!(error instanceof TustinError)) throw error;
-      return false;
     }
+    if (this.hasOwnFilters) this.salvage(former.snapshot());
+    return false;
   }
 
   /** Lets a key go on from the snapshots of a filter for each of its fields. */
-  adopt(key: string, filter: Spec | undefined, fields: readonly FieldSnapshot[]): void {
+  adopt(key: string, filter: Chain | undefined, fields: readonly FieldSnapshot[]): void {
     this.sensors.add(key, sensorOfFilters(key, filter ? this.compile(filter) : this.shared, fields));
   }
 
@@ -185,16 +216,22 @@ export class SensorEngine implements CompiledRecipes {
     return known ? this.sensors.use(known) : this.sensors.add(key, new Sensor(key, this.shared));
   }
 
-  private nextShaped(key: string, known: Sensor | undefined, value: unknown, stamp: unknown, rate: unknown): unknown {
-    const reading = this.reader.read(value, known, this.isTimed ? this.stamps.parse(stamp) : NaN);
-    if ('samples' in reading) return this.nextRun(key, known, reading, rate);
-    if (reading.fields.length === 0) {
-      this.kind = 'none';
-      known?.nextNothing(reading.missing, this.stamps.parse(stamp));
-      return value;
-    }
-    this.checkRoom(known, reading);
-    return this.nextMoment(key, known, reading, stamp, rate);
+  private nextShaped(
+    key: string,
+    known: Sensor | undefined,
+    value: unknown,
+    stamp: unknown,
+    envelope?: Envelope,
+  ): Result {
+    const { send } = this.recipe;
+    const timeMs = this.isTimed ? this.stamps.parse(stamp) : NaN;
+    const reading = this.reader.readRuns(value) ?? this.reader.read(value, known?.pipelines, timeMs);
+    if (!('fields' in reading)) return this.nextSamples(key, known, reading, envelope);
+    const isEvent = !!send && (hasEvent(envelope, 0) || hasEvent(value));
+    if (reading.fields.length > 0) return this.nextMoment(key, known, reading, stamp, envelope, isEvent);
+    // `send` has to remember that it has told of a sensor that is missing from the start.
+    const sensor = known ?? (send && this.open(key, known));
+    return sensor?.nextNothing(value, reading.missing, this.stamps.parse(stamp), isEvent) ?? resultOf(value, 'none');
   }
 
   private nextMoment(
@@ -202,62 +239,64 @@ export class SensorEngine implements CompiledRecipes {
     known: Sensor | undefined,
     reading: number | Frame,
     stamp: unknown,
-    rate: unknown,
-  ): unknown {
+    envelope: Envelope | undefined,
+    isEvent: boolean,
+  ): Result {
     const timeMs = this.isTimed ? this.stamps.read(stamp) : NaN;
-    const prepared = this.preparedFor(key, known, this.isTimed ? undefined : this.rateOf(rate, false));
+    const prepared = this.preparedFor(key, known, this.isTimed ? undefined : this.rateOf(envelope, false));
     const sensor = this.open(key, known);
-    this.source.recorder?.historyFor(sensor)?.addMoment(reading, timeMs, prepared.sampleRate);
-    const output =
+    this.source.observer?.observe(key, reading, timeMs, prepared.sampleRate);
+    const result =
       typeof reading === 'number'
-        ? sensor.nextNumber(reading, timeMs, prepared, this.rejected)
-        : sensor.nextFrame(reading, timeMs, prepared, this.rejected);
+        ? sensor.nextNumber(reading, timeMs, prepared)
+        : sensor.nextFrame(reading, timeMs, prepared, isEvent);
     if (prepared.sampleRate) this.rateWatch?.note(sensor, prepared.sampleRate);
     else if (sensor.seldomRun === SELDOM_AFTER) this.warnOfSeldom(key, prepared);
-    return output;
+    return result;
   }
 
-  private nextRun(key: string, known: Sensor | undefined, run: Run, rate: unknown): unknown {
-    const prepared = this.preparedFor(key, known, run.sampleRate ?? this.rateOf(rate, true));
-    if (!takesBlocks(prepared.compiled)) checkFieldCount(this.source.label, run.channels);
-    this.kind = 'run';
+  private nextSamples(key: string, known: Sensor | undefined, reading: Run | Runs, envelope?: Envelope): Result {
+    const isOne = 'samples' in reading;
+    if (!isOne && reading.runs.length === 0) return resultOf(reading.rebuild([]), 'none');
+    const sampleRate = (isOne && reading.sampleRate) || this.rateOf(envelope, this.recipe.arrays !== 'runs');
+    if (this.recipe.send) throw sendInRuns();
+    const prepared = this.preparedFor(key, known, sampleRate);
+    const channels = isOne ? channelTargets(reading, prepared, this.source.label) : undefined;
     const sensor = this.open(key, known);
-    this.source.recorder?.historyFor(sensor)?.addRun(run, prepared.sampleRate!);
-    return sensor.nextRun(run, prepared, this.rejected);
+    this.source.observer?.observe(key, reading, NaN, sampleRate);
+    return isOne ? nextRun(sensor, reading, prepared, channels) : nextRuns(sensor, reading, prepared);
   }
 
-  private checkRoom(sensor: Sensor | undefined, { fields }: Frame): void {
-    if (!sensor || sensor.fieldCount + fields.length <= LIMITS.fields) return;
-    checkFieldCount(this.source.label, sensor.fieldCount + fields.filter(({ name }) => !sensor.has(name)).length);
-  }
-
-  private preparedFor(key: string, sensor: Sensor | undefined, sampleRate: number | undefined): PreparedFilter {
+  private preparedFor(key: string, sensor: Sensor | undefined, sampleRate: number | undefined): PreparedRecipe {
     const compiled = sensor ? sensor.compiled : this.shared;
     try {
       return compiled.at(sampleRate);
     } catch (error) {
-      // A retune that came before the rate was known may turn out not to fit it. That is one error, not one for ever.
-      if (compiled !== this.first && !sensor?.pipelines().length) this.sensors.add(key, new Sensor(key, this.first));
+      // A retune that came before the rate was known may not fit it. The key goes back to the recipe's own filter, so
+      // that only this reading fails.
+      if (compiled !== this.first && !sensor?.pipelines.all().length)
+        this.sensors.add(key, new Sensor(key, this.first));
       throw error;
     }
   }
 
-  private rateOf(given: unknown, isForArray: boolean): number {
-    return this.recipe.sampleRate ?? this.givenRate(given, isForArray);
+  /** @param mayBeChannels Whether the reading is an array that the user may not have meant as samples. */
+  private rateOf(envelope: Envelope | undefined, mayBeChannels: boolean): number {
+    return this.recipe.sampleRate ?? this.givenRate(envelope?.sampleRate, mayBeChannels);
   }
 
-  private givenRate(given: unknown, isForArray: boolean): number {
+  private givenRate(given: unknown, mayBeChannels: boolean): number {
     const { label, rateLabel } = this.source;
     if (rateLabel && given !== undefined) return checkNumber(rateLabel, numeric(given), POSITIVE);
     const cure = rateLabel ? `set a fixed one, or send ${rateLabel}` : 'give sampleRate';
-    const message = isForArray
+    const message = mayBeChannels
       ? `${label} is an array. If its numbers are separate readings, such as registers, set arrays: channels. ` +
         `Only if they are samples of one signal, one after another, do they need a sample rate: ${cure}.`
-      : `A fixed rate needs a sample rate: ${cure}.`;
-    throw new TustinError('MISSING_KEY', isForArray ? 'arrays' : 'sampleRate', message);
+      : `${this.recipe.arrays === 'runs' ? 'A run of samples' : 'A fixed rate'} needs a sample rate: ${cure}.`;
+    throw new TustinError('MISSING_KEY', mayBeChannels ? 'arrays' : 'sampleRate', message);
   }
 
-  private warnOfSeldom(key: string, { memoryMs }: PreparedFilter): void {
+  private warnOfSeldom(key: string, { memoryMs }: PreparedRecipe): void {
     const problem = `Readings${key && ` of ${quote(key)}`} come so seldom that the filter does next to nothing`;
     const cure = 'Smooth over several times the time between readings.';
     this.warnOnce('seldom', `${problem}: it remembers only about ${duration(memoryMs / 1000)}. ${cure}`);

@@ -1,219 +1,164 @@
-import { AnalogRun } from '../cascade/timed/analog-run.js';
-import { type Fault, Guards } from './guards.js';
-import type { Path } from './paths.js';
-import { hasGuards, type Interval } from './recipe.js';
-import { type AngleRunner, createRunner, partsOf, type PlainRunner, type Solo, SteadyRunner } from './runners.js';
-import type { PreparedFilter } from './compiled-recipe.js';
+import { asKindOf, readBlock, type Samples } from '../cascade/samples.js';
+import type { SensorTime } from './clock.js';
+import type { PreparedFilter } from './prepared-filter.js';
+import type { Target } from './prepared-recipe.js';
+import type { Fault, Moment, Step, Verdict } from './steps/step.js';
 
 /** After this many rejections in a row, a sensor is dead. */
 const DEAD_AFTER = 10;
 
-const clamp = (value: number, low: number, high: number): number => Math.max(low, Math.min(high, value));
-
-function intoTurn(angle: number, { low, high }: Interval): number {
-  if (angle >= low && angle < high) return angle;
-  const inside = angle - (high - low) * Math.floor((angle - low) / (high - low));
-  return inside >= high || inside < low ? low : inside;
+export interface Rejected {
+  /** It goes on from the last good reading, and is null if there is none to go on from. */
+  readonly output: number | null;
+  readonly reason: Fault | 'late';
+  readonly isDead: boolean;
 }
 
-/** The way of one field of one sensor: guards, filter, limit. Times are the sensor's own, which never run backward. */
+/** The output for a reading, which is null during a warm-up; or that it was rejected. */
+export type Outcome = number | null | Rejected;
+
+/** The steps of one field of one sensor, and how far in time they have come. */
 export class FieldPipeline {
-  private whole: PlainRunner | AngleRunner;
-  /** The short way to the runner's state. Among thousands of sensors, each object on the long one is a cache miss. */
-  private solo: Solo | undefined;
-  readonly guards: Guards | undefined;
-  /** How far the filter has come. At a fixed rate the pipeline counts its own time. */
+  filter: PreparedFilter;
+  steps: Step[];
+  /** The time that the steps have reached. At a fixed rate the pipeline counts its own. */
   timeMs = 0;
-  /** Of the last good reading. */
+  /** The last good reading, and its time. */
+  good = NaN;
   goodMs = NaN;
   /** When the sensor went missing or died, if it has since. */
   stopMs = Infinity;
   rejections = 0;
-  /** Why the latest reading was rejected, if it was. */
-  fault: Fault | undefined;
+  /** The number of the sensor's latest message that had this field. */
+  heardAt = 0;
 
   constructor(
-    public path: Path,
-    public prepared: PreparedFilter,
+    public target: Target,
     public channels: number,
   ) {
-    const { recipe } = prepared.compiled;
-    this.whole = createRunner(prepared, channels);
-    this.guards = hasGuards(recipe) ? new Guards(recipe) : undefined;
+    this.filter = target.filter;
+    this.steps = this.filter.createSteps(channels);
   }
 
-  /** Whoever asks for it may change it, so the short way is closed until the next reading. */
-  get runner(): PlainRunner | AngleRunner {
-    this.solo = undefined;
-    return this.whole;
+  next(reading: number, time: SensorTime): Outcome {
+    const nowMs = this.timeOf(time);
+    if (!Number.isFinite(reading)) return this.bridgeGap(nowMs, time);
+    const restart = nowMs > this.goodMs + this.filter.timeoutMs ? 'timeout' : undefined;
+    return this.run(this.momentAt(nowMs, time.stampMs, reading, restart));
   }
 
-  get isDead(): boolean {
-    return this.rejections >= DEAD_AFTER || (this.rejections > 0 && Number.isNaN(this.goodMs));
-  }
-
-  /** Takes a reading, and returns the output: null if the sensor is dead. */
-  next(value: number, clockMs: number): number | null {
-    const nowMs = this.timeOf(clockMs);
-    if (!this.prepared.isBare || !Number.isFinite(value)) return this.nextInFull(value, nowMs);
-    const output = this.filter(value, nowMs);
-    this.timeMs = this.goodMs = nowMs;
+  /** A reading's way. */
+  private run(moment: Moment): Outcome {
+    let value = moment.reading;
+    for (const step of this.steps) {
+      const result = step.next(value, moment);
+      if (typeof result !== 'number') return this.obey(result, step, moment);
+      // A step that has overflowed float64 must not spoil the state of the next.
+      value = Number.isFinite(result) ? result + 0 : NaN;
+      if (Number.isNaN(value)) break;
+    }
+    this.good = moment.reading;
+    this.timeMs = this.goodMs = moment.nowMs;
+    this.stopMs = Infinity;
     this.rejections = 0;
+    return value;
+  }
+
+  private obey(verdict: Verdict, guard: Step, moment: Moment): Outcome {
+    const { nowMs } = moment;
+    for (const earlier of this.steps.slice(0, this.steps.indexOf(guard))) earlier.takeBack?.();
+    if (verdict === 'outvoted') return this.run({ ...moment, restart: verdict });
+    if (verdict === 'warming') {
+      this.stopAt(nowMs);
+      return null;
+    }
+    this.rejections++;
+    if (this.isDead) {
+      this.stopAt(nowMs);
+      return { output: null, reason: verdict, isDead: true };
+    }
+    // A counter goes on rising until its fall is settled. To hold it would put a dip and a peak into its rate.
+    const waits = verdict === 'counter' && !this.filter.sampleRate;
+    return { output: waits ? this.present() : this.hold(nowMs, moment.stampMs), reason: verdict, isDead: false };
+  }
+
+  private bridgeGap(nowMs: number, { stampMs }: SensorTime): number {
+    const output = this.isDead ? null : this.hold(nowMs, stampMs);
+    return this.filter.shared.gaps === 'fill' ? (output ?? NaN) : NaN;
+  }
+
+  /** Lets time pass while the last good reading holds. */
+  private hold(nowMs: number, stampMs: number): number | null {
+    const output = this.withoutReading(nowMs, stampMs, (step, value, moment) => step.hold(value, moment));
+    this.timeMs = nowMs;
     return output;
   }
 
-  private nextInFull(value: number, nowMs: number): number | null {
-    const { guards, prepared } = this;
-    this.fault = undefined;
-    if (!Number.isFinite(value)) return this.bridgeGap(nowMs);
-
-    const hasTimedOut = nowMs > this.goodMs + prepared.timeoutMs;
-    this.fault = guards?.check(value, hasTimedOut);
-    if (this.fault) return this.reject(nowMs);
-    const trusted = guards && prepared.compiled.isContinuous ? guards.continuous : value;
-    const isAfresh = hasTimedOut || !!guards?.isFirstGood;
-    if (isAfresh && !prepared.integrates) this.runner.reset();
-    const output = prepared.integrates ? this.integrate(trusted, nowMs, isAfresh) : this.filter(trusted, nowMs);
-    this.timeMs = this.goodMs = nowMs;
-    this.stopMs = Infinity;
-    this.rejections = 0;
-    return this.shown(output);
-  }
-
-  /** The sensor has no reading, so a total stops until the next. */
-  stop(clockMs: number): void {
-    const nowMs = this.timeOf(clockMs);
-    if (this.prepared.integrates && nowMs < this.stopMs) this.stopMs = nowMs;
-    if (this.prepared.sampleRate) this.timeMs = nowMs;
+  /** The output at a later time if the last reading holds. It changes nothing. */
+  valueAt({ nowMs, stampMs }: SensorTime): number | null {
+    if (this.isDead) return null;
+    const untilMs = this.filter.sampleRate ? this.timeMs : nowMs;
+    return this.withoutReading(untilMs, stampMs, (step, value, moment) =>
+      step.peek ? step.peek(value, moment) : step.hold(value, moment),
+    );
   }
 
   /** The output as it stands. */
   present(): number | null {
-    return this.isDead || !this.runner.hasStarted ? null : this.shown(this.runner.output);
+    return this.valueAt({ nowMs: this.timeMs, stampMs: NaN });
   }
 
-  /** The output at a later time if the last reading holds. It changes nothing. */
-  valueAt(nowMs: number): number | null {
-    const { runner } = this;
-    if (this.isDead || !runner.hasStarted || runner instanceof SteadyRunner || this.prepared.sampleRate)
-      return this.present();
-    return this.shown(runner.clone().hold(this.endOfHold(nowMs) - this.timeMs));
+  private withoutReading(
+    nowMs: number,
+    stampMs: number,
+    pass: (step: Step, value: number, moment: Moment) => number | null,
+  ): number | null {
+    const moment = this.momentAt(nowMs, stampMs, this.good, undefined);
+    let value: number | null = this.good;
+    for (const step of this.steps) if ((value = pass(step, value, moment)) === null) return null;
+    return Number.isFinite(value) ? value + 0 : null;
   }
 
-  /** Changes the filter with no jump, unless the new one takes its input in another form. */
-  retune(prepared: PreparedFilter): void {
-    const [before, after] = [this.prepared.compiled, prepared.compiled];
-    this.prepared = prepared;
-    if (before.isCircular !== after.isCircular || before.isContinuous !== after.isContinuous)
-      this.whole = createRunner(prepared, this.channels);
-    for (const part of partsOf(this.runner)) {
-      if (part instanceof AnalogRun) part.retune(prepared.propagator!);
-      else part.retune(after.designer);
-    }
+  /** Filters interleaved samples. The filter must take blocks. */
+  process(samples: Samples): Samples {
+    let output = readBlock(samples, this.channels);
+    for (const step of this.steps) output = step.process!(output);
+    // The cascade now knows the last good sample of each channel.
+    this.good = NaN;
+    const isSameKind = !Array.isArray(samples) && samples.BYTES_PER_ELEMENT === output.BYTES_PER_ELEMENT;
+    return isSameKind ? output : asKindOf(samples, output as Float64Array);
   }
 
-  /** Goes on at this sample rate and with these channels: afresh, if they are not what they were. */
-  follow(prepared: PreparedFilter, channels: number): void {
-    [this.prepared, this.channels] = [prepared, channels];
-    for (const part of partsOf(this.runner)) if (part instanceof SteadyRunner) part.at(prepared.sampleRate, channels);
+  /** The sensor has no reading, so whatever counts time stops until the next. */
+  stop(time: SensorTime): void {
+    this.stopAt(this.timeOf(time));
   }
 
-  private filter(value: number, nowMs: number): number {
-    const { solo, prepared } = this;
-    const output = (solo ?? this.whole).next(value, nowMs - this.timeMs, prepared.compiled.between);
-    if (!solo) this.solo = this.whole.solo;
-    else if (!Number.isFinite(output) && this.whole instanceof AnalogRun) return (this.runner as AnalogRun).overflow();
-    return output;
+  private stopAt(nowMs: number): void {
+    if (this.filter.countsTime && nowMs < this.stopMs) this.stopMs = nowMs;
+    if (this.filter.sampleRate) this.timeMs = nowMs;
   }
 
-  private timeOf(clockMs: number): number {
-    const { stepMs } = this.prepared;
-    return stepMs > 0 ? this.timeMs + stepMs : clockMs;
+  /** Goes on as another target, after a retune, or at another sample rate or with other channels. */
+  refit(target: Target, channels: number): void {
+    const hasSameChannels = channels === this.channels;
+    if (target.filter !== this.filter || !hasSameChannels)
+      this.steps = target.filter.succeed(this.filter, this.steps, channels, hasSameChannels);
+    [this.target, this.filter, this.channels] = [target, target.filter, channels];
   }
 
-  /** An integrator counts the last reading only for as long as that holds. */
-  private endOfHold(nowMs: number): number {
-    if (!this.prepared.integrates || Number.isNaN(this.goodMs)) return nowMs;
-    return Math.min(nowMs, this.stopMs, this.goodMs + this.prepared.timeoutMs);
+  private get isDead(): boolean {
+    return this.rejections >= DEAD_AFTER || (this.rejections > 0 && Number.isNaN(this.goodMs));
   }
 
-  /** A total starts at zero, counts a reading only while it holds, and keeps its sum when the rest starts afresh. */
-  private integrate(value: number, nowMs: number, isAfresh: boolean): number {
-    const { runner } = this;
-    const { feedthrough, compiled } = this.prepared;
-    const { hasStarted } = runner;
-    const sumBefore = this.sum();
-    const endMs = this.endOfHold(nowMs);
-    let output = runner.next(value, endMs - this.timeMs, endMs < nowMs ? 'hold' : compiled.between);
-    if (!hasStarted && compiled.hasTotal) output = this.moveSum(-output);
-    else if (isAfresh) {
-      runner.reset();
-      const fresh = runner.next(value, 0, 'hold');
-      output = feedthrough === 0 ? this.moveSum(output - fresh) : fresh;
-    }
-    return this.unwind(output, sumBefore);
+  private timeOf(time: SensorTime): number {
+    const { stepMs } = this.filter;
+    return stepMs > 0 ? this.timeMs + stepMs : time.nowMs;
   }
 
-  /** Goes on with the last good reading. */
-  private hold(nowMs: number): number {
-    const sumBefore = this.prepared.integrates ? this.sum() : NaN;
-    const output = this.runner.hold(this.endOfHold(nowMs) - this.timeMs);
-    this.timeMs = nowMs;
-    return this.prepared.integrates ? this.unwind(output, sumBefore) : output;
-  }
-
-  private reject(nowMs: number): number | null {
-    this.rejections++;
-    if (this.isDead) {
-      this.stop(nowMs);
-      return null;
-    }
-    // A counter goes on rising meanwhile. To hold it would put a dip and a peak into its rate.
-    const waits = this.fault === 'counter' && !this.prepared.sampleRate;
-    return waits || !this.runner.hasStarted ? this.present() : this.shown(this.hold(nowMs));
-  }
-
-  private bridgeGap(nowMs: number): number {
-    const { start, gaps } = this.prepared.compiled.recipe;
-    if (this.isDead || (!this.runner.hasStarted && start === 'steady')) return NaN;
-    const output = this.hold(nowMs);
-    return gaps === 'fill' ? this.shown(output) : NaN;
-  }
-
-  /** The output without its proportional part. It is only needed against a limit. Angles are never integrated. */
-  private sum(): number {
-    const { feedthrough, compiled } = this.prepared;
-    const runner = this.runner as PlainRunner;
-    return compiled.recipe.limit && runner.hasStarted ? runner.output - feedthrough * runner.input : NaN;
-  }
-
-  private moveSum(amount: number): number {
-    const runner = this.runner as PlainRunner;
-    if (Number.isNaN(amount)) return NaN;
-    runner.retuner.offsetIntegrators(amount);
-    return runner.output;
-  }
-
-  /** Takes back what an integrator has gathered past the limit. A proportional part may lie past it: that unwinds itself. */
-  private unwind(output: number, sumBefore: number): number {
-    const { limit } = this.prepared.compiled.recipe;
-    if (!limit || !(output < limit.low || output > limit.high)) return output;
-    const excess = output - clamp(output, limit.low, limit.high);
-    const gathered = this.prepared.feedthrough === 0 ? excess : this.sum() - sumBefore || 0;
-    this.moveSum(-clamp(gathered, Math.min(0, excess), Math.max(0, excess)));
-    return output;
-  }
-
-  private shown(output: number): number {
-    const { compiled } = this.prepared;
-    const { wrap, round, limit } = compiled.recipe;
-    const turn = compiled.isContinuous ? undefined : wrap;
-    let value = turn ? intoTurn(output, turn) : output;
-    if (round !== undefined) value = roundTo(value, round);
-    // 359.96 rounds to 360.
-    if (turn && value >= turn.high) value = turn.low;
-    return (limit ? clamp(value, limit.low, limit.high) : value) + 0;
+  private momentAt(nowMs: number, stampMs: number, reading: number, restart: Moment['restart']): Moment {
+    const { timeMs: fromMs, goodMs } = this;
+    const heldUntilMs = Number.isNaN(goodMs) ? nowMs : Math.min(nowMs, this.stopMs, goodMs + this.filter.timeoutMs);
+    return { fromMs, nowMs, heldUntilMs, goodMs, stampMs, reading, restart };
   }
 }
-
-export const roundTo = (value: number, decimals: number): number => Number(value.toFixed(decimals)) + 0;

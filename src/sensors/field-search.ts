@@ -1,8 +1,8 @@
 // Finds the numbers of a payload that are to be filtered.
-import { invalid, TustinError } from '../base/error.js';
+import { invalid, quote, TustinError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { numeric } from '../base/text.js';
-import { ANY, isContainer, ownValue, type Path, type Selector, type Step, stepsInto } from './paths.js';
+import { ANY, isContainer, ownValue, type Path, type Selector, type PathPart, stepsInto } from './paths.js';
 import { Place } from './place.js';
 import { isDate, isMissing } from './vocabulary.js';
 
@@ -43,11 +43,22 @@ export function checkFieldCount(label: string, count: number, cure = NAME_FIELDS
   throw new TustinError('LIMIT_EXCEEDED', label, `${problem} ${cure}`);
 }
 
+/** Whether the first thing in a list that is not missing is a number. */
+export const isNumberList = (list: ArrayLike<unknown>): boolean =>
+  !('isBuffer' in list.constructor) && typeof Array.prototype.find.call(list, (item) => !isMissing(item)) === 'number';
+
+/** A list of this many numbers is more likely samples than the phases of a meter or the cells of a battery. */
+const LONG_LIST = 17;
+
+export const RUNS_CURE = 'If they are samples of one signal, one after another, set arrays to "runs".';
+
 /** One search of one payload. */
 export class FieldSearch {
   readonly fields: Field[] = [];
   /** The places that say that they have no reading. */
   readonly missing: Path[] = [];
+  /** The name of the first long list of numbers that it has come across. */
+  longList: string | undefined;
   private readonly names = new Set<string>();
   private visits = 0;
 
@@ -62,7 +73,7 @@ export class FieldSearch {
   take({ path, name }: Place, value: unknown): void {
     const { label, missing } = this.options;
     if (this.names.has(name)) return;
-    checkFieldCount(label, this.names.add(name).size, cureForSize(this.options));
+    if (this.names.add(name).size > LIMITS.fields) checkFieldCount(label, this.names.size, this.cureForSize());
     const number = numeric(value);
     if (typeof number === 'number') this.fields.push({ name, path, value: number });
     else if (missing === 'skip' && isMissing(value)) this.missing.push(path);
@@ -101,6 +112,7 @@ export class FieldSearch {
     if (path.length === steps.length) {
       // Among the elements of a list, one may well be a switch or a text.
       const isReading = !steps.includes(ANY) || typeof numeric(value) === 'number' || this.known?.has(name);
+      this.noteList(place, value);
       if (steps.at(-1) === ANY) this.consider(place, value, true);
       else if (isReading && !isContainer(value)) this.take(place, value);
       this.descend(place, value, true);
@@ -112,7 +124,8 @@ export class FieldSearch {
     }
     const step = steps[path.length];
     if (step === ANY) {
-      const follows = (own: Step, at: number): boolean => this.follow(place.child(own), childAt(value, own, at), steps);
+      const follows = (own: PathPart, at: number): boolean =>
+        this.follow(place.child(own), childAt(value, own, at), steps);
       return this.stepsAt(place, value).filter(follows).length > 0;
     }
     const key = Array.isArray(value) && /^\d+$/.test(step) ? Number(step) : step;
@@ -129,9 +142,20 @@ export class FieldSearch {
     const isMeasured = typeof number === 'number' ? !isDate(meaning, number, isKnown ? NaN : this.timeMs) : isKnown;
     if (isMeasured) this.take(place, value);
     else if (isMissing(value)) this.missing.push(place.path);
+    else this.noteList(place, value);
   }
 
-  private stepsAt({ path }: Place, container: object): readonly Step[] {
+  private noteList({ name }: Place, value: unknown): void {
+    const list = (Array.isArray(value) || ArrayBuffer.isView(value) ? value : []) as ArrayLike<unknown>;
+    if (list.length >= LONG_LIST && isNumberList(list)) this.longList ??= name;
+  }
+
+  private cureForSize(): string {
+    const runs = this.longList === undefined ? '' : ` ${quote(this.longList)} has many numbers. ${RUNS_CURE}`;
+    return cureForSize(this.options) + runs;
+  }
+
+  private stepsAt({ path }: Place, container: object): readonly PathPart[] {
     const { label } = this.options;
     const steps =
       Array.isArray(container) && container.length > LIMITS.payloadValues ? undefined : stepsInto(container);
@@ -139,15 +163,11 @@ export class FieldSearch {
     if (steps && path.length < LIMITS.payloadDepth && this.visits <= LIMITS.payloadValues) return steps;
     const limit =
       this.visits > LIMITS.payloadValues ? `${LIMITS.payloadValues} values` : `${LIMITS.payloadDepth} levels`;
-    throw new TustinError(
-      'LIMIT_EXCEEDED',
-      label,
-      `${label} is past the limit of ${limit}. ${cureForSize(this.options)}`,
-    );
+    throw new TustinError('LIMIT_EXCEEDED', label, `${label} is past the limit of ${limit}. ${this.cureForSize()}`);
   }
 }
 
-const childAt = (container: object, step: Step, index: number): unknown =>
+const childAt = (container: object, step: PathPart, index: number): unknown =>
   (container as Record<string, unknown>)[typeof step === 'string' ? step : index];
 
 function cureFor(value: unknown, options: SearchOptions): string {

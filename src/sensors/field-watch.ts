@@ -1,11 +1,11 @@
 import { quote } from '../base/error.js';
 import { suggestion } from '../base/suggestion.js';
 import { list } from '../base/text.js';
-import { type Field, numberNames, type SearchOptions } from './field-search.js';
+import { type Field, hasRecipe, labelOf, numberNames, RUNS_CURE, type SearchOptions } from './field-search.js';
 import { isContainer, type Selector } from './paths.js';
 
 /** A device may send its fields in turn, so one that is named gets this many payloads to show up. */
-const PATIENCE = 5;
+const PAYLOADS_AWAITED = 5;
 const MOST_LISTED = 12;
 
 export function someOf(names: readonly string[]): string {
@@ -13,7 +13,7 @@ export function someOf(names: readonly string[]): string {
   return list(names.length > MOST_LISTED ? [...shown, 'more'] : shown, 'and');
 }
 
-/** Warns once of numbers that are left out deeper down, or of named fields that never come. */
+/** Warns once of numbers that are left out deeper down, of samples that are not taken as such, or of named fields that never come. */
 export class FieldWatch {
   private hasWarned = false;
   private readonly awaited: Set<string>;
@@ -30,7 +30,7 @@ export class FieldWatch {
 
   /** After a search that stayed at the top level. */
   noteTopLevel(payload: object, taken: readonly Field[]): void {
-    if (this.hasWarned || !Object.values(payload).some(isContainer)) return;
+    if (this.hasWarned || !hasRecipe(this.options) || !Object.values(payload).some(isContainer)) return;
     const { label, skip } = this.options;
     const deeper = numberNames(payload, skip, false).filter((name) => !Object.hasOwn(payload, name));
     if (deeper.length === 0) return;
@@ -38,9 +38,16 @@ export class FieldWatch {
     this.say(`Only the top level of ${label} is filtered, which leaves out ${someOf(deeper)}. ${cure}`);
   }
 
+  /** After a search that came across a long list of numbers, which it does not take for a run of samples. */
+  noteLongList(name: string): void {
+    if (this.hasWarned) return;
+    const problem = `${labelOf(this.options.label, name)} is a long list of numbers, which are not taken as samples.`;
+    this.say(`${problem} ${RUNS_CURE} If each is a sensor of its own, set it to "channels".`);
+  }
+
   /** After a search that found nothing but numbers sent as text. */
   noteText(names: readonly string[]): void {
-    if (this.hasWarned || this.options.missing === 'error') return;
+    if (this.hasWarned || !hasRecipe(this.options) || this.options.missing === 'error') return;
     this.say(
       `${this.options.label} has numbers only as text, which are left alone: ${someOf(names)}. Name them in fields.`,
     );
@@ -54,7 +61,7 @@ export class FieldWatch {
     const [absent, names] = [[...this.awaited], [...this.seen]];
     const others = names.filter((name) => name.length > 2 && !this.selectors.some(({ text }) => text === name));
     const hint = absent.map((text) => suggestion(text, others)).find(Boolean) ?? '';
-    if (absent.length === 0 || (!hint && ++this.payloads < PATIENCE)) return;
+    if (absent.length === 0 || (!hint && ++this.payloads < PAYLOADS_AWAITED)) return;
     const present =
       names.length > 0 ? `The numbers that do come are ${someOf(names)}.` : 'No numbers have come at all.';
     this.say(

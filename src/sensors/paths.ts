@@ -5,19 +5,24 @@ import { isFloatArray } from '../cascade/samples.js';
 /** An element of a list that says what it is, as in `{ "name": "flow", "value": 3 }`. It may move about in its list. */
 export type Tag = readonly [key: string, value: string | number];
 
-export type Step = string | number | Tag;
+export type PathPart = string | number | Tag;
 
 /** The way to a value. It is empty for a payload that is a lone number. */
-export type Path = readonly Step[];
+export type Path = readonly PathPart[];
+
+/** The path of a lone number. */
+export const LONE: Path = [];
 
 /** Stands for every key or element. */
 export const ANY = null;
 
-/** One entry of `fields`. */
+export type SelectorParts = readonly (string | typeof ANY)[];
+
+/** The name of a field, as `fields` gives it. */
 export interface Selector {
   readonly text: string;
   /** Keys may have dots and brackets in them, so there are several ways to read the text. The first that fits counts. */
-  readonly readings: readonly (readonly (string | typeof ANY)[])[];
+  readonly readings: readonly SelectorParts[];
 }
 
 const PIECE = /\[(?:(\d+|\*)|"([^"]*)"|'([^']*)')\]|((?:(?!\[(?:\d+\]|\*\]|["']))[^.])+)/g;
@@ -30,7 +35,14 @@ export function parseSelector(text: string): Selector {
   return { text, readings: [...new Map(readings.map((one) => [JSON.stringify(one), one])).values()] };
 }
 
-const textOf = (step: Step): string => String(typeof step === 'object' ? step[1] : step);
+const textOf = (step: PathPart): string => String(typeof step === 'object' ? step[1] : step);
+
+/** Whether it names a channel of a block, or an element of a bare list, as `[1]` does. */
+export const isChannel = ({ text }: Selector): boolean => /^\[(\d+|\*)\]$/.test(text);
+
+/** The reading of a selector that leads to this path or to a place above it, if there is one. */
+export const partsFitting = ({ readings }: Selector, path: Path): SelectorParts | undefined =>
+  readings.find((parts) => parts.every((part, at) => part === ANY || (at < path.length && part === textOf(path[at]))));
 
 /** "Meter.Watts.0". It tells the fields of one sensor apart. */
 export const nameOf = (path: Path): string =>
@@ -58,7 +70,7 @@ function tagsOf(list: readonly unknown[]): Tag[] | undefined {
 
 export const isContainer = (value: unknown): value is object => Array.isArray(value) || isRecord(value);
 
-export const stepsInto = (container: object): readonly Step[] =>
+export const stepsInto = (container: object): readonly PathPart[] =>
   Array.isArray(container) ? (tagsOf(container) ?? Array.from(container, (_, at) => at)) : Object.keys(container);
 
 /** Only what the container itself holds, so that `constructor` or `length` is just text. */

@@ -1,4 +1,4 @@
-import { nameOf, type Path, type Step } from './paths.js';
+import { nameOf, type Path, type PathPart } from './paths.js';
 import { type Meaning, meaningOf } from './vocabulary.js';
 
 /** Past this many characters of names, all are forgotten: some devices make up new keys for ever. */
@@ -30,7 +30,7 @@ export class Place {
     return Place.top;
   }
 
-  child(step: Step): Place {
+  child(step: PathPart): Place {
     const isTagged = typeof step === 'object';
     const known = (this[isTagged ? 'tagged' : 'children'] ??= new Map<string | number, Place>());
     const key = isTagged ? `${step[0]} ${step[1]}` : step;

@@ -1,11 +1,11 @@
 // The latest raw values of one sensor, in memory that does not grow.
-import type { Frame, Run } from './reading.js';
+import type { Reading, Run } from './reading.js';
 
-/** Of a sensor's readings: so many of each of so many fields, or channels. */
+/** It keeps this many readings for each field, and this many fields or channels. */
 const READINGS = 500;
 const FIELDS = 16;
 
-/** Of its blocks: about so long, within a number of samples. */
+/** Of blocks it keeps about this many seconds, but no more than this many samples. */
 const SECONDS = 5;
 const MOST_SAMPLES = 2 ** 18;
 
@@ -58,50 +58,56 @@ class Ring {
 
 export class ReadingHistory {
   private sampleRate: number | undefined;
-  /** Pairs of a value and its time. The ring of a lone number is also kept at hand. */
-  private readonly fields = new Map<string, Ring>();
-  private lone: Ring | undefined;
-  private blocks: { ring: Ring; channels: number } | undefined;
+  /** What the rings hold: pairs of a value and its time for each field; the samples of each run; or whole frames. */
+  private kind: 'pairs' | 'runs' | 'frames' = 'pairs';
+  private channels = 1;
+  private readonly rings = new Map<string, Ring>();
 
-  addMoment(reading: number | Frame, timeMs: number, sampleRate: number | undefined): void {
-    if (sampleRate !== this.sampleRate || this.blocks) this.restart(sampleRate);
-    if (typeof reading === 'number') (this.lone ??= this.ringOf(''))?.addPair(reading, timeMs);
-    else for (const { name, value } of reading.fields) this.ringOf(name)?.addPair(value, timeMs);
-  }
-
-  addRun({ samples, channels, isFirst }: Run, sampleRate: number): void {
-    if (sampleRate !== this.sampleRate || channels !== this.blocks?.channels || isFirst) {
-      this.restart(sampleRate);
-      const frames = Math.min(Math.max(4 * READINGS, SECONDS * sampleRate), MOST_SAMPLES / channels);
-      this.blocks = { ring: new Ring(Math.floor(frames) * channels), channels };
+  add(reading: Reading, timeMs: number, sampleRate: number | undefined): void {
+    if (typeof reading === 'number' || 'fields' in reading) {
+      this.follow('pairs', sampleRate, 1);
+      if (typeof reading === 'number') this.ringOf('', 2 * READINGS)?.addPair(reading, timeMs);
+      else for (const { name, value } of reading.fields) this.ringOf(name, 2 * READINGS)?.addPair(value, timeMs);
+      return;
     }
-    this.blocks.ring.addAll(samples);
+    const framesFor = (channels: number): number =>
+      Math.floor(Math.min(Math.max(4 * READINGS, SECONDS * sampleRate!), MOST_SAMPLES / channels));
+    if ('runs' in reading) {
+      this.follow('runs', sampleRate, 1);
+      for (const { name, samples } of reading.runs) this.ringOf(name, framesFor(FIELDS))?.addAll(samples);
+      return;
+    }
+    const { samples, channels, isFirst } = reading;
+    this.follow('frames', sampleRate, channels);
+    if (isFirst) this.rings.clear();
+    this.ringOf('', framesFor(channels) * channels)!.addAll(samples);
   }
 
-  /** Of its fields, or channels. A lone number or channel has the name "". */
+  /** The names of its fields or channels. A lone number or channel has the name "". */
   names(): string[] {
-    const channels = this.blocks?.channels;
-    if (!channels) return [...this.fields.keys()];
-    return Array.from({ length: Math.min(channels, FIELDS) }, (_, at) => (channels > 1 ? `channel ${at + 1}` : ''));
+    if (this.channels === 1) return [...this.rings.keys()];
+    return Array.from({ length: Math.min(this.channels, FIELDS) }, (_, at) => `channel ${at + 1}`);
   }
 
   /** @param name One of {@link names}. */
   track(name: string): Track {
-    const { blocks, sampleRate } = this;
-    if (blocks) return { values: blocks.ring.column(this.names().indexOf(name), blocks.channels), sampleRate };
-    const ring = this.fields.get(name)!;
+    const { kind, channels, sampleRate, rings } = this;
+    if (kind === 'frames') return { values: rings.get('')!.column(this.names().indexOf(name), channels), sampleRate };
+    const ring = rings.get(name)!;
+    if (kind === 'runs') return { values: ring.column(0, 1), sampleRate };
     return { values: ring.column(0, 2), ...(sampleRate ? { sampleRate } : { timesMs: ring.column(1, 2) }) };
   }
 
-  private restart(sampleRate: number | undefined): void {
-    this.sampleRate = sampleRate;
-    this.lone = this.blocks = undefined;
-    this.fields.clear();
+  /** Starts again if the readings have changed their form. */
+  private follow(kind: ReadingHistory['kind'], sampleRate: number | undefined, channels: number): void {
+    if (kind === this.kind && sampleRate === this.sampleRate && channels === this.channels) return;
+    [this.kind, this.sampleRate, this.channels] = [kind, sampleRate, channels];
+    this.rings.clear();
   }
 
-  private ringOf(name: string): Ring | undefined {
-    const { fields } = this;
-    if (!fields.has(name) && fields.size < FIELDS) fields.set(name, new Ring(2 * READINGS));
-    return fields.get(name);
+  private ringOf(name: string, size: number): Ring | undefined {
+    const { rings } = this;
+    const known = rings.get(name);
+    return known ?? (rings.size < FIELDS ? rings.set(name, new Ring(size)).get(name) : undefined);
   }
 }

@@ -16,8 +16,10 @@ import {
   type SearchOptions,
 } from './field-search.js';
 import { FieldWatch, someOf } from './field-watch.js';
-import { isContainer, type Path, withValues } from './paths.js';
+import { isChannel, isContainer, partsFitting, type Path, type Selector, withValues } from './paths.js';
 import { Place } from './place.js';
+import type { Arrays } from './recipe.js';
+import { findRuns, isInnermost } from './run-search.js';
 import { isDateObject } from './stamps.js';
 import { isMissing } from './vocabulary.js';
 
@@ -37,12 +39,22 @@ export interface Run {
 export interface Frame {
   fields: readonly Field[];
   missing: readonly Path[];
-  /** @param values One for each field. */
-  rebuild(values: readonly (number | null)[]): unknown;
+  readonly rebuild: Rebuild;
 }
 
+/** The lists of samples inside one payload. */
+export interface Runs {
+  runs: readonly (Run & { name: string; path: Path })[];
+  readonly rebuild: Rebuild;
+}
+
+export type Reading = number | Frame | Run | Runs;
+
+/** Gives the payload with these values in it: by default one for each field or run, in its place. */
+type Rebuild = (values: readonly unknown[], places?: readonly { path: Path }[]) => unknown;
+
 export interface ReaderOptions extends SearchOptions {
-  readonly arrays: 'samples' | 'channels';
+  readonly arrays: Arrays;
   readonly gaps?: Gaps;
 }
 
@@ -67,16 +79,33 @@ export class Reader {
 
   read(given: unknown, known?: Known, timeMs?: number): Run | Frame {
     const { fields, arrays } = this.options;
-    const value = fields ? given : revived(given);
+    const takesBlocks = !fields || fields.some(isChannel);
+    const value = takesBlocks ? revived(given) : given;
     const search = new FieldSearch(this.options, known, timeMs);
     if (isBuffer(value)) search.take(Place.root(), this.textIn(value));
     else if (typeof value !== 'object' || value === null || isDateObject(value)) search.take(Place.root(), value);
-    else if (isBlock(value) && !fields) return this.blockRun(value);
+    else if (isBlock(value) && takesBlocks) return this.blockRun(value);
     else if (!ArrayBuffer.isView(value) && (!Array.isArray(value) || value.some(isContainer)))
       this.searchObject(search, value);
-    else if (arrays === 'samples') return this.arrayRun(value as ArrayLike<unknown>);
+    else if (arrays !== 'channels') return this.arrayRun(value as ArrayLike<unknown>);
     else return this.channelFrame(search, value as ArrayLike<unknown>);
-    return this.frameOf(search, (values) => withValues(value, search.fields, values));
+    return this.frameOf(search, value);
+  }
+
+  /** With `arrays: runs`, the runs inside an object or a list of lists. Any other reading is for {@link read}. */
+  readRuns(payload: unknown): Runs | undefined {
+    const { arrays, label, fields, missing } = this.options;
+    if (arrays !== 'runs' || !isContainer(payload) || isDateObject(payload) || isInnermost(payload)) return undefined;
+    const block = revived(payload);
+    if (isBlock(block) && 'channels' in block && 'sampleRate' in block) return undefined;
+    const runs = findRuns(payload, this.options).map(({ place: { name, path }, list }) => {
+      return { ...this.arrayRun(list, labelOf(label, name)), name, path };
+    });
+    const isFound = (selector: Selector): boolean => runs.some(({ path }) => partsFitting(selector, path));
+    if (fields) this.watch?.noteFound(payload, fields.filter(isFound));
+    if (runs.length === 0 && missing === 'error')
+      throw new TustinError('INVALID_VALUE', label, `${label} has no list of samples, and arrays is "runs".`);
+    return { runs, rebuild: (values, places = runs) => withValues(payload, places, values) };
   }
 
   private textIn(bytes: Uint8Array): string {
@@ -90,8 +119,10 @@ export class Reader {
   private searchObject(search: FieldSearch, payload: object): void {
     const { label, fields, skip, missing } = this.options;
     const found = fields?.filter((selector) => search.takeSelected(payload, selector));
+    const stayedOnTop = !found && search.takeMeasurements(payload);
+    if (search.longList !== undefined && this.options.arrays === 'samples') this.watch?.noteLongList(search.longList);
     if (found) this.watch?.noteFound(payload, found);
-    else if (search.takeMeasurements(payload)) this.watch?.noteTopLevel(payload, search.fields);
+    else if (stayedOnTop) this.watch?.noteTopLevel(payload, search.fields);
     if (search.fields.length > 0) return;
 
     const names = numberNames(payload, skip, true);
@@ -108,13 +139,13 @@ export class Reader {
     checkFieldCount(this.options.label, list.length, cureForSize(this.options));
     for (let at = 0; at < list.length; at++) search.take(Place.root().child(at), list[at]);
     const model = Array.isArray(list) || isFloatArray(list) ? list : Float64Array.from(list, Number);
-    return this.frameOf(search, (values) => withValues(model, search.fields, values));
+    return this.frameOf(search, model);
   }
 
-  private frameOf({ fields, missing }: FieldSearch, rebuild: Frame['rebuild']): Frame {
+  private frameOf({ fields, missing }: FieldSearch, payload: unknown): Frame {
     const gap = this.options.gaps === 'error' && fields.find(({ value }) => !Number.isFinite(value));
     if (gap) throw gapError('input', gap.value, labelOf(this.options.label, gap.name));
-    return { fields, missing, rebuild };
+    return { fields, missing, rebuild: (values, places = fields) => withValues(payload, places, values) };
   }
 
   private blockRun(given: PlacedBlock): Run {
@@ -130,9 +161,9 @@ export class Reader {
     return { samples, channels, sampleRate, isFirst: position === 0, rebuild };
   }
 
-  private arrayRun(list: ArrayLike<unknown>): Run {
+  private arrayRun(list: ArrayLike<unknown>, label = this.options.label): Run {
     const missing = new Set<number>();
-    const samples = this.toSamples(this.options.label, list, missing);
+    const samples = this.toSamples(label, list, missing);
     this.refuseGaps(samples, 1, missing);
     if (missing.size === 0) return { samples, channels: 1, rebuild: (output) => output };
     const rebuild: Run['rebuild'] = (output) => Array.from(output, (one, at) => (missing.has(at) ? list[at] : one));

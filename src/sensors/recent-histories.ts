@@ -1,3 +1,4 @@
+import type { Reading } from './reading.js';
 import { ReadingHistory } from './reading-history.js';
 
 const MOST_HISTORIES = 8;
@@ -5,67 +6,62 @@ const MOST_HISTORIES = 8;
 /** A key has gone quiet after this many of its usual pauses. */
 const QUIET_AFTER = 10;
 
-/** One key's hold on a history. Times are counts of readings, of all keys together. */
-export interface Slot {
+/** Past this many, the keys that wait for a history are forgotten, and have to report again. */
+const MOST_WAITING = 50_000;
+
+/** One key's history, and how often the key reports. Times are counts of readings, of all keys together. */
+interface Slot {
+  readonly key: string;
   readonly history: ReadingHistory;
   readonly since: number;
-  readings: number;
-  holder: Recorded;
-}
-
-/** What the recorder notes on a sensor, so that a reading costs no look-up. */
-export interface Recorded {
-  readonly key: string;
-  /** Null if it has asked for one in vain. */
-  slot: Slot | null | undefined;
   heardAt: number;
+  readings: number;
 }
 
-const quietAt = ({ since, readings, holder: { heardAt } }: Slot): number =>
+const quietAt = ({ since, heardAt, readings }: Slot): number =>
   heardAt + (QUIET_AFTER * (heardAt - since)) / Math.max(1, readings - 1);
 
 /**
- * Keeps histories of a few keys. A key keeps its history for as long as it goes on reporting: among thousands of keys, the
- * latest few would have one reading each.
+ * Watches an engine, and keeps the latest raw readings of a few keys for an editor to show. A key keeps its history for as
+ * long as it goes on reporting: among thousands of keys, the latest few would have one reading each.
  */
 export class RecentHistories {
   private readonly slots = new Map<string, Slot>();
+  /** When each key that has no history last reported, while some key that has one may be quiet. */
+  private readonly waiting = new Map<string, number>();
   private now = 0;
-  /** No holder is quiet before this. */
+  /** No key that has a history is quiet before this. */
   private nextQuietAt = 0;
 
-  /** Call it once for each reading. */
-  historyFor(sensor: Recorded): ReadingHistory | undefined {
-    const { heardAt } = sensor;
-    sensor.heardAt = ++this.now;
-    if (sensor.slot === undefined || (sensor.slot === null && heardAt > this.nextQuietAt)) this.offer(sensor, heardAt);
-    const { slot } = sensor;
-    if (slot) slot.readings++;
-    return slot?.history;
+  observe(key: string, reading: Reading, timeMs: number, sampleRate: number | undefined): void {
+    this.now++;
+    const slot = this.slots.get(key) ?? this.claim(key);
+    if (!slot) return;
+    slot.heardAt = this.now;
+    slot.readings++;
+    slot.history.add(reading, timeMs, sampleRate);
   }
 
   histories(): [key: string, history: ReadingHistory][] {
     return Array.from(this.slots, ([key, { history }]) => [key, history]);
   }
 
-  /** To take a history from another key, a sensor must have reported twice since that one went quiet. */
-  private offer(sensor: Recorded, heardAt: number): void {
-    const { slots } = this;
-    // After a reset or a deploy, a key has a new sensor.
-    const own = slots.get(sensor.key);
-    sensor.slot = own ?? null;
-    if (own) return void (own.holder = sensor);
-    if (slots.size === MOST_HISTORIES) {
-      if (heardAt <= this.nextQuietAt) return;
-      const quietest = [...slots.values()].reduce((a, b) => (quietAt(a) <= quietAt(b) ? a : b));
-      this.nextQuietAt = quietAt(quietest);
-      if (heardAt <= this.nextQuietAt) return;
-      quietest.holder.slot = null;
-      slots.delete(quietest.holder.key);
-    }
-    slots.set(
-      sensor.key,
-      (sensor.slot = { history: new ReadingHistory(), since: this.now, readings: 0, holder: sensor }),
-    );
+  private claim(key: string): Slot | undefined {
+    const { slots, now } = this;
+    if (slots.size === MOST_HISTORIES && !this.makeRoomFor(key)) return undefined;
+    slots.set(key, { key, history: new ReadingHistory(), since: now, heardAt: now, readings: 0 });
+    return slots.get(key);
+  }
+
+  /** To take the place of another key, a key must have reported twice since that one went quiet. */
+  private makeRoomFor(key: string): boolean {
+    const { slots, waiting, now } = this;
+    if (now <= this.nextQuietAt) return false;
+    const quietest = [...slots.values()].reduce((a, b) => (quietAt(a) <= quietAt(b) ? a : b));
+    this.nextQuietAt = quietAt(quietest);
+    if ((waiting.get(key) ?? 0) > this.nextQuietAt) return slots.delete(quietest.key);
+    if (now <= this.nextQuietAt || waiting.size === MOST_WAITING) waiting.clear();
+    waiting.set(key, now);
+    return false;
   }
 }

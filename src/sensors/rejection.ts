@@ -1,5 +1,6 @@
 import { rounded } from '../base/text.js';
-import type { Fault } from './guards.js';
+import type { Outcome } from './field-pipeline.js';
+import type { Fault } from './steps/step.js';
 
 /** A reading that did not count. */
 export interface Rejection {
@@ -22,13 +23,17 @@ const WHY: Record<Rejection['reason'], string> = {
   late: 'is older than the reading before',
 };
 
-export function rejection(
+/** The output in an outcome. If the reading was rejected, that is added to `rejected`. */
+export function outputOf(
+  outcome: Outcome,
   key: string,
   field: string,
   value: number,
-  reason: Rejection['reason'],
-  dead: boolean,
-): Rejection {
+  rejected: Rejection[],
+): number | null {
+  if (typeof outcome === 'number' || outcome === null) return outcome;
+  const { output, reason, isDead: dead } = outcome;
   const text = `${rounded(value, 12)}${field && ` in ${field}`} ${WHY[reason]}${dead ? ', and the sensor has no good reading' : ''}.`;
-  return { key, ...(field === '' ? {} : { field }), value, reason, dead, text };
+  rejected.push({ key, ...(field === '' ? {} : { field }), value, reason, dead, text });
+  return output;
 }

@@ -1,187 +1,176 @@
+import { quote } from '../base/error.js';
+import { LIMITS } from '../base/limits.js';
 import type { Used } from '../base/recent-map.js';
-import { floatsLike, type Samples } from '../cascade/samples.js';
-import { Clock } from './clock.js';
-import { FieldPipeline, roundTo } from './field-pipeline.js';
-import { isWithin, nameOf, type Path, withValues } from './paths.js';
-import type { Frame, Run } from './reading.js';
-import { hasGuards } from './recipe.js';
-import type { Recorded } from './recent-histories.js';
-import { type Rejection, rejection } from './rejection.js';
-import type { SteadyRunner } from './runners.js';
-import type { PreparedFilter, CompiledRecipe } from './compiled-recipe.js';
-
-const LONE: Path = [];
+import { Clock, type SensorTime } from './clock.js';
+import type { CompiledRecipe } from './compiled-recipe.js';
+import type { Outcome } from './field-pipeline.js';
+import { type Path, withValues } from './paths.js';
+import { Pipelines } from './pipelines.js';
+import type { PreparedRecipe, Target } from './prepared-recipe.js';
+import type { Frame } from './reading.js';
+import { outputOf, type Rejection } from './rejection.js';
+import { NO_REJECTIONS, type Result, resultOf } from './result.js';
+import { SendGate, type Withheld } from './send.js';
 
 /** After this many times its memory, a filter has all but reached its input. */
 const FORGOTTEN_AFTER = 8;
 
-/** Whether samples can go through the filter a block at a time, with nothing to decide for each. */
-export function takesBlocks({ recipe, hasTotal }: CompiledRecipe): boolean {
-  return !hasGuards(recipe) && !recipe.limit && recipe.timeoutMs === Infinity && !hasTotal;
-}
-
 /** The state of one key: a clock, and a pipeline for each field. What it is given has been checked, so nothing here throws. */
-export class Sensor extends Clock implements Recorded, Used {
-  /** The pipeline of lone numbers and of blocks, which most sensors have and no other. */
-  private lone: FieldPipeline | undefined;
-  private fields: Map<string, FieldPipeline> | undefined;
+export class Sensor implements Used {
+  readonly clock = new Clock();
+  readonly pipelines = new Pipelines();
+  /** Present once `send` has judged an output. */
+  gate: SendGate | undefined;
   /** Readings in a row that came after the filter had forgotten the one before. */
   seldomRun = 0;
-  slot: Recorded['slot'] = undefined;
-  heardAt = 0;
   usedAt = 0;
 
   constructor(
     readonly key: string,
     public compiled: CompiledRecipe,
-  ) {
-    super();
+  ) {}
+
+  /**
+   * Takes a plain number, for a recipe with no `send` that gives one in return.
+   *
+   * @param timeMs Unused at a fixed rate.
+   */
+  nextNumber(value: number, timeMs: number, prepared: PreparedRecipe): Result {
+    const target = prepared.lone!;
+    const outcome = this.step(target, value, this.isInTime(timeMs, prepared));
+    if (typeof outcome === 'number') return resultOf(outcome, 'moment');
+    const rejected: Rejection[] = [];
+    return resultOf(outputOf(outcome, this.key, target.name, value, rejected), 'moment', rejected);
   }
 
-  has(name: string): boolean {
-    return !!this.find(name);
-  }
-
-  get fieldCount(): number {
-    return this.fields?.size ?? 0;
-  }
-
-  pipelines(): FieldPipeline[] {
-    return [...(this.lone ? [this.lone] : []), ...(this.fields?.values() ?? [])];
-  }
-
-  /** @param timeMs Unused at a fixed rate. */
-  nextNumber(value: number, timeMs: number, prepared: PreparedFilter, rejected: Rejection[]): number | null {
-    return this.isInTime(timeMs, prepared)
-      ? this.step('', LONE, value, prepared, rejected)
-      : this.late('', value, rejected);
-  }
-
-  nextFrame(frame: Frame, timeMs: number, prepared: PreparedFilter, rejected: Rejection[]): unknown {
-    if (!this.isInTime(timeMs, prepared))
-      return frame.rebuild(frame.fields.map(({ name, value }) => this.late(name, value, rejected)));
-    this.stopPipelines(frame.missing);
-    return frame.rebuild(frame.fields.map(({ name, path, value }) => this.step(name, path, value, prepared, rejected)));
-  }
-
-  /** Takes a payload with no number in it. Only a total has a use for its time, which may be NaN. */
-  nextNothing(missing: readonly Path[], timeMs: number): void {
-    const isTimedTotal = this.pipelinesWithin(missing).some(
-      ({ prepared }) => prepared.integrates && !prepared.sampleRate,
-    );
-    if (!isTimedTotal || Number.isNaN(timeMs) || this.advance(timeMs, true)) this.stopPipelines(missing);
-  }
-
-  nextRun(run: Run, prepared: PreparedFilter, rejected: Rejection[]): unknown {
-    const { samples, channels, missing, isFirst } = run;
-    const isPlain = takesBlocks(prepared.compiled) && !missing;
-    if (isFirst) this.lone = undefined;
-    if (isPlain) return run.rebuild(this.filterBlock(samples, channels, prepared));
-
-    // Each channel has a pipeline of its own.
-    if (channels > 1 && (isFirst || this.fieldCount !== channels)) this.fields = undefined;
-    const paths = Array.from({ length: channels }, (_, channel) => (channels > 1 ? [channel] : LONE));
-    const names = paths.map(nameOf);
-    const output = Array.isArray(samples) ? samples.slice() : floatsLike(samples, samples.length);
-    for (let at = 0; at < samples.length; at++) {
-      const channel = at % channels;
-      if (missing?.has(at)) this.lone?.stop(NaN);
-      else output[at] = this.step(names[channel], paths[channel], samples[at], prepared, rejected) ?? NaN;
+  /** @param isEvent Whether the output goes out whatever `send` says. */
+  nextFrame(frame: Frame, timeMs: number, prepared: PreparedRecipe, isEvent: boolean): Result {
+    const { pipelines } = this;
+    const isInTime = this.isInTime(timeMs, prepared);
+    const stopped = isInTime ? this.stop(frame.missing) : [];
+    const [targets, values, rejected]: [Target[], (number | null)[], Rejection[]] = [[], [], []];
+    pipelines.messages++;
+    for (const { name, path, value } of frame.fields) {
+      const before = rejected.length;
+      for (const target of prepared.targetsOf(path)) {
+        targets.push(target);
+        values.push(outputOf(this.step(target, value, isInTime), this.key, name, value, rejected));
+      }
+      // A field that is listed twice is reported once.
+      if (rejected.length > before + 1) rejected.length = before + 1;
     }
-    return run.rebuild(output);
+    this.forgetStale(prepared);
+    const nowMs = this.gateTime(this.clock, prepared.usual.stepMs);
+    const withheld = this.compiled.recipe.send && this.offer([...targets, ...stopped], values, nowMs, isEvent);
+    return resultOf(frame.rebuild(values, targets), 'moment', rejected, withheld);
+  }
+
+  /** Takes a payload with no number in it. Its time is NaN at a fixed rate, or if it has none. */
+  nextNothing(payload: unknown, missing: readonly Path[], timeMs: number, isEvent: boolean): Result {
+    const absent = this.pipelines.within(missing);
+    const countsTime = absent.some(({ filter }) => filter.countsTime && !filter.sampleRate);
+    const isInTime = !countsTime || Number.isNaN(timeMs) || this.clock.advance(timeMs, true);
+    const stopped = isInTime ? this.stop(missing) : [];
+    // A message that only has other fields is none of the recipe's business.
+    const isAboutFields = absent.length > 0 || missing.some(({ length }) => length === 0);
+    if (!this.compiled.recipe.send || !isAboutFields) return resultOf(payload, 'none');
+    const nowMs = this.gateTime(this.clock.at(timeMs, false), absent[0]?.filter.stepMs ?? 0);
+    return resultOf(payload, 'none', NO_REJECTIONS, this.offer(stopped, [], nowMs, isEvent));
   }
 
   /** The outputs at a later time, laid over a payload. It changes nothing. */
   valueAt(timeMs: number, payload: unknown): unknown {
-    const wantsFields = payload === undefined ? !!this.fields : typeof payload === 'object' && payload !== null;
-    const pipelines = (wantsFields ? [...(this.fields?.values() ?? [])] : this.lone && [this.lone]) ?? [];
-    const clock = new Clock();
-    clock.setTime(this.storeTime());
-    clock.advance(timeMs, !!pipelines[0]?.prepared.integrates);
-    const values = pipelines.map((pipeline) => pipeline.valueAt(clock.nowMs));
-    return withValues(payload ?? null, pipelines, values);
+    const { targets, values } = this.lookAhead(timeMs, payload);
+    return withValues(payload ?? null, targets, values);
+  }
+
+  /** The same, as an output that `send` judges. */
+  repeat(timeMs: number, payload: unknown): Result {
+    const { targets, values, time } = this.lookAhead(timeMs, payload);
+    const withheld = this.compiled.recipe.send && this.offer(targets, values, this.gateTime(time, 0), false);
+    return resultOf(withValues(payload, targets, values), 'moment', NO_REJECTIONS, withheld);
   }
 
   /** @param compiled One that has been checked at the sample rate of each pipeline. */
   retune(compiled: CompiledRecipe): void {
-    for (const pipeline of this.pipelines()) pipeline.retune(compiled.at(pipeline.prepared.sampleRate));
+    for (const pipeline of this.pipelines.all()) {
+      const { target, filter, channels } = pipeline;
+      const successors = compiled.at(filter.sampleRate).targetsOf(target.source);
+      pipeline.refit(
+        successors.find(({ id }) => id === target.id)!,
+        channels,
+      );
+    }
     this.compiled = compiled;
   }
 
-  /** Makes a pipeline anew. */
-  addPipeline(path: Path, prepared: PreparedFilter, channels: number): FieldPipeline {
-    const pipeline = new FieldPipeline(path, prepared, channels);
-    const name = nameOf(path);
-    if (name === '') this.lone = pipeline;
-    else (this.fields ??= new Map()).set(name, pipeline);
-    return pipeline;
-  }
-
-  private find(name: string): FieldPipeline | undefined {
-    return name === '' ? this.lone : this.fields?.get(name);
-  }
-
-  private pipelineFor(name: string, path: Path, prepared: PreparedFilter, channels: number): FieldPipeline {
-    const pipeline = this.find(name);
-    const fits = pipeline?.prepared === prepared && pipeline.channels === channels && pipeline.path === path;
-    return fits ? pipeline : this.refit(pipeline, path, prepared, channels);
-  }
-
-  private refit(
-    pipeline: FieldPipeline | undefined,
-    path: Path,
-    prepared: PreparedFilter,
-    channels: number,
-  ): FieldPipeline {
-    if (!pipeline || !pipeline.prepared.sampleRate !== !prepared.sampleRate)
-      return this.addPipeline(path, prepared, channels);
-    if (pipeline.prepared !== prepared || pipeline.channels !== channels) pipeline.follow(prepared, channels);
-    pipeline.path = path;
-    return pipeline;
+  /** Past the limit, forgets the fields that have not come for the longest. Some devices make up new names for ever. */
+  forgetStale(prepared: PreparedRecipe): void {
+    const forgotten = this.pipelines.dropStale();
+    if (forgotten.length === 0) return;
+    for (const { id } of forgotten) this.gate?.forget(id);
+    const problem = `A sensor has had more than ${LIMITS.fields} fields`;
+    const effect = `those that have not come for the longest start afresh, such as ${quote(forgotten[0].name)}`;
+    prepared.usual.shared.warn('fields', `${problem}, so ${effect}.`);
   }
 
   /** Moves the clock on, unless the reading is late. */
-  private isInTime(timeMs: number, { sampleRate, integrates, memoryMs }: PreparedFilter): boolean {
+  private isInTime(timeMs: number, { sampleRate, countsTime, memoryMs }: PreparedRecipe): boolean {
     if (sampleRate) return true;
-    const beforeMs = this.nowMs;
-    const isInTime = this.advance(timeMs, integrates);
-    this.seldomRun = this.nowMs - beforeMs > FORGOTTEN_AFTER * memoryMs ? this.seldomRun + 1 : 0;
+    const { clock } = this;
+    const beforeMs = clock.nowMs;
+    const isInTime = clock.advance(timeMs, countsTime);
+    this.seldomRun = clock.nowMs - beforeMs > FORGOTTEN_AFTER * memoryMs ? this.seldomRun + 1 : 0;
     return isInTime;
   }
 
-  private step(
-    name: string,
-    path: Path,
-    value: number,
-    prepared: PreparedFilter,
-    rejected: Rejection[],
-  ): number | null {
-    const pipeline = this.pipelineFor(name, path, prepared, 1);
-    const output = pipeline.next(value, this.nowMs);
-    if (pipeline.fault) rejected.push(rejection(this.key, name, value, pipeline.fault, pipeline.isDead));
-    return output;
+  private step(target: Target, value: number, isInTime: boolean): Outcome {
+    if (isInTime) return this.pipelines.open(target, 1).next(value, this.clock);
+    const output = this.pipelines.find(target.id)?.present() ?? null;
+    return { output, reason: 'late', isDead: output === null };
   }
 
-  private late(name: string, value: number, rejected: Rejection[]): number | null {
-    const output = this.find(name)?.present() ?? null;
-    rejected.push(rejection(this.key, name, value, 'late', output === null));
-    return output;
+  /** Stops the pipelines of the places that have no reading, and returns their targets. */
+  private stop(missing: readonly Path[]): Target[] {
+    return this.pipelines.within(missing).map((pipeline) => {
+      pipeline.stop(this.clock);
+      return pipeline.target;
+    });
   }
 
-  private pipelinesWithin(places: readonly Path[]): FieldPipeline[] {
-    return places.length === 0
-      ? []
-      : this.pipelines().filter(({ path }) => places.some((place) => isWithin(path, place)));
+  private lookAhead(
+    timeMs: number,
+    payload: unknown,
+  ): { targets: Target[]; values: (number | null)[]; time: SensorTime } {
+    const all = this.pipelines.all();
+    const named = all.filter(({ target }) => target.path.length > 0);
+    const wantsFields = payload === undefined ? named.length > 0 : typeof payload === 'object' && payload !== null;
+    const shown = wantsFields ? named : all.filter(({ target }) => target.path.length === 0);
+    const time = this.clock.at(
+      timeMs,
+      shown.some(({ filter }) => filter.countsTime),
+    );
+    return { targets: shown.map(({ target }) => target), values: shown.map((one) => one.valueAt(time)), time };
   }
 
-  private stopPipelines(missing: readonly Path[]): void {
-    for (const pipeline of this.pipelinesWithin(missing)) pipeline.stop(this.nowMs);
+  /** The time that `send` goes by. At a fixed rate, each output is one step after the last. */
+  private gateTime({ nowMs }: SensorTime, stepMs: number): number {
+    return stepMs > 0 || Number.isNaN(nowMs) ? (this.gate?.nowMs ?? 0) + stepMs : nowMs;
   }
 
-  private filterBlock(samples: Samples, channels: number, prepared: PreparedFilter): Samples {
-    const output = (this.pipelineFor('', LONE, prepared, channels).runner as SteadyRunner).filter.process(samples);
-    const { round } = prepared.compiled.recipe;
-    if (round !== undefined) output.forEach((value, at) => (output[at] = roundTo(value, round)));
-    return output;
+  /** @param values Those of the first targets. The other targets are missing. */
+  private offer(
+    targets: readonly Target[],
+    values: readonly (number | null)[],
+    nowMs: number,
+    isEvent: boolean,
+  ): Withheld | undefined {
+    const fields = targets.map(({ id, filter: { settings, turn } }, at) => ({
+      id,
+      value: Number.isFinite(values[at]) ? values[at] : null,
+      deadband: settings.deadband,
+      turn,
+    }));
+    return (this.gate ??= new SendGate()).offer(fields, nowMs, this.compiled.recipe.send!, isEvent);
   }
 }

@@ -3,11 +3,12 @@ import { Fields, wholeNumber } from '../base/fields.js';
 import { LIMITS } from '../base/limits.js';
 import type { Loose } from '../base/loose.js';
 import type { Snapshot } from '../cascade/snapshot.js';
-import type { Spec } from '../design/spec.js';
 import { SensorEngine } from './engine.js';
 import { readKey } from './keys.js';
 import { readRecipe, type Recipe } from './recipe.js';
 import type { Rejection } from './rejection.js';
+import type { Result } from './result.js';
+import type { Chain } from './steps/index.js';
 
 export interface SensorsOptions {
   /** Hears of each reading that a guard rejects, or that is late. */
@@ -26,16 +27,19 @@ export type SensorOutput<Value> = Value extends number
     : Value;
 
 /** A recipe that is running, with a state for each key. A call that throws has changed nothing. */
-export interface Sensors {
-  /** Takes a number, an object, an array or a block. The time is needed unless there is a sample rate. */
-  next<Value>(key: string, value: Value, timeMs?: number): SensorOutput<Value>;
+export interface Sensors<Withheld = never> {
+  /**
+   * Takes a number, an object, an array or a block. The time is needed unless there is a sample rate. It returns
+   * `undefined` for a reading that `send` holds back.
+   */
+  next<Value>(key: string, value: Value, timeMs?: number): SensorOutput<Value> | Withheld;
   /**
    * The output at a later time if the last reading holds until then: a number, or an object with every filtered field.
    * It is null before any good reading. It changes nothing.
    */
   valueAt(key: string, timeMs: number): unknown;
-  /** Changes the filter of one key, or of all, with no jump. */
-  retune(filter: Loose<Spec>, key?: string): void;
+  /** Changes the filter of one key, or of all, with no jump. Steps that are unchanged keep their state. */
+  retune(filter: Loose<Chain>, key?: string): void;
   /** Forgets the readings of one key, or of all. */
   reset(key?: string): void;
   /** Of one key, or of all. */
@@ -46,12 +50,12 @@ export interface Sensors {
   keys(): string[];
 }
 
-/** The engine behind the library's and RxJS's faces, and the listener for what it rejects. */
+/** An engine for `createSensors` or `iirSensors`, and a function that tells `onReject` of a result. */
 export function openEngine(
   recipe: Loose<Recipe>,
   options: SensorsOptions,
   stampLabel: string,
-): [SensorEngine, () => void] {
+): [SensorEngine, (result: Result) => void] {
   const fields = new Fields(options, 'the options', ['onReject', 'onWarning', 'maxKeys']);
   const { onReject, onWarning = (message) => console.warn(`tustin: ${message}`) } = options;
   for (const [key, listener] of Object.entries({ onReject, onWarning }))
@@ -63,31 +67,33 @@ export function openEngine(
     keysLabel: 'keys',
     warn: onWarning,
   });
-  const report = (): void => {
-    if (onReject) for (const rejection of engine.rejected) onReject(rejection);
+  const report = ({ rejected }: Result): void => {
+    if (onReject) for (const rejection of rejected) onReject(rejection);
   };
   return [engine, report];
 }
 
 /**
- * Runs a recipe for any number of sensors: for each key a clock, the guards, the filter and the limit.
+ * Runs a recipe for any number of sensors: for each key a clock, and for each field the guards and the chain of steps.
  *
  * @example
  * const sensors = createSensors({ filter: { type: 'smooth', time: '10min' }, spikes: true, range: [-40, 80] });
  * sensors.next('attic', 21.5, Date.now());
  * @throws {TustinError} if the recipe is impossible.
  */
+export function createSensors(recipe: Loose<Recipe> & { send: object }, options?: SensorsOptions): Sensors<undefined>;
+export function createSensors(recipe: Loose<Recipe>, options?: SensorsOptions): Sensors;
 export function createSensors(recipe: Loose<Recipe>, options: SensorsOptions = {}): Sensors {
   const [engine, report] = openEngine(recipe, options, 'timeMs');
   const oneOrAll = (key: unknown): string | undefined => (key === undefined ? undefined : readKey('key', key));
   return {
     next<Value>(key: string, value: Value, timeMs?: number) {
-      const output = engine.next(readKey('key', key), value, timeMs);
-      report();
-      return output as SensorOutput<Value>;
+      const result = engine.next(readKey('key', key), value, timeMs);
+      report(result);
+      return (result.withheld ? undefined : result.output) as SensorOutput<Value>;
     },
     valueAt: (key, timeMs) => engine.valueAt(readKey('key', key), engine.stamps.read(timeMs)),
-    retune: (filter, key) => engine.retune(filter as Spec, oneOrAll(key)),
+    retune: (filter, key) => engine.retune(filter as Chain, oneOrAll(key)),
     reset: (key) => engine.reset(oneOrAll(key)),
     snapshot: (key) => engine.snapshot(key === undefined ? undefined : [readKey('key', key)]),
     restore: (snapshot, key) => engine.restore(snapshot, oneOrAll(key)),

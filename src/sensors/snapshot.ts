@@ -1,63 +1,21 @@
 // The stored form of sensors. It is made of lists, and names each filter once, since there may be many thousands.
 import { TustinError } from '../base/error.js';
-import type { Cascade } from '../cascade/cascade.js';
-import { loadCascade } from '../cascade/filter-snapshot.js';
-import type { Retuner, FilterInstance } from '../cascade/retune/retuner.js';
-import {
-  canonicalJson,
-  loadRetuner,
-  refusal,
-  seal,
-  type Snapshot,
-  type StoredRetuner,
-  storeRetuner,
-  storeNumbers,
-  storeSections,
-  unseal,
-} from '../cascade/snapshot.js';
-import { AnalogRun } from '../cascade/timed/analog-run.js';
-import { loadAnalogInstance, restoreTimedFilter } from '../cascade/timed/timed-snapshot.js';
+import { canonicalJson, refusal, seal, type Snapshot, storeSections, unseal } from '../cascade/snapshot.js';
 import { plainCopy } from '../design/design.js';
 import type { Section } from '../design/section.js';
-import type { Spec } from '../design/spec.js';
-import type { StoredClock } from './clock.js';
-import type { StoredGuards } from './guards.js';
-import type { FieldPipeline } from './field-pipeline.js';
-import type { Path } from './paths.js';
-import type { ParsedRecipe } from './recipe.js';
-import { partsOf, type PlainRunner } from './runners.js';
-import { Sensor } from './sensor.js';
 import type { CompiledRecipe } from './compiled-recipe.js';
+import type { FieldPipeline } from './field-pipeline.js';
+import { type Meaning, meaningOf } from './field-settings.js';
+import type { Target } from './prepared-recipe.js';
+import { SendGate } from './send.js';
+import { Sensor } from './sensor.js';
+import type { StoredPipeline, StoredSensor, StoredSensors } from './snapshot-layout.js';
+import { fromVersion1, type StoredVersion1 } from './snapshot-v1.js';
+import type { Chain } from './steps/index.js';
+import { orNull } from './steps/values.js';
 
 const FORMAT = 'tustin-sensors';
-
-/** `design` is an index into `designs`. The last two are for a fixed rate. */
-type StoredInstance = [design: number, state: number[], position?: number, waiting?: number[]];
-
-/** Null before the first timed reading, and an object in the middle of a retune. */
-type StoredRunner = null | StoredInstance | StoredRetuner<StoredInstance>;
-
-type StoredPipeline = [
-  path: Path,
-  shape: [sampleRate: number, channels: number] | null,
-  times: [timeMs: number, goodMs: number | null, stopMs: number | null, rejections: number],
-  guards: StoredGuards | null,
-  ...runners: StoredRunner[],
-];
-
-/** `filter` is an index into `filters`. */
-type StoredSensor = [key: string, filter: number, clock: StoredClock, ...pipelines: StoredPipeline[]];
-
-interface StoredSensors {
-  /** The keys of the recipe that the state depends on. The others may change between a snapshot and its restore. */
-  madeWith: Record<string, unknown>;
-  /** Whether it holds every key. */
-  whole: boolean;
-  /** The first is the one that new keys get. */
-  filters: Spec[];
-  designs: number[][][];
-  sensors: StoredSensor[];
-}
+const VERSION = 2;
 
 /** Gives equal things one index. */
 class Table<Item> {
@@ -66,7 +24,7 @@ class Table<Item> {
 
   indexOf(item: Item): number {
     if (!this.indexes.has(item)) {
-      const text = JSON.stringify(item);
+      const text = `=${JSON.stringify(item)}`;
       if (!this.indexes.has(text)) this.indexes.set(text, this.items.push(item) - 1);
       this.indexes.set(item, this.indexes.get(text)!);
     }
@@ -74,92 +32,103 @@ class Table<Item> {
   }
 }
 
-function madeWith({ sampleRate, wrap, counter }: ParsedRecipe, filter: Spec): StoredSensors['madeWith'] {
-  const turn = wrap ? storeNumbers([wrap.low, wrap.high]) : null;
-  return { filter: plainCopy(filter), sampleRate: sampleRate ?? null, wrap: turn, counter };
+/** The recipe as it was given, and as a retune of all keys has left it. */
+export interface CompiledRecipes {
+  readonly first: CompiledRecipe;
+  readonly shared: CompiledRecipe;
+  /** Checks a filter, and compiles the recipe with that in place of its own. */
+  compile(filter: Chain): CompiledRecipe;
 }
 
-function storeRunner(runner: PlainRunner, designs: Table<readonly Section[]>): StoredRunner {
-  const compact = <V extends FilterInstance<V>>(
-    retuner: Retuner<V>,
-    store: (instance: V) => StoredInstance,
-  ): StoredRunner => (retuner.isChanging ? storeRetuner(retuner, store) : store(retuner.current));
-  if (runner instanceof AnalogRun) {
-    if (!runner.hasStarted) return null;
-    return compact(runner.retuner, ({ sos, state }) => [designs.indexOf(sos), storeNumbers(state)]);
-  }
-  return compact<Cascade>(runner.retuner, ({ sos, history, position, waiting = [] }) => [
-    designs.indexOf(sos),
-    storeNumbers(history),
-    position,
-    [...waiting],
-  ]);
-}
+const madeWith = ({ recipe }: CompiledRecipe, filter: unknown): StoredSensors['madeWith'] => ({
+  ...meaningOf(recipe),
+  filter: plainCopy(filter),
+  sampleRate: recipe.sampleRate ?? null,
+});
 
-function loadRunner(runner: PlainRunner, stored: StoredRunner, designs: number[][][]): void {
-  if (!stored) return;
-  const instances = Array.isArray(stored) ? { current: stored, arrivals: [], pending: null } : stored;
-  if (runner instanceof AnalogRun) {
-    runner.retuner = loadRetuner(instances, ([design, state]) => loadAnalogInstance({ sos: designs[design], state }));
-    runner.hasStarted = true;
-    return;
-  }
-  runner.filter.retuner = loadRetuner(instances, ([design, state, position, waiting]) =>
-    loadCascade({ sos: designs[design], state, waiting: waiting! }, position!, runner.filter.settings),
+function storePipeline(
+  pipeline: FieldPipeline,
+  meanings: Table<string>,
+  designs: Table<readonly Section[]>,
+): StoredPipeline {
+  const { target, filter, steps, timeMs, goodMs, stopMs, rejections, good, heardAt } = pipeline;
+  const states = steps.flatMap((step, at) =>
+    step.store ? [[filter.plans[at].name!, step.store(designs)] as const] : [],
   );
+  return [
+    target.source.map((part) => (typeof part === 'object' ? [...part] : part)),
+    target.as ?? null,
+    meanings.indexOf(filter.meaning),
+    filter.sampleRate ? [filter.sampleRate, pipeline.channels] : null,
+    [timeMs + 0, orNull(goodMs), orNull(stopMs), rejections, orNull(good), heardAt],
+    Object.fromEntries(states),
+  ];
 }
 
-function storePipeline(pipeline: FieldPipeline, designs: Table<readonly Section[]>): StoredPipeline {
-  const orNull = (timeMs: number): number | null => (Number.isFinite(timeMs) ? timeMs + 0 : null);
-  return [
-    pipeline.path.map((step) => (typeof step === 'object' ? [...step] : step)),
-    pipeline.prepared.sampleRate ? [pipeline.prepared.sampleRate, pipeline.channels] : null,
-    [pipeline.timeMs + 0, orNull(pipeline.goodMs), orNull(pipeline.stopMs), pipeline.rejections],
-    pipeline.guards?.store() ?? null,
-    ...partsOf(pipeline.runner).map((part) => storeRunner(part, designs)),
-  ];
+export function saveSensors(sensors: readonly Sensor[], whole: boolean, { first, shared }: CompiledRecipes): Snapshot {
+  const [filters, meanings, designs] = [new Table<Chain>(), new Table<string>(), new Table<readonly Section[]>()];
+  filters.indexOf(shared.filter);
+  const stored = sensors.map(({ key, compiled, clock, gate, pipelines }): StoredSensor => [
+    key,
+    filters.indexOf(compiled.filter),
+    clock.store(),
+    gate?.store() ?? null,
+    ...pipelines.all().map((pipeline) => storePipeline(pipeline, meanings, designs)),
+  ]);
+  const state: StoredSensors = {
+    madeWith: madeWith(first, first.filter),
+    whole,
+    filters: plainCopy(filters.items) as Chain[],
+    meanings: meanings.items.map((text) => JSON.parse(text) as Meaning),
+    designs: designs.items.map(storeSections),
+    sensors: stored,
+  };
+  return seal(FORMAT, state, VERSION);
+}
+
+/** What the pipelines of a snapshot refer to by index. */
+interface Tables {
+  meanings: readonly string[];
+  designs: readonly Section[][];
 }
 
 function loadPipeline(
   sensor: Sensor,
-  [path, shape, times, guards, ...runners]: StoredPipeline,
-  designs: number[][][],
+  target: Target,
+  [, , , shape, times, states]: StoredPipeline,
+  { designs }: Tables,
 ): void {
-  const pipeline = sensor.addPipeline(path, sensor.compiled.at(shape?.[0]), shape?.[1] ?? 1);
-  [pipeline.timeMs, pipeline.goodMs, pipeline.stopMs, pipeline.rejections] = [
-    times[0],
-    times[1] ?? NaN,
-    times[2] ?? Infinity,
-    times[3],
-  ];
-  if (guards) pipeline.guards?.load(guards);
-  partsOf(pipeline.runner).forEach((part, at) => loadRunner(part, runners[at], designs));
+  const pipeline = sensor.pipelines.add(target, shape?.[1] ?? 1);
+  const [timeMs, goodMs, stopMs, rejections, good, heardAt] = times;
+  [pipeline.timeMs, pipeline.goodMs, pipeline.stopMs] = [timeMs, goodMs ?? NaN, stopMs ?? Infinity];
+  [pipeline.rejections, pipeline.good, pipeline.heardAt] = [rejections, good ?? NaN, heardAt];
+  sensor.pipelines.messages = Math.max(sensor.pipelines.messages, heardAt);
+  target.filter.plans.forEach(({ name = '' }, at) => {
+    if (Object.hasOwn(states, name)) pipeline.steps[at].load?.(states[name], designs);
+  });
 }
 
-/** The recipe's own filter, and the one that a retune of all keys has left in force. */
-export interface CompiledRecipes {
-  readonly first: CompiledRecipe;
-  readonly shared: CompiledRecipe;
-  /** Checks a filter, and makes it ready. */
-  compile(filter: Spec): CompiledRecipe;
-}
-
-export function saveSensors(sensors: readonly Sensor[], whole: boolean, { first, shared }: CompiledRecipes): Snapshot {
-  const [filters, designs] = [new Table<Spec>(), new Table<readonly Section[]>()];
-  filters.indexOf(shared.filter);
-  const stored = sensors.map((sensor): StoredSensor => [
-    sensor.key,
-    filters.indexOf(sensor.compiled.filter),
-    sensor.storeTime(),
-    ...sensor.pipelines().map((pipeline) => storePipeline(pipeline, designs)),
-  ]);
-  return seal(FORMAT, {
-    madeWith: madeWith(first.recipe, first.filter),
-    whole,
-    filters: plainCopy(filters.items) as Spec[],
-    designs: designs.items.map(storeSections),
-    sensors: stored,
-  } satisfies StoredSensors);
+/** A stored pipeline goes on as a target of its field whose state means the same. If there is none, it is left out. */
+function loadSensor([key, , clock, gate, ...stored]: StoredSensor, compiled: CompiledRecipe, tables: Tables): Sensor {
+  const sensor = new Sensor(key, compiled);
+  sensor.clock.load(clock);
+  if (gate && compiled.recipe.send) (sensor.gate = new SendGate()).load(gate);
+  const heirsOf = ([source, , meaning, shape]: StoredPipeline): Target[] =>
+    compiled
+      .at(shape?.[0])
+      .targetsOf(source)
+      .filter(({ filter }) => filter.meaning === tables.meanings[meaning]);
+  const renamed = stored.filter((pipeline) => {
+    const target = heirsOf(pipeline).find(({ as = null }) => as === pipeline[1]);
+    if (target) loadPipeline(sensor, target, pipeline, tables);
+    return !target;
+  });
+  // A total must not be lost because its `as` was edited.
+  for (const pipeline of renamed) {
+    const target = heirsOf(pipeline).find(({ id }) => !sensor.pipelines.has(id));
+    if (target) loadPipeline(sensor, target, pipeline, tables);
+  }
+  return sensor;
 }
 
 export interface Loaded {
@@ -168,53 +137,27 @@ export interface Loaded {
   sensors: Sensor[];
 }
 
-export function loadSensors(snapshot: unknown, recipes: CompiledRecipes): Loaded {
-  const stored = unseal<StoredSensors>(FORMAT, snapshot);
+/** @param isEdited Whether the recipe's own filter, wrap or counter may have changed. The fields that those do not touch go on. */
+export function loadSensors(snapshot: unknown, recipes: CompiledRecipes, isEdited = false): Loaded {
+  const given = unseal<(StoredSensors | StoredVersion1) & { version: number }>(FORMAT, snapshot, VERSION);
   const { first, shared } = recipes;
   const isSame = (a: unknown, b: unknown): boolean => canonicalJson(a) === canonicalJson(b);
   // The recipe may have the filter that the sensors began with, or one that they were retuned to.
-  const wasRetunedTo = stored.filters.some((filter) => isSame(filter, first.filter));
-  const ours = madeWith(first.recipe, wasRetunedTo ? (stored.madeWith.filter as Spec) : first.filter);
-  const differs = Object.keys(ours).find((key) => !isSame(ours[key], stored.madeWith[key]));
-  if (differs) throw refusal(`comes from a recipe with another ${differs}`);
+  const wasRetunedTo = given.filters.some((filter) => isSame(filter, first.filter));
+  const ours = madeWith(first, wasRetunedTo ? given.madeWith.filter : first.filter);
+  const differs = (Object.keys(ours) as (keyof typeof ours)[]).find((key) => !isSame(ours[key], given.madeWith[key]));
+  if (differs && !isEdited) throw refusal(`comes from a recipe with another ${differs}`);
 
   try {
-    const loaded = stored.filters.map((filter) => (isSame(filter, shared.filter) ? shared : recipes.compile(filter)));
-    const designs = stored.designs.map(storeSections);
-    const sensors = stored.sensors.map(([key, filter, clock, ...pipelines]) => {
-      const sensor = new Sensor(key, loaded[filter]);
-      sensor.setTime(clock);
-      for (const pipeline of pipelines) loadPipeline(sensor, pipeline, designs);
-      return sensor;
-    });
-    return { whole: stored.whole, shared: loaded[0], sensors };
+    const stored = given.version === 1 ? fromVersion1(given as StoredVersion1) : (given as StoredSensors);
+    const compile = (filter: Chain): CompiledRecipe =>
+      isEdited || isSame(filter, shared.filter) ? shared : recipes.compile(filter);
+    const compiled = stored.filters.map(compile);
+    const tables = { meanings: stored.meanings.map(canonicalJson), designs: stored.designs.map(storeSections) };
+    const sensors = stored.sensors.map((sensor) => loadSensor(sensor, compiled[sensor[1]], tables));
+    return { whole: stored.whole, shared: compiled[0], sensors };
   } catch (error) {
     if (error instanceof TustinError && error.code === 'BAD_SNAPSHOT') throw error;
     throw refusal(`does not fit this recipe (${(error as Error).message})`);
   }
-}
-
-/** The snapshot of one filter, timed or at a fixed rate, and the field that it was for. */
-export interface FieldSnapshot {
-  name: string;
-  sampleRate?: number;
-  channels?: number;
-  snapshot: Snapshot;
-}
-
-/** A sensor that goes on from the snapshots of separate filters. */
-export function sensorOfFilters(key: string, compiled: CompiledRecipe, fields: readonly FieldSnapshot[]): Sensor {
-  const sensor = new Sensor(key, compiled);
-  const times = fields.map(({ name, sampleRate, channels = 1, snapshot }) => {
-    const path = name === '' ? [] : compiled.recipe.fields ? name.split('.') : [name];
-    const pipeline = sensor.addPipeline(path, compiled.at(sampleRate), channels);
-    const [runner] = partsOf(pipeline.runner);
-    if (runner instanceof AnalogRun) pipeline.timeMs = restoreTimedFilter(runner, snapshot) || 0;
-    else runner.filter.restore(snapshot);
-    if (runner.hasStarted) pipeline.goodMs = pipeline.timeMs;
-    return sampleRate === undefined ? pipeline.goodMs : NaN;
-  });
-  const known = times.filter(Number.isFinite);
-  if (known.length > 0) sensor.advance(Math.max(...known), false);
-  return sensor;
 }

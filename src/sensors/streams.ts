@@ -1,6 +1,7 @@
+import { TustinError } from '../base/error.js';
 import { RecentMap } from '../base/recent-map.js';
 import type { Samples } from '../cascade/samples.js';
-import { type Frame, Reader, type ReaderOptions, type Run } from './reading.js';
+import { type Frame, Reader, type ReaderOptions, type Run, type Runs } from './reading.js';
 
 interface Stream<Machine> {
   shape: string;
@@ -11,12 +12,13 @@ interface Stream<Machine> {
 
 /** A reading, as samples for its key's machine. */
 export interface Taken<Machine> extends Stream<Machine> {
-  reading: Run | Frame;
+  reading: Run | Runs | Frame;
   samples: Samples;
 }
 
 export interface StreamsOptions extends Pick<ReaderOptions, 'label' | 'arrays'> {
   readonly maxKeys: number;
+  readonly warn: (text: string) => void;
 }
 
 /** For each key, a machine that takes steady samples. It is made anew when the channels or the rate change. */
@@ -25,11 +27,11 @@ export class Streams<Machine> {
   private readonly reader: Reader;
 
   constructor(
-    options: StreamsOptions & Pick<ReaderOptions, 'missing'>,
+    private readonly options: StreamsOptions & Pick<ReaderOptions, 'missing'>,
     private readonly create: (channels: number, sampleRate: number | undefined) => Machine,
   ) {
     this.streams = new RecentMap(options.maxKeys);
-    this.reader = new Reader(options);
+    this.reader = new Reader(options, options.warn);
   }
 
   /**
@@ -39,7 +41,7 @@ export class Streams<Machine> {
    */
   take(key: string, value: unknown, bareRate?: number): Taken<Machine> | undefined {
     const known = this.streams.peek(key)?.names ?? [];
-    const reading = this.reader.read(value, new Set(known));
+    const reading = this.reader.readRuns(value) ?? this.reader.read(value, new Set(known));
     if ('samples' in reading) {
       if (reading.isFirst) this.reset(key);
       return {
@@ -48,11 +50,16 @@ export class Streams<Machine> {
         samples: reading.samples,
       };
     }
-    const values = new Map(reading.fields.map(({ name, value }) => [name, value]));
+    const columns =
+      'runs' in reading ? this.columnsOf(reading) : new Map(reading.fields.map(({ name, value }) => [name, [value]]));
     // A field that is absent now and then is a gap, and must not put the count out of step.
-    const names = reading.fields.every(({ name }) => known.includes(name)) ? known : [...values.keys()];
-    if (names.length === 0) return undefined;
-    const samples = names.map((name) => values.get(name) ?? NaN);
+    const names = [...columns.keys()].every((name) => known.includes(name)) ? known : [...columns.keys()];
+    if (names.length === 0 || ('runs' in reading && columns.size === 0)) return undefined;
+    const [{ length: frames } = [NaN]] = columns.values();
+    const samples = new Float64Array(frames * names.length).fill(NaN);
+    names.forEach((name, channel) =>
+      columns.get(name)?.forEach((sample, at) => (samples[at * names.length + channel] = sample)),
+    );
     return { ...this.streamFor(key, names, names.length, bareRate), reading, samples };
   }
 
@@ -66,6 +73,16 @@ export class Streams<Machine> {
     else this.streams.delete(key);
   }
 
+  /** The runs of one payload are the channels of one machine, so they have to be equally long. */
+  private columnsOf({ runs }: Runs): Map<string, Samples> {
+    const { label } = this.options;
+    const odd = runs.find(({ samples }) => samples.length !== runs[0].samples.length);
+    if (!odd) return new Map(runs.map(({ name, samples }) => [name, samples]));
+    const [one, other] = [runs[0], odd].map(({ name, samples }) => `${samples.length} in ${name}`);
+    const cure = 'The runs of one message must be equally long: send others in a message of their own.';
+    throw new TustinError('INVALID_VALUE', label, `${label} has ${one} and ${other}. ${cure}`);
+  }
+
   private streamFor(key: string, names: readonly string[], channels: number, sampleRate?: number): Stream<Machine> {
     const shape = JSON.stringify([names, channels, sampleRate]);
     const stream = this.streams.get(key);
@@ -74,6 +91,6 @@ export class Streams<Machine> {
   }
 }
 
-/** A frame in its own shape, with a value for each channel of its stream. */
-export const refilled = (frame: Frame, names: readonly string[], values: ArrayLike<number | null>): unknown =>
-  frame.rebuild(frame.fields.map(({ name }) => values[names.indexOf(name)]));
+/** A reading in its own shape, with a value for each channel of its stream. */
+export const refilled = (reading: Frame | Runs, names: readonly string[], values: ArrayLike<unknown>): unknown =>
+  reading.rebuild(('runs' in reading ? reading.runs : reading.fields).map(({ name }) => values[names.indexOf(name)]));

@@ -137,7 +137,7 @@ describe('a checkpoint', () => {
   test('of version 1 opens, and again after it is stored anew', async () => {
     const { sequence, bank } = await open(await encodeCheckpoint(await open(stored)));
     expect(sequence).toBe(3);
-    expect(bank.next('sensors.plug', { Meter: { Watts: [0, 0] } }, 1790036000).Meter.Watts).toEqual(
+    expect(bank.next('sensors.plug', { Meter: { Watts: [0, 0] } }, 1790036000).output.Meter.Watts).toEqual(
       [1, 3].map((kwh) => expect.closeTo(kwh, 12)),
     );
   });

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { LIMITS } from 'tustin';
-import { DOUBLE, LAG, START_MS, TOTAL, watched } from '../support/sensors.js';
+import { DOUBLE, LAG, START_MS, TOTAL, TOTAL, watched } from '../support/sensors.js';
 import { errorOf, viaJson } from '../support/signals.js';
 
 const doubled = (payload, fields) => watched({ filter: DOUBLE, fields }).feed(payload)[0];
@@ -109,10 +109,14 @@ describe('limits', () => {
     expect(errorOf(() => doubled(payload)).code).toBe('LIMIT_EXCEEDED');
   });
 
-  test('fields that keep changing their names cannot grow a sensor for ever', () => {
-    const { feed } = watched({ filter: LAG });
-    feed(wide(LIMITS.fields, 1));
-    expect(errorOf(() => feed({ another: 1 })).code).toBe('LIMIT_EXCEEDED');
+  test('at the limit, the fields that have not come for the longest are forgotten, with one warning', () => {
+    const { feed, sensors, warnings } = watched({ filter: TOTAL, round: 6 });
+    const count = LIMITS.fields + 200;
+    const outputs = feed(...Array.from({ length: count }, (_, at) => ({ [`tag${at}`]: 1, power: 2 })));
+    expect(outputs.at(-1)).toEqual({ [`tag${count - 1}`]: 0, power: 2 * (count - 1) });
+    const kept = Object.keys(sensors.valueAt('a', START_MS + 1000 * count));
+    expect([kept.length, kept.includes('tag200'), kept.includes('tag201')]).toEqual([LIMITS.fields, false, true]);
+    expect(warnings).toEqual([expect.stringContaining('"tag0"')]);
   });
 
   test('past maxKeys the key unused the longest is forgotten, with one warning', () => {

@@ -9,7 +9,7 @@ export async function doubled(text, options) {
   const parts = [log.byteOrderMark];
   for await (const batch of log.batches(true)) {
     const results = batch.readings.samples.map((value) => (Number.isFinite(2 * value) ? 2 * value : NaN));
-    parts.push(Buffer.from(log.rewrite(batch, results)));
+    parts.push(Buffer.from(log.startRewriting([])(batch, results)));
   }
   return Buffer.concat(parts);
 }

@@ -1,6 +1,6 @@
 import { preview, type Preview, previewOn } from '../../../src/analysis/preview.js';
 import type { Track } from '../../../src/sensors/reading-history.js';
-import { runnableSpec } from '../../../src/sensors/compiled-recipe.js';
+import { asSpec, isStep } from '../../../src/sensors/steps/chain.js';
 import { byId, element, faultIn, PLOT_THEME, svgElement } from '../../common/editor.js';
 import type { Config } from '../../common/node-red.js';
 import { readSettings } from '../settings.js';
@@ -61,8 +61,8 @@ export class Picture {
     const fault = faultIn(() => {
       const { recipe, timing } = readSettings(config);
       if (track) return this.put(previewOn(track, recipe, timing === 'fixed', plot.clientWidth, PLOT_THEME));
-      if (runnableSpec(recipe.filter) === recipe.filter)
-        return this.put(preview(recipe.filter, recipe.sampleRate, plot.clientWidth, PLOT_THEME));
+      if (asSpec(recipe.filter) === recipe.filter)
+        return this.put(preview(asSpec(recipe.filter), recipe.sampleRate, plot.clientWidth, PLOT_THEME));
       this.say('No filter: readings that the guards accept pass as they are.');
     });
     if (!fault) return;

@@ -1,7 +1,7 @@
 import { inspectExcerpts, type Inspection, mends } from '../../../src/analysis/inspect/inspect.js';
 import type { Spec } from '../../../src/design/spec.js';
 import type { Track } from '../../../src/sensors/reading-history.js';
-import { hasType } from '../../../src/sensors/compiled-recipe.js';
+import { hasType } from '../../../src/sensors/steps/cascade.js';
 import { byId, element, inputFor } from '../../common/editor.js';
 import type { ChainForm } from './chain-form.js';
 import type { GuardsForm } from './guards-form.js';

@@ -1,7 +1,7 @@
 import { count, list, rounded } from '../../base/text.js';
 import { largest, smallest, sum } from '../../math/numbers.js';
 import type { Recipe } from '../../sensors/recipe.js';
-import { SpikeGuard } from '../../sensors/spikes.js';
+import { SpikeGuard } from '../../sensors/steps/spikes.js';
 import { type Excerpt, lengthOf, withValues } from './excerpts.js';
 import type { Finding } from './finding.js';
 import { median, quantile, sortedSample, sortedSteps } from './statistics.js';
@@ -130,11 +130,13 @@ function misjudged(excerpts: readonly Excerpt[], spikes: readonly Spike[]): { mi
       spikes.flatMap((spike) => (spike.values === values ? [spike.at, spike.at + spike.length - 1] : [])),
     );
     const guard = new SpikeGuard({ jump: undefined, confirm: LONGEST });
-    for (let at = 1, last = values[0]; at < values.length; at++) {
-      if (guard.judge(values[at], last, Math.abs(last)) !== 'spike') last = values[at];
-      else if (bad.has(at)) caught++;
+    values.forEach((reading, at) => {
+      const verdict = guard.next(reading, { reading, restart: undefined });
+      if (verdict === 'outvoted') guard.next(reading, { reading, restart: verdict });
+      if (verdict !== 'spike') return;
+      if (bad.has(at)) caught++;
       else refused++;
-    }
+    });
   }
   return { missed: sum(spikes.map(({ length }) => length)) - caught, refused };
 }

@@ -28,26 +28,22 @@ export class AnalogRun {
     return retuner.isChanging ? retuner.mixedOutputs()[0] : retuner.current.output;
   }
 
-  /** The only instance, once it has started and while no change is under way. */
-  get solo(): AnalogInstance | undefined {
-    return this.hasStarted && !this.retuner.isChanging ? this.retuner.current : undefined;
-  }
-
   /** Lets time pass, and takes a reading. No time passes before the first, nor if `elapsedMs` is not above 0. */
   next(value: number, elapsedMs: number, between: Between): number {
-    const output = this.solo?.next(value, elapsedMs, between) ?? this.startOrFade(value, elapsedMs, between);
-    return Number.isFinite(output) ? output : this.overflow();
-  }
-
-  /** A huge reading has overflowed float64. It starts afresh, or the output would be NaN for ever. */
-  overflow(): number {
+    const { retuner } = this;
+    const output =
+      this.hasStarted && !retuner.isChanging
+        ? retuner.current.next(value, elapsedMs, between)
+        : this.startOrFade(value, elapsedMs, between);
+    if (Number.isFinite(output)) return output;
+    // A huge reading has overflowed float64. The filter starts afresh, or its output would be NaN for ever.
     this.reset();
     return NaN;
   }
 
-  /** Lets time pass while the input stays put. */
-  hold(elapsedMs: number): number {
-    return this.next(this.input, elapsedMs, 'hold');
+  /** Lets time pass while the input stays put, and then sets the input to `value`. */
+  hold(elapsedMs: number, value = this.input): number {
+    return this.next(value, elapsedMs, 'hold');
   }
 
   private startOrFade(value: number, elapsedMs: number, between: Between): number {

@@ -1,4 +1,5 @@
 import { TustinError } from '../../base/error.js';
+import { isRecord } from '../../base/fields.js';
 import { count } from '../../base/text.js';
 import { antiAlias, createDecimator, FramePicker } from '../../cascade/decimator.js';
 import { runnableSections } from '../../cascade/filter.js';
@@ -16,13 +17,13 @@ import type { WavFormat } from '../../formats/wav/format-chunk.js';
 import { carryOver } from '../../formats/wav/metadata.js';
 import { WavWriter } from '../../formats/wav/writer.js';
 import { toDb } from '../../math/numbers.js';
-import { runnableSpec } from '../../sensors/compiled-recipe.js';
+import { asSpec } from '../../sensors/steps/chain.js';
 import { PIPE } from '../input-flags.js';
 import { type Audio, type Format, readAudio } from '../recording.js';
 import type { Details } from '../details.js';
 import type { Job } from './job.js';
 import { openOutput, scratchPath, startPicture } from './output.js';
-import { keysForLogs } from './recipe-flags.js';
+import { flagOf, keysForLogs } from './recipe-flags.js';
 import { withZeroPhase } from './zero-phase.js';
 
 const writesWav = ({ flags, output }: Job): boolean => !flags.raw || /\.wav$/i.test(output);
@@ -70,10 +71,7 @@ type Processor = (
 function createProcessor({ sampleRate, channels }: Format, job: Job, warnings: string[]): Processor {
   const { decimate = 1, zeroPhase, padding, padLength } = job.flags;
   const { start, gaps } = job.recipe;
-  const filter = new FollowingFilter(designerOf(runnableSpec(job.recipe.filter)), { start, gaps }).at(
-    sampleRate,
-    channels,
-  );
+  const filter = new FollowingFilter(designerOf(asSpec(job.recipe.filter)), { start, gaps }).at(sampleRate, channels);
   warnings.push(...filter.design.warnings.map(({ message }) => message));
   if (!zeroPhase) {
     const decimator = decimate > 1 ? createDecimator(decimate, { channels, start }) : undefined;
@@ -109,7 +107,9 @@ export async function filterAudio(source: ByteSource, job: Job, warnings: string
   const { raw, dryRun, zeroPhase, by } = job.flags;
   const { sampleRate: rate, fields } = job.recipe;
   const forLogs = by ? 'by' : keysForLogs(job.recipe)[0];
-  if (forLogs) throw new Error(`--${forLogs} is for logs, and this is audio.`);
+  if (forLogs) throw new Error(`${flagOf(forLogs)} is for logs, and this is audio.`);
+  if (Array.isArray(fields) && fields.some(isRecord))
+    throw new Error('Fields with settings of their own are for logs, and this is audio.');
   const audio = await readAudio(source, { ...job.flags, rate });
   const { sampleRate, channels } = audio.format;
   if (rate !== undefined && rate !== sampleRate)

@@ -34,7 +34,7 @@ function checkUsage(spec: Spec | undefined, flags: Flags): Recipe {
   }
   if (output === PIPE && json) throw new UsageError('--json and -o - cannot share standard output.');
   if (decimate) createDecimator(decimate);
-  new CompiledRecipe(recipe.filter, readRecipe({ ...recipe, sampleRate: undefined }), false);
+  new CompiledRecipe(readRecipe({ ...recipe, sampleRate: undefined }), recipe.sampleRate ? 'steady' : 'any');
   return recipe;
 }
 

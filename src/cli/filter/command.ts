@@ -15,6 +15,7 @@ Examples:
   tustin filter recordings/ -o clean/ --spec hum.json --zero-phase --encoding f32le
   tustin filter imu.csv -o smooth.csv --lowpass 5
   tustin filter history.csv -o clean.csv --by entity_id --spikes --smooth 10min
+  tustin filter power.csv -o today.csv --total --per h --factor 0.001 --since day
   arecord -t raw -f S16_LE -r 48000 | tustin filter - -o - --raw s16le --rate 48000 --highpass 100 | aplay -f S16_LE -r 48000`;
 
 export function addFilterCommand(program: Command): void {
@@ -22,7 +23,7 @@ export function addFilterCommand(program: Command): void {
     .command('filter')
     .description('filter WAV files, sensor logs (CSV and the like, JSON Lines) or raw samples')
     .argument('<input...>', 'files, folders or globs; - is standard input');
-  const specOfFlags = addFilterFlags(command);
+  const specOfFlags = addFilterFlags(command, { showsSteps: true });
   command
     .requiredOption('-o, --output <path>', 'a file, or a folder for several; - is standard output')
     .option('--auto', 'inspect each file, and apply what that suggests; on audio, only the removal of hum')

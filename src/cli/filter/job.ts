@@ -1,5 +1,6 @@
 // One file's work, as plain data that can go to a worker thread and back.
 import type { Encoding } from '../../formats/encodings.js';
+import { badLog } from '../../formats/logs/log-error.js';
 import type { LogOptions } from '../../formats/logs/options.js';
 import type { Recipe } from '../../sensors/recipe.js';
 import type { PaddingOptions } from '../../cascade/zero-phase.js';
@@ -15,6 +16,9 @@ export interface Flags extends InputFlags, PaddingOptions {
   zeroPhase?: boolean;
   recipe?: unknown;
   fields?: string[];
+  deadband?: unknown;
+  minInterval?: unknown;
+  maxInterval?: unknown;
   jobs?: number;
   plot?: string;
   dryRun?: boolean;
@@ -44,13 +48,15 @@ export interface Job extends Paths {
 
 export function logOptionsOf({ flags, recipe }: Pick<Job, 'flags' | 'recipe'>): LogOptions {
   const { sampleRate, fields, arrays, counter, wrap } = recipe;
-  const columns = typeof fields === 'string' ? fields.split(',') : fields;
+  const entries = typeof fields === 'string' ? fields.split(',') : fields;
+  const columns = entries?.flatMap((one) => (typeof one === 'string' ? one : (one.field ?? [])));
+  if (arrays === 'runs') throw badLog('arrays "runs" is for messages: a line of a log is one moment.');
   return {
     ...logOptionsOfFlags(flags),
     sampleRate,
     arrays,
-    counter,
-    wrap,
+    counter: !!counter,
+    wrap: wrap ?? entries?.some((one) => typeof one !== 'string' && one.wrap),
     columns: columns?.some((one) => one.trim()) ? columns : undefined,
   };
 }

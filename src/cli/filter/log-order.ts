@@ -49,14 +49,13 @@ export async function* inTimeOrder(log: Log, needsTimes: boolean, scratchPath: (
   }
 }
 
-/** Deals out results that are stored from the oldest on, for one batch after another in the order of the file. */
-export function inFileOrder(log: Log, store: SampleStore): (readings: Readings) => Float64Array {
+/** Deals out results that are stored from the oldest on, `width` to a row, for one batch after another in the order of the file. */
+export function inFileOrder(log: Log, store: SampleStore, width: number): (readings: Readings) => Float64Array {
   const { isNewestFirst } = log.timing;
-  const width = log.columnNames.length;
   const array = reusedArray();
   let done = 0;
-  return ({ samples }) => {
-    const results = array(samples.length);
+  return ({ lines }) => {
+    const results = array(lines.length * width);
     store.read(isNewestFirst ? store.length - done - results.length : done, results);
     done += results.length;
     return isNewestFirst ? reverseRows(results, width) : results;

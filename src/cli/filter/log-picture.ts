@@ -1,4 +1,4 @@
-import { ABSENT, EMPTIED, type Readings } from '../../formats/logs/batch.js';
+import { ABSENT, DROPPED, EMPTIED, type Readings } from '../../formats/logs/batch.js';
 import type { Log } from '../../formats/logs/log.js';
 import type { Rejection } from '../../sensors/rejection.js';
 import type { Job } from './job.js';
@@ -25,7 +25,7 @@ export async function startLogPicture(log: Log, { recipe, sos }: LogPlan, job: J
   let [count, origin] = [0, NaN];
   const add: LogPicture['add'] = ({ samples, seconds, sensors }, results, rejections) =>
     sensors.forEach((sensor, row) => {
-      const [value, result] = [samples[row * width], results[row * width]];
+      const [value, result] = [samples[row * width], results[(row * results.length) / sensors.length]];
       if (sensor !== 0 || value === ABSENT || (!sampleRate && Number.isNaN(seconds[row]))) return;
       if (count === 0) origin = seconds[row];
       const time = sampleRate ? count / sampleRate : seconds[row] - origin;
@@ -34,7 +34,7 @@ export async function startLogPicture(log: Log, { recipe, sos }: LogPlan, job: J
       if (reason) picture.before.mark(reason === 'late' ? reason : 'rejected', time, value);
       if (reason === 'late') return;
       picture.before.addAt(value, time);
-      if (!sos) picture.after.addAt(result === EMPTIED ? NaN : result, time);
+      if (!sos && result !== DROPPED) picture.after.addAt(result === EMPTIED ? NaN : result, time);
     });
   return { ...picture, add };
 }

@@ -1,16 +1,29 @@
 import { TustinError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import type { SampleBlock } from '../../cascade/block.js';
-import { ABSENT, EMPTIED, type Readings } from '../../formats/logs/batch.js';
+import type { AddedColumn } from '../../formats/logs/added-columns.js';
+import { ABSENT, DROPPED, EMPTIED, type Readings } from '../../formats/logs/batch.js';
 import type { Log } from '../../formats/logs/log.js';
 import { SensorEngine } from '../../sensors/engine.js';
-import { readRecipe, type Recipe } from '../../sensors/recipe.js';
+import { type ParsedRecipe, readRecipe, type Recipe } from '../../sensors/recipe.js';
 import type { Rejection } from '../../sensors/rejection.js';
-import { takesBlocks } from '../../sensors/sensor.js';
+import { hasType } from '../../sensors/steps/cascade.js';
+import { isStep } from '../../sensors/steps/chain.js';
 import type { Details } from '../details.js';
+import { needsRows, rowFields, type RowFields } from './log-fields.js';
+import type { LogPlan } from './log-plan.js';
 import { reusedArray } from './reused-array.js';
 
-/** Hands the readings of a log to the sensor engine, from the oldest on. Each column of each sensor has a key there. */
+/** What a cell becomes, given the engine's output for it. */
+function resultOf(value: number, output: number | null | undefined, rejection: Rejection | undefined): number {
+  if (Number.isNaN(value)) return rejection ? NaN : (output ?? NaN);
+  return output ?? (rejection?.reason === 'late' ? NaN : EMPTIED);
+}
+
+/**
+ * Hands the readings of a log to the sensor engine, from the oldest on. Each column of each sensor has a key there; or,
+ * where the recipe needs whole rows, each sensor.
+ */
 export class LogRunner {
   readonly counts: Required<Pick<Details, 'gaps' | 'rejected' | 'late'>> & Pick<Details, 'firstRejection'> = {
     gaps: 0,
@@ -19,10 +32,15 @@ export class LogRunner {
   };
   /** Those in the first column of the latest run, by row. */
   readonly rejections = new Map<number, Rejection>();
+  readonly added: readonly AddedColumn[];
+  /** How many results a row has: one for each filtered column, and then one for each added column. */
+  readonly width: number;
+  private readonly recipe: Recipe;
   /** One for each key. They are all the same, unless each has its own recipe. */
   private readonly engines: readonly SensorEngine[];
   private readonly columns: readonly string[];
   private readonly keys: readonly string[];
+  private readonly rowFields: RowFields | undefined;
   /** What the engine gets for a cell with no value: NaN is a gap in the signal, and null is no reading. */
   private readonly noValue: number | null;
   private readonly takesBlocks: boolean;
@@ -30,37 +48,45 @@ export class LogRunner {
 
   /** @param suggested For each column of each sensor, what to add to the recipe. */
   constructor(
-    log: Log,
-    private readonly recipe: Recipe,
+    private readonly log: Log,
+    private readonly plan: LogPlan,
     private readonly warnings: string[],
     suggested?: readonly Recipe[],
   ) {
+    const recipe = (this.recipe = plan.recipe);
     const { sampleRate, missing, gaps } = recipe;
     this.columns = log.columnNames;
     const names = log.seriesNames;
     this.keys = new Set(names).size === names.length ? names : names.map((name, at) => `${name} (${at + 1})`);
-    const engineFor = (own: Recipe): SensorEngine =>
-      new SensorEngine(readRecipe({ ...own, fields: undefined, missing: 'skip' }), {
-        label: 'a cell',
+    const engineFor = (own: ParsedRecipe): SensorEngine =>
+      new SensorEngine(own, {
+        label: 'a row',
         stamps: { label: 'its time', isConverted: true },
         maxKeys: LIMITS.logSensors,
         keysLabel: 'sensors',
         warn: (text) => warnings.push(text),
       });
-    const shared = engineFor(recipe);
+    const forCells = (own: Recipe): ParsedRecipe => readRecipe({ ...own, fields: undefined, missing: 'skip' });
+    const parsed = readRecipe(recipe);
+    this.rowFields = needsRows(parsed) ? rowFields(log, parsed) : undefined;
+    this.added = this.rowFields?.added ?? [];
+    this.width = this.columns.length + this.added.length;
+    const shared = engineFor(this.rowFields?.recipe ?? forCells(recipe));
     // What the recipe has of its own is the anti-alias filter of --decimate.
     const joined = (own: Recipe): Recipe => ({ ...recipe, ...own, filter: [own.filter, recipe.filter].flat() });
-    this.engines = suggested?.map(joined).map(engineFor) ?? names.map(() => shared);
-    const compiled = shared.shared;
-    this.noValue = missing || (compiled.hasTotal && !gaps) ? null : NaN;
+    this.engines = suggested?.map(joined).map(forCells).map(engineFor) ?? names.map(() => shared);
+
+    const { filters, usual } = shared.first.checked;
+    const chains = filters.flatMap(({ settings }) => settings.filter);
+    this.noValue = missing || ((hasType(chains, 'total') || chains.some(isStep)) && !gaps) ? null : NaN;
     this.takesBlocks =
       !!sampleRate &&
       !suggested &&
-      takesBlocks(compiled) &&
+      usual.takesBlocks &&
       this.noValue !== null &&
       log.isDense &&
       log.sensorNames[0] === '';
-    if (sampleRate) warnings.push(...compiled.designer(sampleRate).warnings.map(({ message }) => message));
+    warnings.push(...new Set(filters.flatMap(({ plans }) => plans.flatMap((one) => one.warnings ?? []))));
   }
 
   /** The results, as a batch takes them. */
@@ -69,10 +95,16 @@ export class LogRunner {
     const { sampleRate } = this.recipe;
     this.countGaps(readings);
     this.rejections.clear();
+    if (this.rowFields) return this.runRows(readings, this.rowFields);
     if (!this.takesBlocks) return this.runCells(readings);
-    return (
-      this.engines[0].next('', { samples, channels: this.columns.length, sampleRate }) as SampleBlock<Float64Array>
-    ).samples;
+    const { output } = this.engines[0].next('', { samples, channels: this.columns.length, sampleRate });
+    return (output as SampleBlock<Float64Array>).samples;
+  }
+
+  /** Times that count from 1970 are rounded to 10 µs, so that a row at midnight does not fall just short of it. */
+  private timeOf(seconds: number): number {
+    const { originMs } = this.plan;
+    return originMs === undefined ? 1000 * seconds : Math.round(100 * (originMs + 1000 * seconds)) / 100;
   }
 
   private countGaps({ samples, lines }: Readings): void {
@@ -89,31 +121,60 @@ export class LogRunner {
   }
 
   private runCells({ samples, seconds, sensors, lines }: Readings): Float64Array {
-    const { engines, keys, noValue } = this;
-    const { sampleRate } = this.recipe;
-    const width = this.columns.length;
+    const { engines, keys, noValue, width } = this;
     const results = this.resultArray(samples.length).fill(NaN);
     for (let row = 0; row < lines.length; row++) {
-      const timeMs = 1000 * seconds[row];
-      if (!sampleRate && Number.isNaN(timeMs)) continue;
+      const timeMs = this.timeOf(seconds[row]);
+      if (!this.recipe.sampleRate && Number.isNaN(timeMs)) continue;
       for (let slot = 0, at = row * width; slot < width; slot++, at++) {
         const value = samples[at];
         if (value === ABSENT) continue;
-        const isGap = Number.isNaN(value);
         const series = sensors[row] * width + slot;
-        const engine = engines[series];
-        const output = engine.next(keys[series], isGap ? noValue : value, timeMs) as number | null;
-        if (!isGap) results[at] = output ?? (engine.rejected[0].reason === 'late' ? NaN : EMPTIED);
-        else if (engine.rejected.length === 0) results[at] = output ?? NaN;
-        if (engine.rejected.length === 0 || isGap) continue;
-        this.count(engine.rejected[0], lines[row], slot);
-        if (slot === 0) this.rejections.set(row, engine.rejected[0]);
+        const { output, rejected } = engines[series].next(keys[series], Number.isNaN(value) ? noValue : value, timeMs);
+        const rejection = rejected.length > 0 ? rejected[0] : undefined;
+        results[at] = resultOf(value, output as number | null, rejection);
+        if (rejection) this.count(rejection, row, lines[row], slot);
       }
     }
     return results;
   }
 
-  private count({ reason, text }: Rejection, line: number, slot: number): void {
+  private runRows({ samples, seconds, sensors, lines }: Readings, { keys, isReplaced }: RowFields): Float64Array {
+    const { columns, added, width } = this;
+    const slots = [...columns.keys(), ...added.map(({ slot }) => slot)];
+    const results = this.resultArray(lines.length * width).fill(NaN);
+    for (let row = 0; row < lines.length; row++) {
+      const timeMs = this.timeOf(seconds[row]);
+      const values = samples.subarray(row * columns.length, (row + 1) * columns.length);
+      const present = [...columns.keys()].filter((slot) => values[slot] !== ABSENT);
+      if (present.length === 0 || (!this.recipe.sampleRate && Number.isNaN(timeMs))) continue;
+      const cells = present.map((slot) => [keys[slot], Number.isNaN(values[slot]) ? this.noValue : values[slot]]);
+      const { output, rejected, withheld } = this.engines[0].next(
+        this.log.sensorNames[sensors[row]],
+        Object.fromEntries(cells),
+        timeMs,
+      );
+      slots.forEach((slot, at) => {
+        const rejection = rejected.find(({ field }) => field === keys[slot]);
+        if (rejection && at === slot) this.count(rejection, row, lines[row], slot);
+        if (values[slot] !== ABSENT && isReplaced[at] !== false)
+          results[row * width + at] = resultOf(
+            values[slot],
+            (output as Record<string, number | null>)[keys[at]],
+            rejection,
+          );
+      });
+      if (withheld) results[row * width] = DROPPED;
+    }
+    return results;
+  }
+
+  private count(rejection: Rejection, row: number, line: number, slot: number): void {
+    const { reason, value, field } = rejection;
+    // An empty cell that comes late is no reading.
+    if (Number.isNaN(value)) return;
+    if (slot === 0) this.rejections.set(row, rejection);
+    const text = field ? rejection.text.replace(` in ${field}`, '') : rejection.text;
     const { counts } = this;
     if (reason !== 'late') {
       if (counts.rejected++ === 0) counts.firstRejection = `line ${line}, ${this.columns[slot]}: ${text.slice(0, -1)}`;

@@ -6,7 +6,7 @@ import { Log } from '../../formats/logs/log.js';
 import type { ByteSink } from '../../formats/sink.js';
 import type { ByteSource } from '../../formats/source.js';
 import { Spool } from '../../formats/spool.js';
-import { roundTo } from '../../sensors/field-pipeline.js';
+import { roundTo } from '../../sensors/steps/round.js';
 import { type Details, detailsOfLog } from '../details.js';
 import { inspectChannels, logChannels, reportOf } from '../inspect/channels.js';
 import { type Job, logOptionsOf } from './job.js';
@@ -51,7 +51,7 @@ async function withResults(
     return withZeroPhase(results(), sos, { ...settings, padding, padLength }, scratch, (store) => {
       const { channels } = settings;
       if (picture) for (const [, samples] of piecesOf(store, channels)) picture.after.add(samples, channels);
-      const next = inFileOrder(log, store);
+      const next = inFileOrder(log, store, runner.width);
       return use((readings) =>
         round === undefined ? next(readings) : next(readings).map((value) => roundTo(value, round)),
       );
@@ -60,7 +60,7 @@ async function withResults(
   const store = new Spool(scratch());
   try {
     for await (const some of results()) store.write(store.length, some);
-    await use(inFileOrder(log, store));
+    await use(inFileOrder(log, store, runner.width));
   } finally {
     store.close();
   }
@@ -84,10 +84,10 @@ export async function filterLog(source: ByteSource, job: Job, warnings: string[]
   const log = await Log.open(source, logOptionsOf(job), (bytes) => (job.progress[0] += bytes / size / 3));
   warnings.push(...log.warnings);
   const inspected = auto ? inspectChannels(await logChannels(log), false).map(reportOf) : undefined;
-  const plan = planLog(log, job);
+  const plan = planLog(log, job, warnings);
   const runner = new LogRunner(
     log,
-    plan.recipe,
+    plan,
     warnings,
     inspected?.map(({ recipe }) => recipe),
   );
@@ -99,6 +99,7 @@ export async function filterLog(source: ByteSource, job: Job, warnings: string[]
 
   const picture = await startLogPicture(log, plan, job);
   const dropRows = decimate > 1 ? rowDropper(log, decimate) : undefined;
+  const rewrite = log.startRewriting(runner.added);
   const sink = await openOutput(job);
   try {
     await withResults({ log, plan, runner, picture }, job, sink, async (resultsOf) => {
@@ -108,7 +109,7 @@ export async function filterLog(source: ByteSource, job: Job, warnings: string[]
         const { readings } = batch;
         const results = resultsOf(readings);
         dropRows?.(readings, results);
-        const text = log.rewrite(batch, results);
+        const text = rewrite(batch, results);
         await writing;
         // A failure surfaces when it is awaited.
         (writing = sink.write(text)).catch(() => undefined);

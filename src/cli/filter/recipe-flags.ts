@@ -1,31 +1,27 @@
 // A flag for each key of a recipe.
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, Option } from 'commander';
 import { isRecord } from '../../base/fields.js';
+import { numeric } from '../../base/text.js';
 import type { Spec } from '../../design/spec.js';
 import { readRecipe, type Recipe, RECIPE_KEYS } from '../../sensors/recipe.js';
+import { KEY_STEPS } from '../../sensors/steps/index.js';
 import { UsageError } from '../failure.js';
 import { readJsonArgument } from '../spec-argument.js';
-import { parseDuration, parseList, parseNumber } from '../values.js';
+import { parseDuration, parseList } from '../values.js';
 import type { Flags } from './job.js';
 
-/** "-40,80", "0," or "[0, null]". */
-const parseNumbers = (text: string): (number | null)[] =>
-  text
-    .replace(/^\s*\[(.*)\]\s*$/, '$1')
-    .split(/[,:]/)
-    .map((one) => (/^\s*(null)?\s*$/.test(one) ? null : parseNumber(one)));
+/** --warm-up for warmUp. The keys of `send` have flags of their own. */
+export const flagOf = (key: string): string =>
+  key === 'send' ? key : `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
-function parseSpikes(text: string): unknown {
-  if (/^(true|false|\{)/.test(text)) return text.startsWith('{') ? readJsonArgument('--spikes', text) : text === 'true';
-  const [jump, confirm, extra] = parseNumbers(text);
-  if (extra !== undefined) throw new InvalidArgumentError('Give the jump, and after a comma how many confirm a step.');
-  return { jump: jump ?? undefined, confirm };
-}
+const WITH_OPTIONAL_VALUE = Object.entries(KEY_STEPS).flatMap(([key, { flag }]) =>
+  flag.value?.startsWith('[') ? flagOf(key) : [],
+);
 
-/** The value of --spikes is optional, and the name of a file must not be taken for it. */
-export const withPlainSpikes = (args: readonly string[]): string[] =>
+/** Where a flag's value is optional, the name of a file after it must not be taken for that value. */
+export const withOptionalValues = (args: readonly string[]): string[] =>
   args.map((arg, at) =>
-    arg === '--spikes' && !/^(\{|[\d.,e]+$|true$|false$)/.test(args[at + 1] ?? '') ? '--spikes=true' : arg,
+    WITH_OPTIONAL_VALUE.includes(arg) && !/^(\{|[\d.,e]+$|true$|false$)/.test(args[at + 1] ?? '') ? `${arg}=true` : arg,
   );
 
 export function addRecipeFlags(command: Command): void {
@@ -33,19 +29,17 @@ export function addRecipeFlags(command: Command): void {
     .optionsGroup('Readings in logs (the keys of a recipe):')
     .option('--recipe <json|file>', 'all of these and the filter at once; a flag overrides its key', (text) =>
       readJsonArgument('--recipe', text),
-    )
-    .option(
-      '--spikes [jump[,confirm]]',
-      'reject jumps that the recent readings do not explain, or larger ones than this',
-      parseSpikes,
-    )
-    .option('--range <low,high>', 'reject readings outside; either end may be empty', parseNumbers)
-    .option('--ignore <values>', 'reject these, such as 85,-127', parseNumbers)
-    .option('--wrap <turn|low,high>', 'the values are angles: 360, or -180,180', (text) =>
-      /[,:]/.test(text) ? parseNumbers(text) : parseNumber(text),
-    )
-    .option('--counter', 'the reading only rises, so take its resets out')
-    .option('--limit <low,high>', 'keep the output inside', parseNumbers)
+    );
+  for (const [key, { flag }] of Object.entries(KEY_STEPS)) {
+    const parse = (text: string): unknown =>
+      /^(true|false)$/.test(text)
+        ? text === 'true'
+        : text.startsWith('{')
+          ? readJsonArgument(flagOf(key), text)
+          : flag.read(text);
+    command.option(`${flagOf(key)} ${flag.value}`, flag.help, parse);
+  }
+  command
     .addOption(
       new Option('--missing <how>', 'a cell with no value is no reading, or an error (default: see --gaps)').choices([
         'skip',
@@ -59,7 +53,14 @@ export function addRecipeFlags(command: Command): void {
         'hold',
       ]),
     )
-    .option('--round <decimals>', 'of the results', parseNumber)
+    .option('--time-zone <name>', "for --since and the like, if the log's times have a zone (default: this machine's)")
+    .option(
+      '--deadband <change>',
+      'keep only the rows that differ by more from the last one kept, such as 0.5 or 5%',
+      numeric,
+    )
+    .option('--min-interval <time>', 'keep at most one row in this time', parseDuration)
+    .option('--max-interval <time>', 'with --deadband, keep a row after this time all the same', parseDuration)
     .option('--fields <list>', 'the same as --columns; for JSON Lines, paths such as Meter.Watts[0]', parseList)
     .addOption(
       new Option('--arrays <how>', 'a line of JSON that is a list has channels').choices(['samples', 'channels']),
@@ -75,9 +76,12 @@ export function recipeOf(spec: Spec | undefined, flags: Flags): Recipe {
     );
   if ('type' in base)
     throw new UsageError('--recipe has the keys of a filter. Put them under "filter", or use --spec.');
+  const { deadband, minInterval, maxInterval } = flags;
+  const send = Object.entries({ deadband, minInterval, maxInterval }).filter(([, value]) => value !== undefined);
   const given: Record<string, unknown> = {
     ...flags,
     sampleRate: flags.rate,
+    send: send.length > 0 ? { ...(base.send as object), ...Object.fromEntries(send) } : undefined,
     fields: flags.columns || flags.fields ? [...(flags.columns ?? []), ...(flags.fields ?? [])] : undefined,
     filter: spec && 'filter' in base ? [base.filter, spec].flat() : (spec ?? base.filter ?? []),
   };
@@ -91,6 +95,6 @@ export function recipeOf(spec: Spec | undefined, flags: Flags): Recipe {
 
 /** The keys that are set and that say nothing about audio. */
 export const keysForLogs = (recipe: Recipe): string[] =>
-  (['range', 'ignore', 'spikes', 'wrap', 'counter', 'limit', 'timeout', 'round'] as const).filter(
+  ([...Object.keys(KEY_STEPS), 'timeout', 'send'] as (keyof Recipe)[]).filter(
     (key) => recipe[key] !== undefined && recipe[key] !== false,
   );

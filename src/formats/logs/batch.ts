@@ -98,8 +98,17 @@ export class Batch {
     this.rows++;
   }
 
-  /** All of its text, with these results in place of the readings that differ from them. It is valid until the call after next. */
-  rewrite(results: Float64Array): Buffer {
+  /**
+   * All of its text, with these results in place of the readings that differ from them. It is valid until the call after next.
+   *
+   * @param stride How many results each row has. Those past its filtered columns are not used.
+   * @param onRow Hears where each row that is kept lies in the new text.
+   */
+  rewrite(
+    results: Float64Array,
+    stride = this.width,
+    onRow?: (row: number, start: number, end: number) => void,
+  ): Buffer {
     const { bytes, width, cellSpans, rowSpans } = this;
     const { marks, delimiter, empty } = this.dialect;
     const { samples } = this.all;
@@ -109,15 +118,16 @@ export class Batch {
     let from = this.start;
     let at = 0;
     for (let row = 0, first = 0; row < this.rows; row++, first += width) {
-      if (results[first] === DROPPED) {
+      if (results[row * stride] === DROPPED) {
         at = copy(bytes, from, rowSpans[2 * row], output, at);
         from = rowSpans[2 * row + 1];
         continue;
       }
+      const rowStart = at + rowSpans[2 * row] - from;
       for (let cell = 3 * first; cell < 3 * (first + width); cell += 3) {
         const start = cellSpans[cell];
         const slot = cellSpans[cell + 2];
-        const result = results[first + slot];
+        const result = results[row * stride + slot];
         if (start < 0 || Number.isNaN(result) || result === samples[first + slot]) continue;
         at = copy(bytes, from, start, output, at);
         from = cellSpans[cell + 1];
@@ -130,6 +140,7 @@ export class Batch {
           output[at++] = QUOTE;
         }
       }
+      onRow?.(row, rowStart, at + rowSpans[2 * row + 1] - from);
     }
     return output.subarray(0, copy(bytes, from, this.end, output, at));
   }

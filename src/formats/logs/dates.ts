@@ -8,7 +8,7 @@ const MONTHS = ['jan', 'feb', 'mar', 'apr', 'may', 'jun', 'jul', 'aug', 'sep', '
 const DAY = String.raw`\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d{4}-[a-z]{3}-\d\d|\d\d?\.?[- ][a-z]{3,9}\.?[- ,]+\d{2,4}|[a-z]{3,9}\.? \d\d?,? \d{4}|\d{8}(?=[t _]\d)`;
 const CLOCK = String.raw`(\d{1,3}):(\d\d(?:[.,]\d+)?)(?::(\d\d(?:[.,:]\d+)?))?|(?<=\d{8}.)(\d\d)(\d\d)(\d\d(?:\.\d+)?)`;
 
-/** Hours ahead of UTC. Only the changes between summer and winter matter, since only differences of time are used. */
+/** Hours ahead of UTC. */
 const ZONES: Record<string, number> = {
   z: 0,
   utc: 0,
@@ -49,6 +49,7 @@ export interface Stamp {
   clock: number | undefined;
   /** The last digit of the time, in seconds. */
   resolution: number;
+  hasZone?: boolean;
 }
 
 /** @param isStopwatch Whether a bare "12:30" is minutes and seconds. With a fraction, it always is. */
@@ -68,7 +69,7 @@ export function parseStamp(text: string, isStopwatch = false): Stamp | undefined
     ? Number(`${sign}1`) * (60 * Number(zoneHours) + Number(zoneMinutes ?? 0))
     : 60 * ZONES[zone?.toLowerCase() ?? 'z'];
   const resolution = fields.length === 2 ? 60 : 10 ** -Math.max(0, fields[2].length - 3);
-  return { day, clock: 60 * (60 * hour + minutes - offset) + seconds, resolution };
+  return { day, clock: 60 * (60 * hour + minutes - offset) + seconds, resolution, hasZone: !!(zone ?? sign) };
 }
 
 const COMPACT = /^((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(?:([01]\d|2[0-4])([0-5]\d)?([0-5]\d)?)?( .*)?$/;

@@ -3,9 +3,8 @@ import { TustinError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import { wordsOf } from '../../base/text.js';
 import { checkFieldCount } from '../../sensors/field-search.js';
-import { isContainer, isWithin, nameOf, type Path, withValues } from '../../sensors/paths.js';
+import { isContainer, isWithin, nameOf, parseSelector, type Path, withValues } from '../../sensors/paths.js';
 import { Reader } from '../../sensors/reading.js';
-import { readSelectors } from '../../sensors/recipe.js';
 import { type Columns, SAMPLE_ROWS } from './columns.js';
 import { findMarks, Mark } from './json-marks.js';
 import { badLog } from './log-error.js';
@@ -26,7 +25,7 @@ const NOT_QUITE_JSON = /("[^"\\]*(?:\\.[^"\\]*)*")|-?\b(?:nan|inf|infinity)\b|(,
 const mended = (text: string): string =>
   text.replace(NOT_QUITE_JSON, (_, quoted?: string, comma?: string) => quoted ?? (comma ? '' : 'null'));
 
-function parseLine(narrow: string): object | undefined {
+export function parseLine(narrow: string): object | undefined {
   if (!/^\s*[{[]/.test(narrow)) return undefined;
   const text = decoded(narrow);
   try {
@@ -116,7 +115,7 @@ export class JsonRows implements Rows {
     private readonly options: LogOptions,
     private readonly listeners: { onOdd(line: number): void; warn(text: string): void },
   ) {
-    const fields = options.columns && readSelectors('--fields', options.columns);
+    const fields = options.columns?.flatMap((name) => (name.trim() ? [parseSelector(name.trim())] : []));
     const skip = pinned.map((column) => nameOf(columns.paths[column]));
     this.reader = new Reader(
       { label: 'a line', missing: 'skip', arrays: options.arrays ?? 'channels', fields, skip, takesAnyText: true },

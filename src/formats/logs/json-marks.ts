@@ -19,19 +19,23 @@ interface Level {
  * @param text Valid JSON, as narrow text.
  * @param marked What it parses to, with marks in place of some values.
  * @param onFound Hears where each is, inside its quotes if it has any.
+ * @param onClosed Hears where the content of each object or list ends.
  */
 export function findMarks(
   text: string,
   marked: unknown,
   onFound: (id: number, start: number, end: number) => void,
+  onClosed?: (container: unknown, end: number) => unknown,
 ): void {
   const levels: Level[] = [];
   let level: Level = { value: [marked], key: 0 };
   TOKEN.lastIndex = 0;
   for (let match = TOKEN.exec(text); match; match = TOKEN.exec(text)) {
     const token = match[0];
-    if (token === '}' || token === ']') level = levels.pop()!;
-    else if (level.key === undefined) {
+    if (token === '}' || token === ']') {
+      onClosed?.(level.value, match.index);
+      level = levels.pop()!;
+    } else if (level.key === undefined) {
       level.key = /[\\\x80-\xff]/.test(token) ? (JSON.parse(decoded(token)) as string) : token.slice(1, -1);
       continue;
     } else {

@@ -3,14 +3,14 @@ import { TustinError } from '../../base/error.js';
 import type { ByteSource } from '../source.js';
 import { detectEncoding, type TextEncoding } from '../text-encoding.js';
 import { isNumber, isValue, numberIn } from './cells.js';
-import { cellsOf, type Columns, findColumns } from './columns.js';
+import { cellsOf, findColumns } from './columns.js';
 import { readHead } from './head.js';
 import { findStatedRate } from './header-notes.js';
-import { findJsonColumns, JsonRows } from './json-lines.js';
+import { findJsonColumns, type JsonColumns, JsonRows } from './json-lines.js';
 import { narrowPieces } from './narrow-text.js';
 import type { LogOptions } from './options.js';
 import type { Rows } from './scanner.js';
-import { findTable } from './table.js';
+import { findTable, type Table } from './table.js';
 import { TableRows } from './table-rows.js';
 import { findTimeColumns, isTimeColumn, type TimeColumns } from './time-columns.js';
 import { CELLS, NAMES } from './vocabulary.js';
@@ -23,7 +23,7 @@ export interface Listeners {
 
 export interface Layout {
   readonly encoding: TextEncoding;
-  readonly columns: Columns;
+  readonly columns: Table | JsonColumns;
   readonly time: TimeColumns | undefined;
   /** The columns that name the sensor. */
   readonly keys: readonly number[];

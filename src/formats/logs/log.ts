@@ -1,9 +1,11 @@
 // A log is read in steps: find its layout; survey it, to give each column a role and to learn its timing; and read it
 // again for its readings.
+import type { Path } from '../../sensors/paths.js';
 import type { ByteSource } from '../source.js';
+import { type AddedColumn, jsonAdder, tableAdder } from './added-columns.js';
 import { ABSENT, Batch } from './batch.js';
 import { CellReader } from './cells.js';
-import { labelOf } from './columns.js';
+import { findColumns, labelOf } from './columns.js';
 import { findLayout, type Layout } from './layout.js';
 import { narrowPieces, widen } from './narrow-text.js';
 import type { LogOptions } from './options.js';
@@ -71,9 +73,44 @@ export class Log {
     }
   }
 
-  /** The text of a batch with these results in it, in the log's own encoding. */
-  rewrite(batch: Batch, results: Float64Array): Buffer {
-    return widen(batch.rewrite(results), this.layout.encoding);
+  /** The place of a filtered column in a line of JSON. A table has none. */
+  pathOf(slot: number): Path | undefined {
+    const { columns } = this.layout;
+    return 'paths' in columns ? columns.paths[this.findings.choice.filtered[slot]] : undefined;
+  }
+
+  /** The filtered columns of a table that a name, a number or a range stands for. */
+  slotsNamed(wanted: string): number[] {
+    return findColumns(this.layout.columns, [wanted], '--columns').map((one) =>
+      this.findings.choice.filtered.indexOf(one),
+    );
+  }
+
+  /** Whether it is a table with a column of this name. */
+  hasColumn(name: string): boolean {
+    return this.layout.delimiter !== undefined && this.layout.columns.names.includes(name);
+  }
+
+  /**
+   * Returns a function that gives the text of a batch with results in it, in the log's own encoding. A row has a result
+   * for each filtered column, and then one for each added column.
+   */
+  startRewriting(added: readonly AddedColumn[]): (batch: Batch, results: Float64Array) => Buffer {
+    const { columns, encoding } = this.layout;
+    if (added.length === 0) return (batch, results) => widen(batch.rewrite(results), encoding);
+    const adder = 'paths' in columns ? jsonAdder(added) : tableAdder(columns, this.findings.dialect, added);
+    const stride = this.columnNames.length + added.length;
+    return (batch, results) => {
+      const rows: number[][] = [];
+      const text = batch.rewrite(results, stride, (...place) => rows.push(place)).toString('latin1');
+      let [whole, done] = ['', 0];
+      for (const [row, start, end] of rows) {
+        const values = results.subarray((row + 1) * stride - added.length, (row + 1) * stride);
+        whole += adder.toOther(text.slice(done, start)) + adder.toRow(text.slice(start, end), values);
+        done = end;
+      }
+      return widen(Buffer.from(whole + adder.toOther(text.slice(done)), 'latin1'), encoding);
+    };
   }
 
   private fill(batch: Batch, rows: Rows, clock: ((row: Row) => number) | undefined): void {

@@ -17,6 +17,8 @@ interface Line {
 interface Heading {
   names: readonly string[];
   units: readonly string[];
+  /** The line that has the names, with its line break, if there is one. */
+  namesText?: string;
 }
 
 /** Groups, names, units and types make at most this many lines. */
@@ -56,7 +58,7 @@ function findHeading(above: readonly Line[], delimiter: string, width: number, l
   const saysEnough = ({ cells }: Line): boolean =>
     cells.filter((cell) => !isGap(cell)).length > (cells[0] === '' ? width / 4 : Number(width > 1 && cells.length > 1));
   const nearest = above.filter(saysEnough).slice(-MOST_LINES);
-  const rows = nearest
+  const lines = nearest
     .map((line) => ({ ...line, cells: headingCells(line, delimiter, width) }))
     .filter(({ cells, isComment, text }, at) => {
       if (/^"?sep=/i.test(text)) return false;
@@ -65,8 +67,8 @@ function findHeading(above: readonly Line[], delimiter: string, width: number, l
       if (at < nearest.length - 1)
         return cells.length >= width && widthOf(cells) <= Math.max(length, widthOf(nearest.at(-1)!.cells));
       return cells.length >= width || (cells.length > 1 && cells.length >= width / 2 && !cells.some(isNumber));
-    })
-    .map(({ cells }) => cells);
+    });
+  const rows = lines.map(({ cells }) => cells);
   const scores = rows.map((cells, at) => scoreOf(cells, Math.max(width, length), at === rows.length - 1));
   // In a single column, the nearest line that is no unit is the name, whatever the titles above it say.
   const best = length === 1 ? scores.findLastIndex((score) => score > 0) : scores.lastIndexOf(largest(scores));
@@ -74,7 +76,7 @@ function findHeading(above: readonly Line[], delimiter: string, width: number, l
   const goesOn = rows[best + 1]?.some((cell, column) => rows[best]?.[column] === '' && isName(cell));
   const at = best < 0 ? rows.length - 1 : goesOn ? best + 1 : best;
   const names = rows[at]?.map((name, column) => name || (column < width && rows[at - 1]?.[column]) || '') ?? [];
-  return { names, units: rows[at + 1] ?? [] };
+  return { names, units: rows[at + 1] ?? [], namesText: lines[at]?.text };
 }
 
 /** Names that are fewer than the columns leave out the time at the start of each row, or else the last columns. */
@@ -130,10 +132,10 @@ export function findNames(
   const found =
     namesLine === undefined
       ? findHeading(above, delimiter, width, usual.length)
-      : { names: given ? headingCells(given, delimiter, width) : [], units: [] };
+      : { names: given ? headingCells(given, delimiter, width) : [], units: [], namesText: given?.text };
   const own = ownHeading(usual);
   // Above rows that name their own columns, a line of words is a greeting.
   if (namesLine === undefined && own.names.some(Boolean) && widthOf(found.names) !== width) return own;
   const { names, units } = align(found, rows, width, delimiter === ',' && mark !== '.');
-  return { names, units: units.length > 0 ? units : own.units };
+  return { names, units: units.length > 0 ? units : own.units, namesText: found.namesText };
 }

@@ -25,6 +25,8 @@ export interface Table extends Columns {
   /** The kind of each cell of the usual row. */
   readonly shape: readonly Kind[];
   readonly above: readonly Line[];
+  /** The line that has the names, with its line break, if there is one. */
+  readonly namesText: string | undefined;
 }
 
 /** The usual row is looked for among this many at the end of the head. */
@@ -149,7 +151,7 @@ function tableIn(head: Buffer, options: LogOptions): Table {
     (one) => one.line >= firstLine && hasValues(one) && (one.cells.length > 1 || usual.cells.length === 1),
   );
   const sample = rows.slice(0, SAMPLE_ROWS).map(({ cells }) => cells);
-  const { names, units } = findNames(
+  const { names, units, namesText } = findNames(
     above,
     rows.filter(({ cells }) => cells.length === usual.cells.length),
     delimiter,
@@ -166,7 +168,7 @@ function tableIn(head: Buffer, options: LogOptions): Table {
     ...rows.slice(0, 40).filter(({ kinds }) => kinds[0] === 'text' && usual.kinds[0] !== 'text'),
   ];
   return {
-    ...{ delimiter, shape: usual.kinds, above, firstLine, sample, notes },
+    ...{ delimiter, shape: usual.kinds, above, firstLine, sample, notes, namesText },
     names: padded(names),
     words: padded(names).map(wordsOf),
     units: padded(units),

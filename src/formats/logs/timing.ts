@@ -5,7 +5,7 @@ import { count, rounded, wordsOf } from '../../base/text.js';
 import { numberIn } from './cells.js';
 import { Clock, type ClockStyle, DAY_SECONDS } from './clock.js';
 import { cellsOf, type Columns, labelOf } from './columns.js';
-import { DATE_ORDERS } from './dates.js';
+import { DATE_ORDERS, parseStamp } from './dates.js';
 import { findStatedOrder, findStatedRate, type StatedRate } from './header-notes.js';
 import { badLog } from './log-error.js';
 import type { LogOptions } from './options.js';
@@ -23,6 +23,8 @@ export interface Timing {
   rateLine?: number;
   /** The first of a few rows at the end that have no time, such as totals. */
   footerLine?: number;
+  /** The oldest row's time since 1970, if the rows have dates. Where those have no zone, they count as UTC. */
+  start?: { seconds: number; hasZone: boolean };
   /** Starts reading the rows' times: seconds from the oldest row, or NaN. */
   startClock?: () => (row: Row) => number;
 }
@@ -183,11 +185,24 @@ export class TimeSurvey {
       isNewestFirst,
       timeColumn: label,
       footerLine: isFooter ? this.firstBlankLine : undefined,
+      start: this.dateOf(origin * scale, unit),
       startClock: () => {
         const fresh = new Clock(this.time, clock.style);
         return (row) => (fresh.read(row) - origin) * scale;
       },
     };
+  }
+
+  private dateOf(seconds: number, unit: TimeUnit): Timing['start'] {
+    const { columns, time } = this;
+    if (!isNumeric(time)) {
+      const hasZone = columns.sample.some((cells) => parseStamp(time.joined.map((at) => cells[at]).join(' '))?.hasZone);
+      // A time of day or a duration counts from the start of 1970.
+      return seconds < 0 || seconds > 365 * DAY_SECONDS ? { seconds, hasZone } : undefined;
+    }
+    if (unit === 'd' && couldBeSpreadsheetDays(seconds / DAY_SECONDS))
+      return { seconds: seconds - SPREADSHEET_DAYS_BEFORE_1970 * DAY_SECONDS, hasZone: false };
+    return isSince1970(seconds) ? { seconds, hasZone: true } : undefined;
   }
 
   /** Where dates exist in several orders: the one in the header, or the only one that runs on through midnight. */
@@ -226,7 +241,7 @@ export class TimeSurvey {
       options.timeUnit ??
       timeUnitIn(wordsOf(`${name} ${columns.units[time.all[0]] ?? ''}`)) ??
       // Time since 1970 shows its unit by its size.
-      units.find((unit) => first * TIME_UNITS[unit] > 6e8 && first * TIME_UNITS[unit] < 4e9) ??
+      units.find((unit) => isSince1970(first * TIME_UNITS[unit])) ??
       units.find((unit) => stated && Math.abs(step * TIME_UNITS[unit] * stated.sampleRate - 1) < 0.1) ??
       (step < 1 && !couldBeSpreadsheetDays(first) && !hasOtherUnit ? 's' : undefined)
     );
@@ -244,5 +259,9 @@ export class TimeSurvey {
     return badLog(`${problem} Add --time-unit with s, ms or another${days}, or give --rate.`, this.columns.firstLine);
   }
 }
+
+const SPREADSHEET_DAYS_BEFORE_1970 = 25_569;
+
+const isSince1970 = (seconds: number): boolean => seconds > 6e8 && seconds < 4e9;
 
 const couldBeSpreadsheetDays = (time: number): boolean => time > 30_000 && time < 60_000;

@@ -1,0 +1,106 @@
+// The plans of all of one field's steps, in the order in which they run.
+import { canonicalJson } from '../cascade/snapshot.js';
+import { type FieldSettings, meaningOf } from './field-settings.js';
+import { hasType } from './steps/cascade.js';
+import { planChain } from './steps/chain.js';
+import { FINISHES, GUARDS, KEY_STEPS, type StepKey } from './steps/index.js';
+import type { Interval, Step, StepContext, StepPlan } from './steps/step.js';
+import { intoTurn, REWRAP } from './steps/wrap.js';
+
+interface NamedPlan extends StepPlan {
+  /** What its state is stored under: its key in the recipe, or its place among the steps of the chain. */
+  readonly name?: string;
+  /** Present in the chain: what a retune finds its predecessor by, from the closest match to the loosest. */
+  readonly likenesses?: readonly string[];
+}
+
+/** What all the fields of a recipe share. */
+export type RecipeContext = Omit<StepContext, 'between' | 'turn' | 'timeoutMs'>;
+
+const keyPlans = (keys: object, settings: FieldSettings, context: StepContext): NamedPlan[] =>
+  (Object.keys(keys) as StepKey[])
+    .filter((key) => settings[key] !== undefined)
+    .map((key) => ({ ...KEY_STEPS[key].plan(settings[key], context), name: key }));
+
+/** A field's settings, made ready for one timing. All the fields that run them share one. */
+export class PreparedFilter {
+  readonly plans: readonly NamedPlan[];
+  /** Absent for timed readings. */
+  readonly sampleRate: number | undefined;
+  /** From one reading to the next at a fixed rate, and otherwise 0. */
+  readonly stepMs: number;
+  readonly timeoutMs: number;
+  /** Present if the output is an angle. */
+  readonly turn: Interval | undefined;
+  readonly countsTime: boolean;
+  /** Whether samples can go through a block at a time, with nothing to decide for each. */
+  readonly takesBlocks: boolean;
+  /** The canonical JSON of `meaningOf(settings)`. */
+  readonly meaning: string;
+  /** Whether the chain gets the reading with its resets or its full turns taken out. */
+  private readonly isContinuous: boolean;
+
+  /** It refuses settings that cannot run. */
+  constructor(
+    readonly settings: FieldSettings,
+    readonly shared: RecipeContext,
+  ) {
+    const { filter, wrap, counter, limit, timeout = Infinity } = settings;
+    this.sampleRate = typeof shared.timing === 'number' ? shared.timing : undefined;
+    this.stepMs = this.sampleRate ? 1000 / this.sampleRate : 0;
+    // At a fixed rate, a reading holds at least until the next is due.
+    this.timeoutMs = Math.max(timeout, 1.5 * this.stepMs);
+    // A slope gives the rate of turn, so it needs the angle unwrapped. Other steps work on the circle.
+    this.isContinuous = !!counter || (!!wrap && hasType(filter, 'slope'));
+    const between = settings.between ?? (hasType(filter, 'total') ? 'hold' : 'linear');
+    const context = { ...shared, between, turn: wrap, timeoutMs: this.timeoutMs };
+    const turn = this.isContinuous ? undefined : wrap;
+
+    const guards = keyPlans(GUARDS, settings, context);
+    const [chain, output] = planChain(filter, limit, { ...context, turn });
+    this.turn = output.turn;
+    this.plans = [
+      ...guards,
+      ...(turn ? [REWRAP] : []),
+      ...chain.map((plan, at) => ({ ...plan, name: String(at) })),
+      ...(output.turn ? [intoTurn(output.turn)] : []),
+      ...keyPlans(FINISHES, settings, { ...context, ...output }),
+    ];
+    this.countsTime = chain.some(({ countsTime }) => countsTime);
+    // In a block, it is the cascade that bridges gaps. With none, or with two, they would come out otherwise.
+    const hasOneCascade = chain.filter((plan) => plan.retune).length === 1;
+    this.takesBlocks = hasOneCascade && timeout === Infinity && this.plans.every(({ takesBlocks }) => takesBlocks);
+    this.meaning = canonicalJson(meaningOf(settings));
+  }
+
+  createSteps(channels: number): Step[] {
+    return this.plans.map((plan) => plan.create(channels));
+  }
+
+  /**
+   * Steps that go on from those of another filter. The guards keep their state, and so does each step of the chain that
+   * is unchanged; a cascade is retuned. The chain starts afresh if its input has another form.
+   */
+  succeed(former: PreparedFilter, steps: readonly Step[], channels: number, hasSameChannels: boolean): Step[] {
+    const keepsChain =
+      hasSameChannels && former.sampleRate === this.sampleRate && former.isContinuous === this.isContinuous;
+    const likenessesOf = ({ name, likenesses }: NamedPlan): readonly (string | undefined)[] =>
+      likenesses ? (keepsChain ? likenesses : []) : [name];
+    const unclaimed = new Set(former.plans.keys());
+    const predecessors = new Map<NamedPlan, Step>();
+    for (let level = 0; this.plans.some((plan) => level < likenessesOf(plan).length); level++) {
+      for (const plan of this.plans) {
+        const likeness = predecessors.has(plan) ? undefined : likenessesOf(plan)[level];
+        const at = [...unclaimed].find((one) => likeness && likenessesOf(former.plans[one])[level] === likeness);
+        if (at !== undefined && unclaimed.delete(at)) predecessors.set(plan, steps[at]);
+      }
+    }
+    return this.plans.map((plan) => {
+      const predecessor = predecessors.get(plan);
+      if (predecessor && plan.retune) return plan.retune(predecessor, channels);
+      const step = plan.create(channels);
+      if (predecessor?.store) step.load!(predecessor.store());
+      return step;
+    });
+  }
+}

@@ -1,0 +1,10 @@
+import { mapping } from './mapping.js';
+import type { ChainStep } from './step.js';
+
+export const abs: ChainStep<object> = {
+  title: 'Size: drop the minus sign',
+  rows: {},
+  forms: [{ label: '', keys: [], starters: {} }],
+  flag: { help: 'drop the minus sign: a rectifier', read: () => ({}) },
+  plan: () => mapping(Math.abs),
+};

@@ -1,0 +1,94 @@
+// Turns the `filter` of a recipe into steps.
+import { TustinError } from '../../base/error.js';
+import { checkChoice, Fields, isRecord } from '../../base/fields.js';
+import { LIMITS } from '../../base/limits.js';
+import { canonicalJson } from '../../cascade/snapshot.js';
+import { KINDS } from '../../design/kinds/index.js';
+import type { Spec } from '../../design/spec.js';
+import { planCascade, UNCHANGED } from './cascade.js';
+import { type Chain, CHAIN_STEPS, chainStepOf } from './index.js';
+import { readSince } from './since.js';
+import type { Interval, Signal, StepContext, StepPlan } from './step.js';
+
+const TYPES = [...Object.keys(KINDS), ...Object.keys(CHAIN_STEPS)];
+
+export interface ChainPlan extends StepPlan {
+  /** What a retune finds its predecessor by, from the closest match to the loosest. */
+  readonly likenesses: readonly string[];
+}
+
+const hasSince = (spec: unknown): spec is Record<string, unknown> =>
+  isRecord(spec) && spec.type === 'total' && spec.since !== undefined;
+
+/** Whether an entry of a chain is more than a linear spec, so that only a recipe can run it. */
+export const isStep = (spec: unknown): boolean => !!chainStepOf(spec) || hasSince(spec);
+
+/** The chain as a linear spec. That is only one if the chain has no step. */
+export const asSpec = (chain: Chain): Spec =>
+  Array.isArray(chain) && chain.length === 0 ? UNCHANGED : (chain as Spec);
+
+/** Each step alone, and neighbouring linear specs together. A total that starts again ends its cascade. */
+function groupsOf(entries: readonly unknown[]): unknown[][] {
+  const groups: unknown[][] = [];
+  entries.forEach((entry, at) => {
+    if (at === 0 || chainStepOf(entry) || isStep(entries[at - 1])) groups.push([entry]);
+    else groups.at(-1)!.push(entry);
+  });
+  return groups;
+}
+
+/** Runs `work` on the entries from `first` on, so that a fault names its place in the whole chain. */
+function placed<Result>(chain: unknown, first: number, work: () => Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    if (!Array.isArray(chain) || !(error instanceof TustinError)) throw error;
+    const index = first + (error.index ?? 0);
+    const place = chain.length > 1 ? `Filter ${index + 1} of ${chain.length}: ` : '';
+    throw new TustinError(error.code, error.key, place + error.message.replace(/^Filter \d+ of \d+: /, ''), index);
+  }
+}
+
+function planGroup(group: readonly unknown[], limit: Interval | undefined, context: StepContext): StepPlan {
+  const last = group.at(-1);
+  const kind = chainStepOf(last);
+  if (kind) {
+    const owner = `the ${(last as { type: string }).type} step`;
+    return kind.plan(new Fields(last, owner, ['type', ...Object.keys(kind.rows)]), context);
+  }
+  if (!hasSince(last)) return planCascade(group as Spec, { limit }, context);
+  const since = placed(group, group.length - 1, () => readSince(last.since, context));
+  return planCascade(group.with(-1, { ...last, since: undefined }) as Spec, { since, limit }, context);
+}
+
+/**
+ * Checks a chain, and returns its steps and what their output is like.
+ *
+ * @param limit That of the field's output. An integrator at the end of the chain does not wind up against it.
+ */
+export function planChain(chain: Chain, limit: Interval | undefined, given: StepContext): [ChainPlan[], Signal] {
+  const entries: unknown[] = Array.isArray(chain) ? Array.from(chain) : [chain];
+  if (entries.length > LIMITS.chain) {
+    const message = `The chain has ${entries.length} filters, and the limit is ${LIMITS.chain}.`;
+    throw new TustinError('LIMIT_EXCEEDED', 'spec', message);
+  }
+  entries.forEach((entry, at) => {
+    if (isRecord(entry) && entry.type !== undefined) placed(chain, at, () => checkChoice('type', entry.type, TYPES));
+  });
+
+  let [context, first] = [given, 0];
+  const groups = groupsOf(entries);
+  const describe = (plan: StepPlan, group: readonly unknown[]): ChainPlan => {
+    const types = group.map((entry) => (entry as { type: string }).type).join();
+    const exact = canonicalJson([group, context.turn]);
+    return { ...plan, likenesses: plan.retune ? [exact, types, 'linear'] : [exact] };
+  };
+  if (!entries.some(isStep)) return [[describe(planCascade(asSpec(chain), { limit }, context), entries)], context];
+  const plans = groups.map((group) => {
+    const plan = placed(chain, first, () => planGroup(group, group === groups.at(-1) ? limit : undefined, context));
+    const described = describe(plan, group);
+    [context, first] = [{ ...context, ...plan.gives }, first + group.length];
+    return described;
+  });
+  return [plans, context];
+}

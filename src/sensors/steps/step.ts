@@ -1,0 +1,154 @@
+// What a step is while it runs, and how it declares itself to the parser, the command line and the editor.
+import type { Fields } from '../../base/fields.js';
+import type { Between, Gaps, Start } from '../../cascade/options.js';
+import type { FloatArray } from '../../cascade/samples.js';
+import type { Section } from '../../design/section.js';
+import type { Calendar } from '../calendar.js';
+
+export interface Interval {
+  readonly low: number;
+  readonly high: number;
+}
+
+/** The time that has passed for a field. But for `stampMs`, times are the sensor's own, which never run backward. */
+export interface Moment {
+  /** The time that the steps have already reached. */
+  readonly fromMs: number;
+  readonly nowMs: number;
+  /** Until when the last good reading held. It is before `nowMs` if the sensor went missing, died or timed out. */
+  readonly heldUntilMs: number;
+  /** The time of the last good reading, or NaN. */
+  readonly goodMs: number;
+  /** What the sensor's clock shows now, which places the moment in the calendar. */
+  readonly stampMs: number;
+  /** The reading as it came; or where there is none, the last good one. */
+  readonly reading: number;
+  /** Why the readings before this one no longer count, if they do not. */
+  readonly restart: 'timeout' | 'outvoted' | undefined;
+}
+
+/** Why a guard rejects a reading. `counter` is a fall that the next reading has yet to confirm as a reset. */
+export type Fault = 'range' | 'ignore' | 'spike' | 'counter';
+
+/**
+ * What a guard returns in place of a value. `warming` drops the reading without rejecting it. `outvoted` accepts the
+ * reading, and says that the only one before it was a spike.
+ */
+export type Verdict = Fault | 'warming' | 'outvoted';
+
+/** The sets of sections in a snapshot, which stores each set once for all sensors. */
+export interface SectionTable {
+  indexOf(sos: readonly Section[]): number;
+}
+
+/** One step of one field's pipeline. */
+export interface Step {
+  /** Takes a finite value. */
+  next(value: number, moment: Moment): number | Verdict;
+  /**
+   * Lets time pass with no reading. `value` is the output of the step before, or NaN if that has none.
+   * Returning null ends the pass, with no output for the field.
+   */
+  hold(value: number, moment: Moment): number | null;
+  /** What `hold` would return, with no change of state. A step whose `hold` changes nothing needs none. */
+  peek?(value: number, moment: Moment): number | null;
+  /** Undoes the latest `next`, because a later guard has not accepted that reading. */
+  takeBack?(): void;
+  /** Takes interleaved samples, and returns a new array. Steps whose plan has `takesBlocks` have it. */
+  process?(samples: FloatArray): FloatArray;
+  /** How many readings it keeps, if it is a window. */
+  readonly size?: number;
+  /** Its state as JSON. A step that has no state has neither of these two. */
+  store?(designs?: SectionTable): unknown;
+  load?(stored: unknown, designs?: readonly Section[][]): void;
+}
+
+/** What the values are like at some point of a chain. */
+export interface Signal {
+  readonly between: Between;
+  /** Present if the values are angles. */
+  readonly turn: Interval | undefined;
+}
+
+/** A sample rate in Hz; or `timed`; or `steady` at a rate that is not known yet; or `any`, while even that is open. */
+export type Timing = number | 'timed' | 'steady' | 'any';
+
+/** What a step may need to know of the recipe and of the steps before it. */
+export interface StepContext extends Signal {
+  readonly timing: Timing;
+  readonly start: Start;
+  readonly gaps: Gaps;
+  readonly timeoutMs: number;
+  readonly calendar: Calendar;
+  /** Says each kind of warning once. */
+  readonly warn: (kind: string, text: string) => void;
+}
+
+/** A step that has been checked and made ready. All the fields that run it share one. */
+export interface StepPlan {
+  create(channels: number): Step;
+  /** Goes on from a step that another filter had. Without it, only an unchanged step keeps its state in a retune. */
+  readonly retune?: (former: Step, channels: number) => Step;
+  readonly takesBlocks?: boolean;
+  /** Whether it adds up time. Such a step stops while the sensor is missing, and skips the leap of a clock that is set. */
+  readonly countsTime?: boolean;
+  /** Whether a fixed rate would lose something that it needs, so that an evenly spaced log should use its times. */
+  readonly needsTimes?: boolean;
+  /** Whether it follows the calendar. */
+  readonly needsDates?: boolean;
+  /** For timed smoothing, about how long it remembers. */
+  readonly memoryMs?: number;
+  /** Of its design, at a fixed rate. */
+  readonly warnings?: readonly string[];
+  /** How its output differs from its input. */
+  readonly gives?: Partial<Signal>;
+}
+
+/** A key's row in a form. */
+export interface Row {
+  label: string;
+  /** For a select. The first is the default. */
+  choices?: readonly (string | readonly [value: string, label: string])[];
+  hint?: string;
+  placeholder?: string;
+  /** Default: a number, or several. `bounds` are a low and a high end, of which either may be empty. */
+  format?: 'text' | 'list' | 'bounds';
+}
+
+/** One way to write a step or a spec. */
+export interface Form {
+  label: string;
+  keys: string[];
+  /** Values for the keys that a draft lacks when it changes to this form. */
+  starters: Record<string, unknown>;
+}
+
+/** A flag of the command line. It has the name of its step. */
+export interface Flag<Value> {
+  /** Its value as the help shows it, such as `<low,high>`. Square brackets make it optional. */
+  readonly value?: string;
+  readonly help: string;
+  /** What the text stands for. It refuses nothing: the recipe's parser names what is wrong. */
+  read(text: string): Value;
+}
+
+/** A type of step that may stand in a chain. `Keys` are those that it has beside `type`. */
+export interface ChainStep<Keys> {
+  /** In plain words, for a list to choose from. */
+  readonly title: string;
+  readonly rows: Readonly<Record<keyof Keys & string, Row>>;
+  readonly forms: readonly Form[];
+  readonly flag: Flag<Record<string, unknown>>;
+  /** Checks its keys. */
+  plan(fields: Fields, context: StepContext): StepPlan;
+}
+
+/** A step that a key of the recipe turns on, and that has a fixed place before the chain or after it. */
+export interface KeyStep<Value> {
+  /** Checks the key's value. It gives nothing if that turns the step off. */
+  read(key: string, value: unknown): Value | undefined;
+  readonly flag: Flag<unknown>;
+  /** Absent if the editor has rows of its own for it. */
+  readonly row?: Row;
+  plan(value: Value, context: StepContext): StepPlan;
+}

@@ -1,0 +1,47 @@
+// Values that several steps read, from a recipe or from the text of a flag.
+import { invalid, TustinError } from '../../base/error.js';
+import { numeric } from '../../base/text.js';
+import type { Interval } from './step.js';
+
+/** `[low, high]`. Either may be `null`. */
+export type Bounds = readonly (number | null)[];
+
+export function readBounds(key: string, value: unknown): Interval {
+  const isEnd = (end: unknown): boolean => end === null || Number.isFinite(end);
+  if (Array.isArray(value) && value.length === 2 && isEnd(value[0]) && isEnd(value[1])) {
+    const [low, high] = value as Bounds;
+    const bounds = { low: low ?? -Infinity, high: high ?? Infinity };
+    if (bounds.low < bounds.high) return bounds;
+  }
+  throw invalid(key, value, '[low, high] with low below high, and null for an open end');
+}
+
+export const clamp = (value: number, low: number, high: number): number => Math.max(low, Math.min(high, value));
+
+/** The items of "-40,80", "0," or "[0, null]". What is no number stays text. */
+export const listIn = (text: string): unknown[] =>
+  text
+    .replace(/^\s*\[(.*)\]\s*$/, '$1')
+    .split(/[,:]/)
+    .map((one) => (/^\s*(null)?\s*$/.test(one) ? null : numeric(one)));
+
+/** The items of a flag's text under these keys, in order. Any further items go with the last, which then is refused. */
+export function keysIn(text: string, ...keys: string[]): Record<string, unknown> {
+  const items = listIn(text);
+  if (items.length > keys.length) items.push(items.splice(keys.length - 1));
+  return Object.fromEntries(items.flatMap((item, at) => (item === null ? [] : [[keys[at], item]])));
+}
+
+/** JSON has no NaN, no infinity and no −0. */
+export const orNull = (value: number): number | null => (Number.isFinite(value) ? value + 0 : null);
+
+/** Reads the object under a key, so that a fault inside it is reported at that key, as in "spikes.jump must be…". */
+export function within<Value>(key: string, read: () => Value): Value {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof TustinError)) throw error;
+    const { code, key: inner, message } = error;
+    throw new TustinError(code, key, message.startsWith(inner) ? `${key}.${message}` : message);
+  }
+}

@@ -1,0 +1,111 @@
+// Sums, extremes and means of a window, without ever subtracting: a huge reading leaves no trace once it has gone.
+import type { WindowShape } from './plan.js';
+
+/** A few numbers that stand for a stretch of values. */
+export type Summary = readonly number[];
+
+export interface SummaryKind {
+  /** Of no values. */
+  readonly empty: Summary;
+  /** Of two stretches, one after the other. */
+  join(first: Summary, second: Summary): Summary;
+}
+
+/** The summaries in a window, oldest first, and that of them all. */
+export interface Summaries {
+  push(summary: Summary): void;
+  /** It does nothing if there is none. */
+  shift(): void;
+  total(): Summary;
+  store(): number[];
+  /** Call it after the summaries have been pushed again. */
+  load(stored: number[]): void;
+}
+
+/** A queue made of two stacks, in which each summary is joined twice in all, however long the window is. */
+class Sliding implements Summaries {
+  /** For each of the older summaries, from the youngest of them back: it and the younger ones of them, joined. */
+  private older: Summary[] = [];
+  private newer: Summary[] = [];
+  private newerTotal: Summary;
+
+  constructor(private readonly kind: SummaryKind) {
+    this.newerTotal = kind.empty;
+  }
+
+  push(summary: Summary): void {
+    this.newer.push(summary);
+    this.newerTotal = this.kind.join(this.newerTotal, summary);
+  }
+
+  shift(): void {
+    if (this.older.length === 0) this.moveToOlder(this.newer.length);
+    this.older.pop();
+  }
+
+  total(): Summary {
+    return this.kind.join(this.older.at(-1) ?? this.kind.empty, this.newerTotal);
+  }
+
+  /** `older` must be empty. */
+  private moveToOlder(count: number): void {
+    const { kind, newer, older } = this;
+    for (let at = count - 1; at >= 0; at--) older.push(kind.join(newer[at], older.at(-1) ?? kind.empty));
+    [this.newer, this.newerTotal] = [[], kind.empty];
+    for (let at = count; at < newer.length; at++) this.push(newer[at]);
+  }
+
+  /** Rounding depends on the order of the joins, and so on where the two stacks meet. */
+  store(): number[] {
+    return [this.older.length];
+  }
+
+  load([olderCount]: number[]): void {
+    this.moveToOlder(olderCount);
+  }
+}
+
+/** For a calendar period, which nothing leaves. */
+class Growing implements Summaries {
+  private all: Summary;
+
+  constructor(private readonly kind: SummaryKind) {
+    this.all = kind.empty;
+  }
+
+  push(summary: Summary): void {
+    this.all = this.kind.join(this.all, summary);
+  }
+
+  shift(): void {}
+
+  total(): Summary {
+    return this.all;
+  }
+
+  store(): number[] {
+    return [...this.all];
+  }
+
+  load(stored: number[]): void {
+    this.all = stored;
+  }
+}
+
+export const summariesFor = (kind: SummaryKind, { key }: WindowShape): Summaries =>
+  key === 'since' ? new Growing(kind) : new Sliding(kind);
+
+/**
+ * The weight, the mean, and the sum of squared distances from the mean. They are joined as by Chan, Golub and LeVeque,
+ * so that a large offset costs no digits, and the mean of a constant is that constant.
+ */
+export const MOMENTS: SummaryKind = {
+  empty: [0, 0, 0],
+  join(first, second) {
+    if (first[0] === 0 || second[0] === 0) return first[0] === 0 ? second : first;
+    const weight = first[0] + second[0];
+    const distance = second[1] - first[1];
+    const shift = (distance * second[0]) / weight;
+    return [weight, first[1] + shift, first[2] + second[2] + distance * shift * first[0]];
+  },
+};
