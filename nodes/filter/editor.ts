@@ -1,8 +1,10 @@
 import { CompiledRecipe } from '../../src/sensors/compiled-recipe.js';
+import { KEY_STEPS } from '../../src/sensors/steps/index.js';
 import { byId, type Dialog, addOptions, faultIn, inputFor, registerNode } from '../common/editor.js';
 import type { Config } from '../common/node-red.js';
 import { ChainForm } from './editor/chain-form.js';
 import { chooseEqFile } from './editor/eq-file.js';
+import { addResults, hasResults, removeResults, showFields } from './editor/fields-input.js';
 import { GuardsForm } from './editor/guards-form.js';
 import { Picture } from './editor/picture.js';
 import { type Preset, PRESETS } from './editor/presets.js';
@@ -22,9 +24,12 @@ function addTabs(refresh: () => void): void {
 }
 
 function presetOf(chain: ChainForm, guards: GuardsForm): Preset | undefined {
-  const spec = JSON.stringify(chain.spec);
-  const fits = ({ filter, guards: wanted = {} }: Preset): boolean =>
-    JSON.stringify(filter) === spec && Object.entries(wanted).every(([key, value]) => guards.get(key) === value);
+  const isSame = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
+  const { spec } = chain;
+  const fits = ({ filter, guards: wanted = {}, results }: Preset): boolean =>
+    isSame(filter, spec) &&
+    Object.entries(wanted).every(([key, value]) => isSame(guards.values[key], value)) &&
+    (!results || hasResults(results));
   return PRESETS.find(fits);
 }
 
@@ -41,6 +46,8 @@ function addPresets(chain: ChainForm, guards: GuardsForm): HTMLSelectElement {
     // The guards of a purpose go with it, also if its time has been edited. Those that the user added stay.
     for (const key of Object.keys(earlier?.guards ?? {})) guards.set(key, '');
     for (const [key, value] of Object.entries(preset.guards ?? {})) guards.set(key, value);
+    if (earlier?.results && hasResults(earlier.results)) removeResults();
+    if (preset.results) addResults(preset.results);
     earlier = preset;
     byId('tustin-why').hidden = true;
     chain.spec = preset.filter;
@@ -62,6 +69,7 @@ function open(node: Config, refresh: () => void): Dialog {
   const isOpaque = !!faultIn(() => (chain.spec = readFilter('filter', node.filter || implied(node).filter)));
   const filter = (): unknown => (isOpaque && JSON.stringify(chain.spec) === '[]' ? node.filter : chain.spec);
   const guards = new GuardsForm(node);
+  showFields(node.fields);
   byId('tustin-add').onclick = () => chain.add();
   byId('tustin-import').onclick = () =>
     chooseEqFile((spec) => {
@@ -90,6 +98,8 @@ function open(node: Config, refresh: () => void): Dialog {
     placeOf: (fault) => (inputFor(fault.key) ? undefined : (guards.placeOf(fault.key) ?? chain.placeOf(fault))),
     show(config) {
       presets.value = presetOf(chain, guards)?.label ?? '';
+      byId('tustin-row-of-zone').hidden =
+        !/"since"/.test(JSON.stringify(chain.spec) + inputFor('fields').value) && !inputFor('timeZone').value;
       picture.showSettings(config);
     },
   };
@@ -98,7 +108,7 @@ function open(node: Config, refresh: () => void): Dialog {
 registerNode('tustin-filter', {
   paletteLabel: 'smooth / filter',
   keywords:
-    'smoothing moving average lowpass low-pass low pass highpass high-pass bandpass notch hum spikes outlier noise denoise slope derivative total integral kWh PID IIR',
+    'smoothing moving average lowpass low-pass low pass highpass high-pass bandpass notch hum spikes outlier noise denoise slope derivative total integral kWh PID IIR median mean minimum maximum today daily calibrate threshold hysteresis deadband',
   icon: 'tustin-filter.svg',
   defaults: {
     name: '',
@@ -112,15 +122,12 @@ registerNode('tustin-filter', {
     property: 'payload',
     arrays: 'samples',
     fields: '',
-    round: '',
     gaps: 'mark',
     missing: 'skip',
-    range: '',
-    ignore: '',
-    spikes: '',
-    wrap: '',
+    ...Object.fromEntries(Object.keys(KEY_STEPS).map((key) => [key, ''])),
     counter: false,
-    limit: '',
+    send: '',
+    timeZone: '',
     timeout: '',
     start: 'steady',
     stateKey: 'topic',

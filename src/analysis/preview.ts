@@ -6,6 +6,8 @@ import { readSpec } from '../design/read-spec.js';
 import type { Spec } from '../design/spec.js';
 import { magnitude } from '../math/complex.js';
 import { largest } from '../math/numbers.js';
+import { CompiledRecipe } from '../sensors/compiled-recipe.js';
+import { pathNamed } from '../sensors/paths.js';
 import type { ParsedRecipe } from '../sensors/recipe.js';
 import type { Track } from '../sensors/reading-history.js';
 import { partsOf } from './parts.js';
@@ -90,7 +92,18 @@ export function previewOn(track: Track, recipe: ParsedRecipe, isSteady: boolean,
   const { values, timesMs } = track;
   const sampleRate = (isSteady && recipe.sampleRate) || track.sampleRate;
   const excerpt = sampleRate ? { values } : { values, timesMs };
-  const cure = { excerpts: [excerpt], sampleRate, replays: [replay({ ...recipe, sampleRate }, excerpt)] };
+  const prepared = new CompiledRecipe({ ...recipe, sampleRate }, 'timed').checked;
+  const targets = prepared.targetsOf(pathNamed(track.field ?? ''));
+  const filters = targets.length > 0 ? targets.map(({ filter }) => filter) : [prepared.usual];
+  const [first, ...others] = filters.map(({ settings }) => replay({ ...recipe, ...settings, sampleRate }, excerpt));
+  const cure = {
+    excerpts: [excerpt],
+    sampleRate,
+    replays: [first],
+    changesUnit: filters.some(({ plans }) => plans.some(({ changesUnit }) => changesUnit)),
+    label: targets[0]?.as,
+    others: others.map(({ output }, at) => ({ label: targets[at + 1].as, output })),
+  };
   const charts = signalCharts(cure);
   const spectrum = charts.length === 1 && values.length >= FEWEST_FOR_SPECTRUM && spectrumChart(cure);
   const rows = [{ charts: spectrum ? [...charts, spectrum] : charts, height: HEIGHT }];

@@ -48,6 +48,10 @@ export const partsFitting = ({ readings }: Selector, path: Path): SelectorParts 
 export const nameOf = (path: Path): string =>
   path.length === 1 ? textOf(path[0]) : path.map((step) => textOf(step).replace(/[\\.]/g, '\\$&')).join('.');
 
+/** A path that has this name. It cannot tell an element's tag from a key, which no entry of `fields` does either. */
+export const pathNamed = (name: string): Path =>
+  (name.match(/(\\.|[^.])+/g) ?? []).map((part) => (/^\d+$/.test(part) ? Number(part) : part.replace(/\\(.)/g, '$1')));
+
 /** The name, inside a payload, of a place that is given from further out; or `undefined` if it lies elsewhere. */
 export function nameIn(payload: string, place: string): string | undefined {
   const [outer, inner] = [payload, place].map((text) => (parseSelector(text).readings.at(-1) ?? []).map(String));

@@ -1,3 +1,4 @@
+import { quote } from '../base/error.js';
 import { smallest } from '../math/numbers.js';
 import { entriesFor, type FieldEntry, inEntry } from './field-entries.js';
 import { isChannel, LONE, nameOf, type Path } from './paths.js';
@@ -80,6 +81,10 @@ export class PreparedRecipe {
     };
     const chosen = entriesFor(this.recipe.entries, source);
     if (chosen.length > 0) return chosen.map(({ entry, path }) => targetOf(path, entry.as, this.ownFilters.get(entry)));
+    if (source.length > 0 && this.recipe.entries.length > 0 && !this.recipe.fields) {
+      const problem = `The entries of fields name no field, so they are for a lone number, and do not apply to ${quote(name)}.`;
+      this.usual.shared.warn('lone', `${problem} Give each a field.`);
+    }
     const isLeftOut = this.choosesChannels && typeof source[0] === 'number';
     return isLeftOut ? [] : [targetOf(source, undefined)];
   }

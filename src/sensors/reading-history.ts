@@ -11,6 +11,8 @@ const MOST_SAMPLES = 2 ** 18;
 
 /** The latest values of one field or channel, from the oldest on. */
 export interface Track {
+  /** The field's name, where that is known. */
+  field?: string;
   values: Float64Array;
   /** One of these two is there. */
   timesMs?: Float64Array;

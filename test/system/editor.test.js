@@ -163,6 +163,9 @@ test('every preset, and every type and form, is valid as it first appears', asyn
   await page.fill('#node-input-sampleRate', '1000');
   for (const type of await valuesOf(field('type'))) {
     await field('type').selectOption(type);
+    // A window may follow the calendar, which samples at a fixed rate do not have.
+    const hasWindow = (await page.locator('.tustin-stage [aria-label="Over"]').count()) > 0;
+    await page.selectOption('#node-input-timing', hasWindow ? 'arrival' : 'fixed');
     await expectValid(type);
     for (const form of await valuesOf(field('form'))) {
       await field('form').selectOption(form);

@@ -1,7 +1,8 @@
 // The editor's view of a node's own data, and its Suggest button.
 import { expect, test } from 'vitest';
 import { sandbox } from '../support/command.js';
-import { openEditor, TAB } from '../support/editor.js';
+import { openEditor } from '../support/editor.js';
+import { filterNode, harness, pass } from '../support/harness.js';
 import { nodeRed } from '../support/runtime.js';
 import { noise } from '../support/signals.js';
 
@@ -14,60 +15,6 @@ const readings = (topic, start) =>
     payload: truthAt(start + at) + 0.5 * jitter + (at % 67 === 40 ? 9 : 0),
     timestamp: 1.8e12 + 1000 * (start + at),
   }));
-
-/** POST /in takes a list of messages and sends them to `target`. GET /out hands over what has reached "keep". */
-const harness = (target) => [
-  TAB,
-  ...[
-    { id: 'in', type: 'http in', url: '/in', method: 'post', wires: [['source']], x: 90, y: 400 },
-    {
-      id: 'source',
-      type: 'function',
-      name: 'sensor',
-      func: 'return [msg.payload, { ...msg, payload: "" }]',
-      outputs: 2,
-      wires: [[target].flat(), ['answer']],
-      x: 110,
-      y: 100,
-    },
-    {
-      id: 'keep',
-      type: 'function',
-      func: 'flow.set("out", [...(flow.get("out") ?? []), msg.payload])',
-      x: 560,
-      y: 100,
-    },
-    { id: 'out', type: 'http in', url: '/out', method: 'get', wires: [['give']], x: 90, y: 460 },
-    {
-      id: 'give',
-      type: 'function',
-      func: 'msg.payload = flow.get("out") ?? []; flow.set("out", []); return msg',
-      wires: [['answer']],
-      x: 250,
-      y: 460,
-    },
-    { id: 'answer', type: 'http response', x: 420, y: 400 },
-  ].map((node) => ({ z: 'tab', outputs: 1, wires: [[]], ...node })),
-];
-
-const filterNode = (settings) => ({
-  id: 'f',
-  z: 'tab',
-  type: 'tustin-filter',
-  x: 300,
-  y: 100,
-  wires: [['keep']],
-  ...settings,
-});
-
-/** Sends messages in, and gives the payloads that come out. */
-async function pass(url, messages, expected = messages.length) {
-  const headers = { 'content-type': 'application/json' };
-  await fetch(new URL('/in', url), { method: 'POST', headers, body: JSON.stringify(messages) });
-  const outputs = [];
-  await expect.poll(async () => outputs.push(...(await (await fetch(new URL('/out', url))).json()))).toBe(expected);
-  return outputs;
-}
 
 const errorOf = (values, start) => Math.hypot(...values.map((value, at) => value - truthAt(start + at))) / 20;
 
@@ -243,4 +190,48 @@ test('it works in a subflow, behind a login and under another root, and names st
   await page.selectOption('#tustin-source', { index: 1 });
   await page.click('#tustin-suggest');
   expect([await page.locator('.red-ui-tray img[src=x]').count(), faults]).toEqual([0, []]);
+});
+
+test('the presets of steps draw on real readings, and what they save runs', async () => {
+  const { page, faults, shoot, url, log, edit, close, deploy, plot, field, openTab, tray } = await openEditor([
+    ...harness('f'),
+    filterNode({ timing: 'timestamp', filter: [] }),
+  ]);
+  const first = readings('attic', 0);
+  await pass(url, first);
+  await edit('f');
+  for (const [preset, name] of [
+    ['Median, for an echo sounder with false echoes', 'median'],
+    ['On and off, with hysteresis', 'threshold'],
+    ["Today's kWh, from watts", 'today'],
+    ["Today's lowest and highest", 'extremes'],
+  ]) {
+    const before = await plot();
+    await page.selectOption('#tustin-preset', preset);
+    await expect.poll(plot).not.toBe(before);
+    expect(await page.inputValue('#tustin-preset')).toBe(preset);
+    await shoot(`steps-${name}`, tray);
+  }
+  expect(await page.textContent('#tustin-plot')).toMatch(/min.*max/s);
+  await page.fill('#node-input-timeZone', 'UTC');
+  await page.click('#tustin-add');
+  await field('type').selectOption('clamp');
+  await shoot('steps-clamp', tray);
+  await page.click('.tustin-stage button');
+  await openTab('Messages');
+  await page.fill('#tustin-send-0', '5%');
+  await shoot('steps-messages', tray);
+  await close();
+  expect((await deploy()).find(({ id }) => id === 'f')).toMatchObject({ send: { deadband: '5%' }, timeZone: 'UTC' });
+  const values = [20, 20.5, 30, 10].map((payload, at) => ({ topic: 'new', payload, timestamp: 1.8e12 + at }));
+  expect(await pass(url, values, 3)).toEqual([
+    { min: 20, max: 20 },
+    { min: 20, max: 30 },
+    { min: 10, max: 30 },
+  ]);
+
+  await edit('f');
+  await page.selectOption('#tustin-preset', 'Smooth a noisy sensor');
+  expect(await page.inputValue('#node-input-fields')).toBe('');
+  expect([faults, log()]).toEqual([[], expect.not.stringContaining('[error]')]);
 });

@@ -2,16 +2,17 @@ import type { TustinError } from '../../../src/base/error.js';
 import { isRecord } from '../../../src/base/fields.js';
 import { duration } from '../../../src/base/text.js';
 import { largest } from '../../../src/math/numbers.js';
+import { chainStepOf } from '../../../src/sensors/steps/index.js';
 import { addOptions, type Choice, element } from '../../common/editor.js';
+import { inputsFor, showValue, spaced, valueIn } from './inputs.js';
 import {
   type Draft,
-  formatField,
   formIndexOf,
   formsOf,
   inForm,
   parseChoice,
-  parseField,
   type Row,
+  rowOf,
   ROWS,
   suits,
   TYPES,
@@ -92,7 +93,7 @@ export class ChainForm {
       const choices = forms.map(({ label }, at): Choice => [String(at), label]);
       rows.push(
         row(
-          'Given by',
+          chainStepOf(draft)?.rows.count ? 'Over' : 'Given by',
           select('form', choices, String(formIndex), (value) => replace('form', draft, Number(value))),
         ),
       );
@@ -100,9 +101,9 @@ export class ChainForm {
 
     // A key that does not belong still gets its row, so that it can be seen and cleared.
     const strays = Object.keys(draft).filter((key) => !['type', 'unit', ...keys].includes(key));
-    const firstFrequency = keys.find((key) => ROWS[key].isFrequency);
+    const firstFrequency = keys.find((key) => rowOf(draft, key).isFrequency);
     for (const key of [...keys, ...strays]) {
-      const about = Object.hasOwn(ROWS, key) ? ROWS[key] : { label: key };
+      const about = rowOf(draft, key);
       if (about.choices && !strays.includes(key)) {
         const choices = about.choices.filter(([value]) => value === draft[key] || suits(draft.type, value));
         rows.push(
@@ -115,17 +116,18 @@ export class ChainForm {
         );
         continue;
       }
-      const [input, hint] = textInput(key, about, draft);
+      const [inputs, hint] = textInputs(key, about, draft);
       const unit = select('unit', ROWS.unit.choices!, draft.unit, (value) =>
         replace('unit', { ...draft, unit: value }, formIndex),
       );
-      rows.push(row(about.label, input, ...(key === firstFrequency ? [unit] : []), ...(about.format ? [] : [hint])));
+      const beside = [...(key === firstFrequency ? [unit] : []), ...(isWide(about) ? [] : [hint])];
+      rows.push(row(about.label, inputs[0], ...spaced(inputs).slice(1), ...beside));
     }
     return element('div', { className: 'tustin-stage' }, ...rows);
   }
 }
 
-function row(label: string, input: HTMLElement, ...rest: HTMLElement[]): HTMLElement {
+function row(label: string, input: HTMLElement, ...rest: (HTMLElement | string)[]): HTMLElement {
   input.ariaLabel = label;
   return element('div', { className: 'form-row' }, element('label', {}, label), ' ', input, ...rest);
 }
@@ -155,20 +157,20 @@ function hintFor(key: string, { hint = '', isFrequency }: Row, draft: Draft): st
     : '';
 }
 
-function textInput(key: string, about: Row, draft: Draft): [HTMLInputElement, HTMLElement] {
-  const { placeholder = '', format } = about;
-  const input = element('input', {
-    type: 'text',
-    value: formatField(draft[key]),
-    placeholder,
-    className: format ? '' : 'tustin-short',
-  });
+const isWide = ({ format }: Row): boolean => format === 'text' || format === 'list';
+
+function textInputs(key: string, about: Row, draft: Draft): [HTMLInputElement[], HTMLElement] {
+  const inputs = inputsFor(about);
   const hint = element('span', { className: 'tustin-hint' }, hintFor(key, about, draft));
-  input.dataset.key = key;
-  input.oninput = () => {
-    draft[key] = parseField(about, input.value);
-    if (draft[key] === undefined) delete draft[key];
-    hint.textContent = hintFor(key, about, draft);
-  };
-  return [input, hint];
+  showValue(about, inputs, draft[key]);
+  inputs[0].dataset.key = key;
+  if (isWide(about)) inputs[0].className = '';
+  for (const input of inputs) {
+    input.oninput = () => {
+      draft[key] = valueIn(about, inputs);
+      if (draft[key] === undefined) delete draft[key];
+      hint.textContent = hintFor(key, about, draft);
+    };
+  }
+  return [inputs, hint];
 }

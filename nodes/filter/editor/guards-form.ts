@@ -1,74 +1,101 @@
 import { isRecord } from '../../../src/base/fields.js';
-import { byId, faultIn, inputFor } from '../../common/editor.js';
+import { KEY_STEPS } from '../../../src/sensors/steps/index.js';
+import { byId, element, faultIn } from '../../common/editor.js';
 import type { Config } from '../../common/node-red.js';
 import { readJson } from '../settings.js';
-import { formatField, parseField } from './spec-rows.js';
+import { inputsFor, showValue, spaced, valueIn } from './inputs.js';
+import { formatField, parseField, type Row } from './spec-rows.js';
 
-/** How one key is spread over inputs, whose ids are tustin-KEY-0 and so on. "" stands for a key that is not set. */
-interface Guard {
-  toTexts(value: unknown): unknown[];
-  toValue(texts: string[]): unknown;
+/** How one key is spread over its inputs, whose ids are tustin-KEY-0 and so on. */
+interface Binding {
+  show(inputs: readonly HTMLInputElement[], value: unknown): void;
+  /** "" stands for a key that is not set. */
+  read(inputs: readonly HTMLInputElement[]): unknown;
 }
 
-const parse = (text: string, format?: 'list'): unknown => parseField({ label: '', format }, text);
+/** Adds a row to the form for a step that declares one. */
+function addRow(key: string, row: Row): Binding {
+  const inputs = inputsFor(row);
+  inputs.forEach((input, at) => (input.id = `tustin-${key}-${at}`));
+  const label = element('label', { htmlFor: inputs[0].id }, row.label);
+  const hint = element('span', { className: 'tustin-hint' }, row.hint ?? '');
+  byId('tustin-rows-of-steps').append(
+    element('div', { className: 'form-row' }, label, ' ', ...spaced(inputs), ' ', hint),
+  );
+  return { show: (own, value) => showValue(row, own, value), read: (own) => valueIn(row, own) ?? '' };
+}
 
-const BOUNDS: Guard = {
-  toTexts: (value) => [value].flat(),
-  toValue: (texts) => (texts.join('').trim() === '' ? '' : texts.map((text) => parse(text) ?? null)),
-};
-
-const GUARDS: Record<string, Guard> = {
-  range: BOUNDS,
-  limit: BOUNDS,
-  ignore: { toTexts: (value) => [value], toValue: ([text]) => parse(text, 'list') ?? '' },
-  wrap: { toTexts: (value) => [value], toValue: ([text]) => parse(text) ?? '' },
-  spikes: {
-    toTexts: (value) => (isRecord(value) ? ['on', value.jump, value.confirm] : [value ? 'on' : '']),
-    toValue([isOn, jump, confirm]) {
-      const rule = JSON.parse(JSON.stringify({ jump: parse(jump), confirm: parse(confirm) })) as Config;
-      return isOn ? (Object.keys(rule).length > 0 ? rule : true) : '';
+/** An object with an input for each of its keys. */
+function objectOf(...keys: string[]): Binding {
+  return {
+    show: (inputs, value) =>
+      keys.forEach((key, at) => (inputs[at].value = formatField(isRecord(value) ? value[key] : undefined))),
+    read(inputs) {
+      const given = keys
+        .map((key, at) => [key, parseField({ label: '' }, inputs[at].value)])
+        .filter(([, value]) => value !== undefined);
+      return given.length > 0 ? (Object.fromEntries(given) as Config) : '';
     },
-  },
+  };
+}
+
+/** A select or a checkbox that turns a key on, and then the inputs of its details. With none of those, it is `true`. */
+function switched(details: Binding, off: unknown): Binding {
+  return {
+    show([toggle, ...inputs], value) {
+      if (toggle.type === 'checkbox') toggle.checked = !!value;
+      else toggle.value = value ? 'on' : '';
+      details.show(inputs, value);
+    },
+    read: ([toggle, ...inputs]) => (isOn(toggle) ? details.read(inputs) || true : off),
+  };
+}
+
+const isOn = (toggle: HTMLInputElement): boolean => (toggle.type === 'checkbox' ? toggle.checked : toggle.value !== '');
+
+/** The keys whose rows are in editor.html. */
+const WRITTEN_OUT = {
+  spikes: switched(objectOf('jump', 'confirm'), ''),
+  counter: switched(objectOf('rollover'), false),
+  send: objectOf('deadband', 'minInterval', 'maxInterval'),
 };
 
 const inputsOf = (key: string): HTMLInputElement[] => [
   ...document.querySelectorAll<HTMLInputElement>(`#dialog-form [id^="tustin-${key}-"]`),
 ];
 
-/** The guards whose values are JSON. It changes only those that the user touches. */
+/** The guards, and the other keys whose values are JSON. It changes only those that the user touches. */
 export class GuardsForm {
   readonly values: Config = {};
+  private readonly bindings = new Map<string, Binding>(Object.entries(WRITTEN_OUT));
 
   constructor(node: Config) {
-    for (const [key, guard] of Object.entries(GUARDS)) {
+    for (const [key, { row }] of Object.entries(KEY_STEPS)) if (row) this.bindings.set(key, addRow(key, row));
+    for (const [key, binding] of this.bindings) {
       this.set(key, node[key]);
       for (const input of inputsOf(key)) {
         input.oninput = () => {
-          this.values[key] = guard.toValue(inputsOf(key).map(({ value }) => value));
-          this.showSpikeRows();
+          this.values[key] = binding.read(inputsOf(key));
+          showDetails(key);
         };
       }
     }
   }
 
-  get(key: string): unknown {
-    return key === 'counter' ? inputFor(key).checked : this.values[key];
-  }
-
   set(key: string, value: unknown): void {
-    if (key === 'counter') return void (inputFor(key).checked = value === true);
     let shown = (this.values[key] = value);
     faultIn(() => (shown = readJson(key, value)));
-    const texts = GUARDS[key].toTexts(shown);
-    inputsOf(key).forEach((input, at) => (input.value = formatField(texts[at] ?? undefined)));
-    this.showSpikeRows();
+    this.bindings.get(key)!.show(inputsOf(key), shown);
+    showDetails(key);
   }
 
   placeOf(key: string): Element | undefined {
-    return Object.hasOwn(GUARDS, key) ? inputsOf(key)[0] : undefined;
+    return this.bindings.has(key) ? inputsOf(key)[0] : undefined;
   }
+}
 
-  private showSpikeRows(): void {
-    byId('tustin-rows-of-spikes').hidden = inputsOf('spikes')[0].value === '';
-  }
+/** The details of a key are shown only while it is on. */
+function showDetails(key: string): void {
+  const details = document.getElementById(`tustin-rows-of-${key}`);
+  if (details) details.hidden = !isOn(inputsOf(key)[0]);
 }

@@ -61,6 +61,8 @@ export class Picture {
     const fault = faultIn(() => {
       const { recipe, timing } = readSettings(config);
       if (track) return this.put(previewOn(track, recipe, timing === 'fixed', plot.clientWidth, PLOT_THEME));
+      if ([recipe.filter].flat().some(isStep) || recipe.entries.some(({ own }) => own?.filter))
+        return this.say('A step such as a median has no frequency response. Your data shows what it does.');
       if (asSpec(recipe.filter) === recipe.filter)
         return this.put(preview(asSpec(recipe.filter), recipe.sampleRate, plot.clientWidth, PLOT_THEME));
       this.say('No filter: readings that the guards accept pass as they are.');

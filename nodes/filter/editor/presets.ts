@@ -1,10 +1,13 @@
 import type { Spec } from '../../../src/design/spec.js';
-import type { Recipe } from '../../../src/sensors/recipe.js';
+import type { FieldRecipe, Recipe } from '../../../src/sensors/recipe.js';
+import type { Chain } from '../../../src/sensors/steps/index.js';
 
 export interface Preset {
   label: string;
-  filter: Spec;
-  guards?: Pick<Recipe, 'spikes' | 'wrap' | 'counter'>;
+  filter: Chain;
+  guards?: Pick<Recipe, 'spikes' | 'wrap' | 'counter' | 'send'>;
+  /** Present if it gives several results for a reading. */
+  results?: FieldRecipe[];
   /** Present if it is for a steady stream of samples: the rate to suggest if none is set. */
   sampleRate?: number;
 }
@@ -21,12 +24,26 @@ export const PRESETS: Preset[] = [
   { label: 'Smooth lightly, and react within seconds', filter: { type: 'smooth', time: '2s' } },
   { label: 'Smooth heavily, over ten minutes', filter: { type: 'smooth', time: '10min' } },
   { label: 'Remove spikes, from a signal that moves smoothly', filter: [], guards: { spikes: true } },
+  { label: 'Median, for an echo sounder with false echoes', filter: { type: 'median', count: 5 } },
+  { label: "The last hour's mean", filter: { type: 'mean', time: '1h' } },
+  {
+    label: "Today's lowest and highest",
+    filter: [],
+    results: [
+      { as: 'min', filter: { type: 'min', since: 'day' } },
+      { as: 'max', filter: { type: 'max', since: 'day' } },
+    ],
+  },
+  { label: 'On and off, with hysteresis', filter: { type: 'threshold', on: 23, off: 22 } },
+  { label: 'Send only on a change', filter: [], guards: { send: { deadband: 0 } } },
   { label: 'Wind direction, in degrees', filter: { type: 'smooth', time: '2min' }, guards: { wrap: 360 } },
   { label: 'Remove drift', filter: { type: 'highpass', order: 1, cutoff: 0.001 } },
   { label: 'Rate of change, per minute', filter: { type: 'slope', per: 'min', time: '1min' } },
   { label: "A counter's rate, per hour", filter: { type: 'slope', per: 'h', time: '5min' }, guards: { counter: true } },
   { label: 'Running total over time (integral)', filter: { type: 'total' } },
   { label: 'Watts to kWh', filter: { type: 'total', per: 'h', scale: 0.001 } },
+  { label: "Today's kWh, from watts", filter: { type: 'total', per: 'h', scale: 0.001, since: 'day' } },
+  { label: "Today's use, from a meter's reading", filter: { type: 'change', since: 'day' }, guards: { counter: true } },
   { label: 'Remove mains hum, 50 Hz', filter: hum(50), sampleRate: 1000 },
   { label: 'Remove mains hum, 60 Hz', filter: hum(60), sampleRate: 1000 },
   {

@@ -55,6 +55,7 @@ export class RecentFeed {
     }
     list.value = JSON.stringify((this.source = track?.source));
     this.track = track && {
+      field: track.source.field,
       values: Float64Array.from(track.values, (value) => value ?? NaN),
       timesMs: track.timesMs && Float64Array.from(track.timesMs),
       sampleRate: track.sampleRate,

@@ -2,19 +2,15 @@
 import { numeric } from '../../../src/base/text.js';
 import { FAMILIES } from '../../../src/design/families/index.js';
 import type { FamilyName } from '../../../src/design/spec.js';
+import { CHAIN_STEPS, chainStepOf } from '../../../src/sensors/steps/index.js';
+import { SINCE_ROW } from '../../../src/sensors/steps/since.js';
+import type { Form, Row as StepRow } from '../../../src/sensors/steps/step.js';
 import type { Choice } from '../../common/editor.js';
 
 /** A spec as it is being edited, which may be invalid. */
 export type Draft = Record<string, unknown>;
 
-export interface Row {
-  label: string;
-  /** For a select. The first is the default. */
-  choices?: readonly Choice[];
-  hint?: string;
-  placeholder?: string;
-  /** Default: a number, or several. */
-  format?: 'text' | 'list';
+export interface Row extends StepRow {
   isFrequency?: boolean;
 }
 
@@ -22,6 +18,7 @@ export const TYPES: Choice[] = [
   ['smooth', 'Smooth: average over some time'],
   ['slope', 'Slope: the rate of change'],
   ['total', 'Total: add up over time'],
+  ...Object.entries(CHAIN_STEPS).map(([type, { title }]): Choice => [type, title]),
   ['lowpass', 'Lowpass: keep what is slow'],
   ['highpass', 'Highpass: keep what is fast'],
   ['bandpass', 'Bandpass: keep a band'],
@@ -60,6 +57,7 @@ export const ROWS: Record<string, Row> = {
     ],
   },
   scale: { label: 'Times', placeholder: '1', hint: 'multiplies the result: 0.001 makes kWh of Wh' },
+  since: { ...SINCE_ROW, choices: [['', 'the first reading'], ...SINCE_ROW.choices] },
   cutoff: { label: 'Cutoff', isFrequency: true },
   order: { label: 'Order', placeholder: 'default', hint: 'higher is steeper, and slower' },
   passband: { label: 'Passband', isFrequency: true },
@@ -120,12 +118,10 @@ export const ROWS: Record<string, Row> = {
   unit: { label: 'Unit', choices: ['Hz', 'rad/s', 'rad/sample', ['nyquist', '× Nyquist']] },
 };
 
-/** One way to write a type of spec. */
-export interface Form {
-  label: string;
-  keys: string[];
-  /** Values for the keys that a draft lacks when it changes to this form. The first key tells the forms apart. */
-  starters: Draft;
+/** How a key of a draft is shown. A step brings its own rows. */
+export function rowOf(draft: Draft, key: string): Row {
+  const rows = chainStepOf(draft)?.rows ?? ROWS;
+  return Object.hasOwn(rows, key) ? rows[key] : { label: key };
 }
 
 const firstNumber = (...values: unknown[]): number =>
@@ -168,7 +164,9 @@ function bandForms({ type, family = 'butterworth' }: Draft, frequency: number): 
 }
 
 /** `fit` gets a row where it can matter, or is set. */
-export function formsOf(draft: Draft): Form[] {
+export function formsOf(draft: Draft): readonly Form[] {
+  const step = chainStepOf(draft);
+  if (step) return step.forms;
   const mayFit =
     draft.fit !== undefined ||
     /^(weighting|analog|peaking|.*shelf)$/.test(String(draft.type)) ||
@@ -182,7 +180,7 @@ export const suits = (type: unknown, choice: unknown): boolean =>
 
 /** The value of a select, whose options are all text. */
 export const parseChoice = (key: string, text: string): unknown =>
-  key === 'fit' ? { true: true, false: false }[text] : text;
+  key === 'fit' ? { true: true, false: false }[text] : text || undefined;
 
 function ownFormsOf(draft: Draft): Form[] {
   const frequency = firstNumber(draft.cutoff, draft.passband, draft.frequency);
@@ -194,7 +192,7 @@ function ownFormsOf(draft: Draft): Form[] {
     case 'slope':
       return only(['per', 'time', 'order', 'scale'], { time });
     case 'total':
-      return only(['per', 'scale'], {});
+      return only(['per', 'scale', 'since'], {});
     case 'lowpass':
     case 'highpass':
     case 'bandpass':
@@ -245,7 +243,10 @@ export function formIndexOf(draft: Draft): number {
 
 /** A draft with the keys of a form and no others. */
 export function inForm(draft: Draft, { keys, starters }: Form): Draft {
-  const entries = ['type', ...keys, 'unit'].map((key) => [key, draft[key] ?? starters[key]]);
+  const entries = ['type', ...keys, ...(chainStepOf(draft) ? [] : ['unit'])].map((key) => [
+    key,
+    draft[key] ?? starters[key],
+  ]);
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined)) as Draft;
 }
 

@@ -2,6 +2,7 @@ import { inspectExcerpts, type Inspection, mends } from '../../../src/analysis/i
 import type { Spec } from '../../../src/design/spec.js';
 import type { Track } from '../../../src/sensors/reading-history.js';
 import { hasType } from '../../../src/sensors/steps/cascade.js';
+import { isStep } from '../../../src/sensors/steps/chain.js';
 import { byId, element, inputFor } from '../../common/editor.js';
 import type { ChainForm } from './chain-form.js';
 import type { GuardsForm } from './guards-form.js';
@@ -31,7 +32,9 @@ export function suggest(track: Track | undefined, chain: ChainForm, guards: Guar
   const inspection = inspectExcerpts([track], sampleRate, { isAudio: sampleRate! >= LOWEST_AUDIO_RATE, holds });
   const { summary, findings, recipe } = inspection;
   const isCure = mends(recipe);
-  const keepsFilter = ([chain.spec].flat() as { type: string }[]).some(({ type }) => MEASURES.includes(type));
+  const keepsFilter = ([chain.spec].flat() as { type: string }[]).some(
+    (one) => MEASURES.includes(one.type) || isStep(one),
+  );
   if (isCure) fill(inspection, chain, guards, keepsFilter);
   // Hum in readings that turn out to be evenly spaced is only removed at their rate.
   if (timesMs && recipe.sampleRate && !keepsFilter)

@@ -20,6 +20,11 @@ export interface Cure {
   sampleRate: number | undefined;
   /** One for each excerpt. Absent if the recipe does nothing. */
   replays?: readonly Replay[];
+  /** The name of the output, and further outputs of the first excerpt, for a field that is listed more than once. */
+  label?: string;
+  others?: readonly { label?: string; output: Float64Array }[];
+  /** Whether the output is another quantity than the readings, such as kWh of watts. */
+  changesUnit?: boolean;
   findings?: readonly MarkedFinding[];
 }
 
@@ -64,9 +69,14 @@ export function signalCharts(cure: Cure): Chart[] {
 
   const raws = excerpts.map(({ values }) => values);
   const outputs = outline(seconds, replays?.map(({ output }) => output) ?? []);
-  const ranges = [valuesOf(outline(seconds, acceptedOf(cure))), valuesOf(outputs)];
+  const others = (cure.others ?? []).map(({ label = 'filtered', output }, at): Layer => {
+    return { kind: at % 2 ? 'dashed' : 'line', color: 'text', label, points: outline(seconds, [output]) };
+  });
+  const allOutputs = [outputs, ...others.map(({ points }) => points)].flat();
+  const ranges = [valuesOf(outline(seconds, acceptedOf(cure))), valuesOf(allOutputs)];
   const [rawRange, outputRange, together] = [...ranges, ranges.flat()].map((values) => rangeAround(values));
-  const sharesScale = !replays || rawRange.to - rawRange.from > (together.to - together.from) / 3;
+  const fits = !cure.changesUnit && rawRange.to - rawRange.from > (together.to - together.from) / 3;
+  const sharesScale = !replays || fits;
   const y = { label: '', ...(sharesScale ? together : rawRange) };
 
   // A rejected reading may lie far outside, and is then marked at the edge.
@@ -85,16 +95,19 @@ export function signalCharts(cure: Cure): Chart[] {
       : [];
   });
   const raw: Layer = { kind: 'thin', color: 'second', label: 'raw', points: outline(seconds, raws) };
-  const filtered: Layer = { kind: 'line', color: 'main', label: 'filtered', points: outputs };
+  const filtered: Layer[] = [
+    { kind: 'line', color: 'main', label: cure.label ?? 'filtered', points: outputs },
+    ...others,
+  ];
   const marks: Layer = {
     kind: 'crosses',
     color: 'mask',
     label: `${rejected.length} rejected`,
     points: rejected.filter((_, at) => at % stride === 0),
   };
-  const layers = [raw, ...(replays && sharesScale ? [filtered] : []), ...levels, ...(stride > 0 ? [marks] : [])];
+  const layers = [raw, ...(replays && sharesScale ? filtered : []), ...levels, ...(stride > 0 ? [marks] : [])];
   const charts: Chart[] = [{ title: '', x, y, layers }];
-  return sharesScale ? charts : [...charts, { title: '', x, y: { label: '', ...outputRange }, layers: [filtered] }];
+  return sharesScale ? charts : [...charts, { title: '', x, y: { label: '', ...outputRange }, layers: filtered }];
 }
 
 const levelDb = (power: number): number => 10 * Math.log10(power);

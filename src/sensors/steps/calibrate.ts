@@ -70,11 +70,15 @@ export const calibrate: ChainStep<CalibrateKeys> = {
     if (fields.has('points')) {
       fields.forbid(['factor', 'offset'], 'cannot go with points. Use a calibrate step for each.');
       const points = readPoints(fields.value('points', ''));
-      return mapping((raw) => interpolate(points, raw));
+      return { ...mapping((raw) => interpolate(points, raw)), changesUnit: true };
     }
     const [factor, offset] = [fields.number('factor', FACTOR, 1), fields.number('offset', FINITE, 0)];
     // A factor changes an angle's unit. An offset or a minus sign only turns the scale.
     const scaled = turn && { low: Math.abs(factor) * turn.low, high: Math.abs(factor) * turn.high };
-    return { ...mapping((raw) => factor * raw + offset), gives: { turn: scaled } };
+    return {
+      ...mapping((raw) => factor * raw + offset),
+      changesUnit: Math.abs(Math.log2(Math.abs(factor))) > 1,
+      gives: { turn: scaled },
+    };
   },
 };

@@ -115,6 +115,7 @@ export function planCascade(spec: Spec, { since, limit }: CascadeOptions, contex
     retune: (former, channels) => stepFor(channels, former),
     takesBlocks: !isTotal,
     countsTime: integrates,
+    changesUnit: hasType(spec, 'total', 'slope'),
     memoryMs: smooths ? sum(designed.timeConstantsMs) : undefined,
     warnings: designed.warnings,
   };

@@ -98,6 +98,8 @@ export interface StepPlan {
   readonly needsDates?: boolean;
   /** For timed smoothing, about how long it remembers. */
   readonly memoryMs?: number;
+  /** Whether its output is another quantity than its input, so that a chart gives it a scale of its own. */
+  readonly changesUnit?: boolean;
   /** Of its design, at a fixed rate. */
   readonly warnings?: readonly string[];
   /** How its output differs from its input. */

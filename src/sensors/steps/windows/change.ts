@@ -4,6 +4,7 @@ import { signalAt } from './signal.js';
 
 /** An outage is not marked, so that what a meter has counted during one is not lost. */
 const CHANGE: StatisticKind = {
+  changesUnit: true,
   create: ({ key, between }) => ({
     add() {},
     dropOldest() {},

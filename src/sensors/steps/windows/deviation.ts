@@ -11,5 +11,6 @@ const DEVIATION: Summarizing = {
 
 export const deviation: ChainStep<WindowKeys> = {
   ...describeWindow('Deviation: how much the readings scatter', 'the standard deviation of the readings', 'time'),
-  plan: (fields, context) => planWindow(fields, context, { create: (shape) => new Summarized(DEVIATION, shape) }),
+  plan: (fields, context) =>
+    planWindow(fields, context, { create: (shape) => new Summarized(DEVIATION, shape), changesUnit: true }),
 };

@@ -36,6 +36,7 @@ export interface StatisticKind {
   readonly keepsPoints?: boolean;
   /** Whether it is an average, and so works on angles. */
   readonly takesAngles?: boolean;
+  readonly changesUnit?: boolean;
 }
 
 /** Stamps in seconds since 1970 are only exact to about a quarter of this. */
@@ -85,6 +86,7 @@ export function planWindow(fields: Fields, context: StepContext, kind: Statistic
   };
   const plan = {
     create: () => new Window(settings),
+    changesUnit: kind.changesUnit,
     countsTime: key !== 'count',
     needsTimes: !!since,
     needsDates: !!since,

@@ -11,5 +11,6 @@ const SUM: Summarizing = {
 
 export const sum: ChainStep<WindowKeys> = {
   ...describeWindow('Sum: add up the readings, such as tips of a rain gauge', 'the sum of the readings', 'since'),
-  plan: (fields, context) => planWindow(fields, context, { create: (shape) => new Summarized(SUM, shape) }),
+  plan: (fields, context) =>
+    planWindow(fields, context, { create: (shape) => new Summarized(SUM, shape), changesUnit: true }),
 };
