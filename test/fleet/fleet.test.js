@@ -92,6 +92,27 @@ describe('a message', () => {
     ],
   ])('keeps its shape, and all its other bytes (%#)', (text, wanted) => expect(answering()(text)).toBe(wanted));
 
+  test('gets a result beside its field, and runs of samples in their place', () => {
+    const fields = [
+      { field: 'M.w[0]', as: 'kü' },
+      { field: 'n', as: 'old' },
+    ];
+    expect(answering({ recipe: { filter: DOUBLE, fields } })('{"M":{"w":[1.50]}, "old":7,"n":2.0}')).toBe(
+      '{"M":{"w":[1.50],"kü":3}, "old":4,"n":2.0}',
+    );
+    expect(answering({ recipe: { filter: DOUBLE, fields: [{ as: 'x' }] } })('2')).toBe('{"x":4}');
+    const named = { filter: DOUBLE, arrays: 'channels', fields: [{ field: '[1]', as: 'x' }] };
+    expect(answering({ recipe: named })('[1,2]')).toBe('{"x":4}');
+    expect(answering({ recipe: { filter: DOUBLE, arrays: 'runs', sampleRate: 9 } })('{"x":[1, 2]}')).toBe(
+      '{"x":[2, 4]}',
+    );
+  });
+
+  test.each([
+    [{ filter: [], send: { deadband: 1 } }, 'one output for each reading'],
+    [{ filter: [], fields: [{ field: 'a', filter: { type: 'max', since: 'day' } }] }, 'needs a timeZone'],
+  ])('is never answered by the recipe %j', (recipe, words) => expect(() => answering({ recipe })).toThrow(words));
+
   test('has the time of its timestamp, or else that of the broker, whatever the unit', () => {
     const next = answering({ recipe: { filter: TOTAL, round: 6 }, timestampUnit: 's' });
     next('1');

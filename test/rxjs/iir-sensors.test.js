@@ -49,3 +49,25 @@ test.each([
     expectObservable(cold('a', { a }).pipe(iirSensors(recipe))).toBe('#', {}, error);
   }),
 );
+
+const SPARING = { filter: [], send: { deadband: 0, minInterval: '5ms' } };
+const VALUES = { a: { value: 1 }, b: { value: 2 }, c: { value: 3 }, p: { value: 1, click: 'single' } };
+
+test.each([
+  ['an unchanged reading is not emitted', 'a------a-b|', 'a--------b|'],
+  ['the latest change that came too soon is emitted when minInterval ends', 'abc-------|', 'a----c----|'],
+  ['and the next minInterval counts from then', 'ab-----c----|', 'a----b----c-|'],
+  ['unless a later reading has undone it', 'aba-------|', 'a---------|'],
+  ['the end waits for it', 'ab|', 'a----(b|)'],
+  ['a click is always emitted', 'ap-------|', 'ap-------|'],
+])('with send, %s', (_, input, wanted) =>
+  marbles(({ cold, expectObservable }) =>
+    expectObservable(cold(input, VALUES).pipe(iirSensors(SPARING))).toBe(wanted, VALUES),
+  ),
+);
+
+test('with send, a recording with its own stamps ends at once, as in the library', () =>
+  marbles(({ cold, expectObservable }) => {
+    const stamped = { a: { value: 1, timestamp: 0 }, b: { value: 2, timestamp: 1 } };
+    expectObservable(cold('ab|', stamped).pipe(iirSensors(SPARING))).toBe('a-|', stamped);
+  }));

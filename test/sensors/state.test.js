@@ -26,7 +26,60 @@ const RECIPES = [
   [{ filter: [], spikes: true, gaps: 'fill' }, LAG],
 ];
 
-test('any snapshot, with guards on, resumes with the same bits and the same rejections', () => {
+const windowOf = (withSince) =>
+  fc.oneof(
+    fc.record({ count: fc.integer({ min: 1, max: 7 }) }),
+    fc.record({ time: fc.constantFrom(3, 10, 3000) }),
+    ...(withSince ? [fc.record({ since: fc.constantFrom('hour', 'day') })] : []),
+  );
+
+const chainOf = (isTimed) =>
+  fc.array(
+    fc.oneof(
+      fc
+        .tuple(fc.constantFrom('mean', 'median', 'min', 'max', 'sum', 'deviation', 'change'), windowOf(isTimed))
+        .map(([type, keys]) => ({ type, ...keys })),
+      windowOf(isTimed).map((keys) => ({ type: 'quantile', p: 0.8, ...keys })),
+      fc.constantFrom(
+        smooth(4),
+        TOTAL,
+        { type: 'abs' },
+        { type: 'clamp', range: [0, 22] },
+        { type: 'calibrate', factor: 1.1 },
+        { type: 'threshold', on: 22, off: 20 },
+      ),
+      ...(isTimed ? [fc.constant({ ...TOTAL, since: 'hour' })] : []),
+    ),
+    { maxLength: 4 },
+  );
+
+/** A recipe of random steps, and a chain to retune to. */
+const randomRecipe = (sampleRate) => {
+  const chain = chainOf(!sampleRate);
+  const keys = {
+    filter: chain,
+    fields: chain.map((filter) => ['Probe.*', { field: 'Probe.x', as: 'z', filter, timeout: 20 }]),
+    between: fc.constantFrom('linear', 'hold'),
+    spikes: fc.constant({ jump: 30 }),
+    counter: fc.constant({ rollover: 40 }),
+    warmUp: fc.constant(2),
+    timeout: fc.constant(100),
+    limit: fc.constant([-500, 500]),
+    gaps: fc.constant('fill'),
+    send: fc.constantFrom({ deadband: '2%', maxInterval: 8 }, { minInterval: 3 }),
+    timeZone: fc.constant('Asia/Kolkata'),
+  };
+  return fc.tuple(fc.record(keys, { requiredKeys: ['filter'] }), chain);
+};
+
+test.each([
+  ['with guards on', () => fc.constantFrom(...RECIPES)],
+  ['of a random chain of steps', randomRecipe],
+  [
+    'of a mean direction',
+    () => fc.constant([{ filter: { type: 'mean', time: 9 }, wrap: 360 }, [{ type: 'mean', time: 9 }, LAG]]),
+  ],
+])('any snapshot %s resumes with the same bits and the same rejections', (_, recipesAt) => {
   const value = fc.oneof(
     { weight: 8, arbitrary: fc.integer({ min: 190, max: 230 }).map((tenths) => tenths / 10) },
     { weight: 2, arbitrary: fc.double({ min: -400, max: 400, noNaN: true }) },
@@ -42,10 +95,9 @@ test('any snapshot, with guards on, resumes with the same bits and the same reje
   const steps = fc.array(step, { minLength: 20, maxLength: 60 });
   fc.assert(
     fc.property(
-      fc.constantFrom(...RECIPES),
-      fc.constantFrom(undefined, 2),
+      fc.constantFrom(undefined, 2).chain((sampleRate) => fc.tuple(recipesAt(sampleRate), fc.constant(sampleRate))),
       steps,
-      ([given, other], sampleRate, list) => {
+      ([[given, other], sampleRate], list) => {
         const recipe = { ...given, sampleRate };
         const unbroken = watched(recipe);
         let [resumed, timeMs] = [watched(recipe), START_MS];
