@@ -6,17 +6,24 @@ import { isEmpty, messageProperty, topicReader, wantsReset } from '../common/pro
 import { Sequences } from './sequences.js';
 import { readSettings } from './settings.js';
 
-export default defineNode('tustin-decimate', (config, { red, node, status }) => {
+/** What a node hands to the one that a deploy puts in its place, so that a recording behind it loses no frame. */
+interface RedeployState {
+  madeWith: string;
+  decimators: Decimators;
+  sequences: Sequences;
+}
+
+export default defineNode('tustin-decimate', (config, { red, node, status, inherited }) => {
   const settings = readSettings(config);
   const property = messageProperty(red, 'property', settings.property);
   const topicOf = topicReader(red, settings.stateKey);
-  const decimators = new Decimators({
-    ...settings,
-    label: `msg.${property.path}`,
-    maxKeys: DEFAULT_TOPICS,
-    warn: (text) => node.warn(text),
-  });
-  const sequences = new Sequences();
+  const madeWith = JSON.stringify(settings);
+  const options = { ...settings, label: `msg.${property.path}`, maxKeys: DEFAULT_TOPICS };
+  const former =
+    (inherited as RedeployState | undefined)?.madeWith === madeWith ? (inherited as RedeployState) : undefined;
+  const decimators = new Decimators({ ...options, warn: (text) => node.warn(text) });
+  if (former) decimators.takeOver(former.decimators);
+  const sequences = former?.sequences ?? new Sequences();
   const title = `1 in ${settings.factor}`;
   status.idle(title);
 
@@ -40,5 +47,6 @@ export default defineNode('tustin-decimate', (config, { red, node, status }) => 
       if (typeof message.sampleRate === 'number') message.sampleRate /= settings.factor;
       send(message);
     },
+    close: (): RedeployState => ({ madeWith, decimators, sequences }),
   };
 });

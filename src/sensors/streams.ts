@@ -23,7 +23,7 @@ export interface StreamsOptions extends Pick<ReaderOptions, 'label' | 'arrays'> 
 
 /** For each key, a machine that takes steady samples. It is made anew when the channels or the rate change. */
 export class Streams<Machine> {
-  private readonly streams: RecentMap<Stream<Machine>>;
+  private streams: RecentMap<Stream<Machine>>;
   private readonly reader: Reader;
 
   constructor(
@@ -61,6 +61,11 @@ export class Streams<Machine> {
       columns.get(name)?.forEach((sample, at) => (samples[at * names.length + channel] = sample)),
     );
     return { ...this.streamFor(key, names, names.length, bareRate), reading, samples };
+  }
+
+  /** Goes on with the machines of another, which has the same settings. */
+  takeOver(former: Streams<Machine>): void {
+    this.streams = former.streams;
   }
 
   machineOf(key: string): Machine | undefined {

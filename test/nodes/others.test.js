@@ -77,6 +77,16 @@ describe('tustin-wav-in and tustin-wav-out', () => {
 });
 
 describe('tustin-decimate', () => {
+  test('it stays in step through a deploy, and starts afresh with another factor', async () => {
+    const flow = await deploy({ type: 'decimate', factor: 4 });
+    const kept = async (count) => (await flow.send(...payloads(...Array(count).fill(1)))).length;
+    expect(await kept(2)).toBe(1);
+    await flow.redeploy({ type: 'decimate', factor: 4, name: 'renamed' });
+    expect([await kept(2), await kept(1)]).toEqual([0, 1]);
+    await flow.redeploy({ type: 'decimate', factor: 5 });
+    expect(await kept(1)).toBe(1);
+  });
+
   test('a missing field does not put it out of step', async () => {
     const readings = Array.from({ length: 40 }, (_, at) => (at === 3 ? { x: 1 } : { x: 1, y: 2 }));
     expect(await (await deploy({ type: 'decimate' })).send(...payloads(...readings))).toEqual(
