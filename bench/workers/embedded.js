@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import RED from 'node-red';
 
 /** Runs a flow in a real Node-RED inside this process. */
-export async function embedNodeRed(flow) {
+export async function embedNodeRed(flow, settings = {}) {
   const userDir = mkdtempSync(join(tmpdir(), 'tustin-bench-'));
   writeFileSync(join(userDir, 'flows.json'), JSON.stringify(flow));
   const started = new Promise((resolve) => RED.events.once('flows:started', resolve));
@@ -16,6 +16,7 @@ export async function embedNodeRed(flow) {
     httpNodeRoot: false,
     telemetry: { enabled: false },
     logging: { console: { level: 'off' } },
+    ...settings,
   });
   await RED.start();
   await started;
