@@ -2,10 +2,13 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import JSON5 from 'json5';
 import { describe, expect, test } from 'vitest';
 import * as tustin from 'tustin';
 import * as node from 'tustin/node';
 import * as rxjs from 'tustin/rxjs';
+import { RECIPE_KEYS } from '../dist/src/sensors/recipe.js';
+import { CHAIN_STEPS } from '../dist/src/sensors/steps/index.js';
 import { MAIN, ROOT, sandbox } from './support/command.js';
 import { deploy } from './support/nodes.js';
 
@@ -60,6 +63,26 @@ test.each(examples('json'))('the node in %s passes a constant', async (_, code) 
   ]);
 });
 
+const jobs = read('docs/sensors.md').split('\n### ').slice(1);
+test.each(jobs.map((text) => [text.split('\n')[0], text]))(
+  'the recipe gives the outputs in its table: %s',
+  (_, text) => {
+    const rowOf = (name) =>
+      new RegExp(`^\\| ${name} +\\|(.*)\\|$`, 'm')
+        .exec(text)[1]
+        .split('|')
+        .map((cell) => cell.trim());
+    const valueOf = (cell) => (cell === '–' ? undefined : JSON.parse(cell.replaceAll('`', '')));
+    const sensors = tustin.createSensors({ ...JSON5.parse(/```jsonc\n([^]*?)```/.exec(text)[1]), timeZone: 'UTC' });
+    let day = 1;
+    const outputs = rowOf('Time').map((time, at, times) => {
+      if (time < times[at - 1]) day++;
+      return sensors.next('a', valueOf(rowOf('Reading')[at]), Date.parse(`2026-06-0${day}T${time}Z`));
+    });
+    expect(outputs).toEqual(rowOf('Output').map(valueOf));
+  },
+);
+
 describe('the manual is whole', () => {
   test('every spec in the table of uses can be designed', () => {
     const specs = read('docs/filters.md').match(/(?<=`)\{ "type.*\}(?=`)/g);
@@ -68,12 +91,9 @@ describe('the manual is whole', () => {
     );
   });
 
-  test('every recipe in the table of uses takes readings', () => {
-    const recipes = read('docs/sensors.md').match(/(?<=`)\{ "filter.*\}(?=`)/g);
-    const afterAnHour = (sensors) => [0, 3.6e6].map((timeMs) => sensors.next('a', 90, timeMs))[1];
-    expect(recipes.map((recipe) => afterAnHour(tustin.createSensors(JSON.parse(recipe))))).toEqual(
-      [90, 90, 0, 0, 0.09, 90].map((value) => expect.closeTo(value, 9)),
-    );
+  test('every step and every key of a recipe is in it', () => {
+    const text = read('docs/recipes.md');
+    expect([...Object.keys(CHAIN_STEPS), ...RECIPE_KEYS].filter((name) => !text.includes(`\`${name}\``))).toEqual([]);
   });
 
   test('every export is in it', () => {

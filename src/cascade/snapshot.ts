@@ -6,7 +6,7 @@ import { distance, polar } from '../math/complex.js';
 import { largest, range } from '../math/numbers.js';
 import { Retuner, type FilterInstance } from './retune/retuner.js';
 
-/** A filter's state as plain JSON. Store it whole; its inside is described in docs/running.md. */
+/** A filter's state as plain JSON. Store it whole; its inside is described in docs/state.md. */
 export interface Snapshot {
   readonly format: string;
   readonly version: number;

@@ -47,7 +47,7 @@ export type FieldRecipe = { [Key in keyof Settings]?: Settings[Key] | null } & {
   deadband?: number | string;
 };
 
-/** What to do with readings, as JSON. docs/sensors.md has the rules in full. */
+/** What to do with readings, as JSON. docs/recipes.md has the rules in full. */
 export interface Recipe extends Settings {
   /** In Hz. Readings come at this rate, and their times are not used. */
   sampleRate?: number;

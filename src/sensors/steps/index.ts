@@ -54,7 +54,7 @@ export type StepValues = { readonly [Key in StepKey]?: KeySteps[Key] extends Key
 
 type ChainSteps = typeof CHAIN_STEPS;
 
-/** An entry of a chain that is no linear spec. docs/sensors.md lists the keys of each. */
+/** An entry of a chain that is no linear spec. docs/recipes.md lists the keys of each. */
 export type StepSpec =
   | {
       [Type in keyof ChainSteps]: ChainSteps[Type] extends ChainStep<infer Keys> ? Keys & { type: Type } : never;
