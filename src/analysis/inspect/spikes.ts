@@ -1,7 +1,7 @@
 import { count, list, rounded } from '../../base/text.js';
 import { largest, smallest, sum } from '../../math/numbers.js';
-import type { Recipe } from '../../sensors/recipe.js';
-import { SpikeGuard } from '../../sensors/steps/spikes.js';
+import { readRecipe, type Recipe } from '../../sensors/recipe.js';
+import { replay } from '../replay.js';
 import { type Excerpt, lengthOf, withValues } from './excerpts.js';
 import type { Finding } from './finding.js';
 import { median, quantile, sortedSample, sortedSteps } from './statistics.js';
@@ -129,14 +129,11 @@ function misjudged(excerpts: readonly Excerpt[], spikes: readonly Spike[]): { mi
     const bad = new Set(
       spikes.flatMap((spike) => (spike.values === values ? [spike.at, spike.at + spike.length - 1] : [])),
     );
-    const guard = new SpikeGuard({ jump: undefined, confirm: LONGEST });
-    values.forEach((reading, at) => {
-      const verdict = guard.next(reading, { reading, restart: undefined });
-      if (verdict === 'outvoted') guard.next(reading, { reading, restart: verdict });
-      if (verdict !== 'spike') return;
+    const { rejected } = replay(readRecipe({ filter: [], spikes: true, sampleRate: 1 }), { values });
+    for (const at of rejected) {
       if (bad.has(at)) caught++;
       else refused++;
-    });
+    }
   }
   return { missed: sum(spikes.map(({ length }) => length)) - caught, refused };
 }
