@@ -28,11 +28,11 @@ function stopClock() {
   onTestFinished(() => vi.useRealTimers());
 }
 
-/** Lets time pass, a second at once, and waits each time until a file that is not held up has been read. */
+/** Lets time pass, a quarter of a second at once, and waits each time until a file that is not held up has been read. */
 async function passSeconds(seconds) {
-  for (let left = seconds; left > 0; left--) {
+  for (let left = 4 * seconds; left > 0; left--) {
     await all(rampFile(200));
-    vi.advanceTimersByTime(1000);
+    vi.advanceTimersByTime(250);
   }
   await all(rampFile(200));
 }
@@ -165,6 +165,28 @@ test('work that never ends holds its source at 128 MiB, and there is a warning',
     )
     .subscribe();
   onTestFinished(() => subscription.unsubscribe());
-  await passSeconds(20);
+  await passSeconds(35);
   expect([read, warn.mock.calls]).toEqual([128, [[expect.stringContaining('128 MiB'), 'TustinWarning']]]);
+});
+
+test('work that takes six seconds for each block of a file keeps a few MiB waiting, with no warning', async () => {
+  stopClock();
+  const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  const usualBlock = { samples: new Float64Array(2 ** 15) };
+  let [read, done, finish] = [0, 0];
+  const subscription = rampFile(2000)
+    .pipe(
+      own.map(() => (read++, usualBlock)),
+      paced(() => new Promise((resolve) => (finish = resolve))),
+    )
+    .subscribe();
+  onTestFinished(() => subscription.unsubscribe());
+  await expect.poll(() => read).toBe(2);
+  for (; done < 4; done++) {
+    await passSeconds(6);
+    finish();
+  }
+  expect((read - done) * usualBlock.samples.byteLength).toBeLessThan(8 * 2 ** 20);
+  expect(warn).not.toHaveBeenCalled();
 });

@@ -5,6 +5,9 @@ import { watchStall } from './stall.js';
 /** Past this in one queue there is a warning, and waiting earns its sources no more room. */
 const MOST_WAITING_BYTES = 2 ** 27;
 
+/** A tick makes room for no more than this, or for one block. It comes to 1 MiB a second, which outruns live audio. */
+const BYTES_PER_TICK = 2 ** 18;
+
 /** About what it takes to keep any value in a queue. */
 const ENTRY_BYTES = 512;
 
@@ -81,8 +84,7 @@ export class WorkQueue extends Queue {
 
   override whenNotFull(): Promise<void> {
     this.stopWatching ??= watchStall(
-      // The square is small for work that is merely slow, and reaches a long take within seconds.
-      () => this.widen(2 + (++this.ticks) ** 2, 0),
+      () => this.widen(this.roomAfter(++this.ticks), 0),
       // Nothing is left that could end the work, but for the source.
       () => this.widen(2 + 2 * this.emissions, 2 * this.bytes),
     );
@@ -98,6 +100,12 @@ export class WorkQueue extends Queue {
     this.stopWatching?.();
     this.stopWatching = undefined;
     super.wake();
+  }
+
+  /** Small blocks cost little memory, and a take has many of them, so their room grows with the square of the time. */
+  private roomAfter(ticks: number): number {
+    const affordable = Math.floor((BYTES_PER_TICK * this.emissions) / this.bytes);
+    return 2 + ticks * Math.max(1, Math.min(ticks, affordable));
   }
 
   private widen(room: number, roomBytes: number): void {
