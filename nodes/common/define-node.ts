@@ -22,10 +22,15 @@ export interface Behaviour {
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
 
-/** Makes the function that Node-RED calls to register a node. If `create` throws, the node shows why and stays harmless. */
+/**
+ * Makes the function that Node-RED calls to register a node. If `create` throws, the node shows why and stays harmless.
+ *
+ * @param createStandby What such a node still has to do with the messages that it refuses.
+ */
 export function defineNode(
   type: string,
   create: (config: Config, surroundings: Surroundings) => Behaviour,
+  createStandby?: (surroundings: Surroundings) => Behaviour,
 ): (red: Red) => void {
   return (red) => {
     const redeployStates = new Map<string, unknown>();
@@ -37,11 +42,13 @@ export function defineNode(
         clones.prepare(message);
         this.send(message);
       };
-      const behaviour = createOrRefuse(
-        () => create(config, { red, node: this, status, send, inherited: redeployStates.get(this.id) }),
-        this,
-        status,
-      );
+      const surroundings = { red, node: this, status, send, inherited: redeployStates.get(this.id) };
+      let behaviour: Behaviour;
+      try {
+        behaviour = create(config, surroundings);
+      } catch (error) {
+        behaviour = refusing(error, surroundings, createStandby?.(surroundings));
+      }
       redeployStates.delete(this.id);
       const fail = (error: unknown, done: Done): void => {
         status.fault(messageOf(error));
@@ -79,16 +86,14 @@ export function defineNode(
   };
 }
 
-function createOrRefuse(create: () => Behaviour, node: Node, status: StatusLine): Behaviour {
-  try {
-    return create();
-  } catch (error) {
-    node.error(messageOf(error));
-    status.fault(messageOf(error));
-    return {
-      input() {
-        throw error;
-      },
-    };
-  }
+function refusing(error: unknown, { node, status }: Surroundings, standby: Behaviour | undefined): Behaviour {
+  node.error(messageOf(error));
+  status.fault(messageOf(error));
+  return {
+    input(message, send) {
+      void standby?.input(message, send);
+      throw error;
+    },
+    close: () => standby?.close?.(),
+  };
 }

@@ -12,7 +12,8 @@ import { SenderWatch } from '../common/redeploy.js';
 import { type Connection, isSerial, keyOf, MixWatch, MOST_CONNECTIONS, nameOf } from './connections.js';
 import type { Settings } from './settings.js';
 
-interface RedeployState {
+export interface RedeployState {
+  settings: Settings;
   connections: RecentMap<Connection>;
   sequences: RecentMap<{ channels: number | undefined; latest: Message }>;
   serialSender: SenderWatch;
@@ -38,10 +39,12 @@ export class Decoding {
   ) {
     const { red, node } = surroundings;
     this.state = (surroundings.inherited as RedeployState | undefined) ?? {
+      settings,
       connections: new RecentMap(MOST_CONNECTIONS),
       sequences: new RecentMap(MOST_CONNECTIONS),
       serialSender: new SenderWatch(red, node.id),
     };
+    this.state.settings = settings;
     const { connections, serialSender } = this.state;
     // A serial port that has been opened anew has the same name, but its bytes do not follow on the earlier ones.
     const isPortStillOpen = serialSender.isStillRunning();
@@ -54,12 +57,18 @@ export class Decoding {
   take(bytes: Uint8Array, message: Message): void {
     const { settings } = this;
     const { connections, sequences } = this.state;
-    const sampleRate = this.rateOf(message);
+    let sampleRate: number;
+    try {
+      sampleRate = this.rateOf(message);
+    } catch (error) {
+      this.skip(bytes, message);
+      throw error;
+    }
     const [key, parts] = [keyOf(message), partsOf(message)];
     const isOfFile = !!parts && 'filename' in message;
     // What is left of a file must not shift the next one.
     const known = isOfFile && parts.index === 0 ? undefined : connections.get(key);
-    const connection = known ?? connections.add(key, this.connect(message, sampleRate));
+    const connection = known ?? connections.add(key, this.connect(message));
     const endsFile = isOfFile && isLastPart(parts);
     if (endsFile) connections.delete(key);
 
@@ -75,6 +84,13 @@ export class Decoding {
     // A file's sequence needs all of its parts, even an empty one.
     else if (isOfFile && channels) this.emit(message, { samples: new Float64Array(0), channels, sampleRate });
     else if (decoder.isInDoubt && !isOfFile) this.waitForLines(message, sampleRate, connection);
+  }
+
+  /** Refused bytes still move their stream on. Without them, every later frame would be out of step. */
+  skip(bytes: Uint8Array, message: Message): void {
+    if (this.settings.framing === 'message') return;
+    const [{ connections }, key] = [this.state, keyOf(message)];
+    (connections.get(key) ?? connections.add(key, this.connect(message))).decoder.push(bytes);
   }
 
   /** The end of a file that is being decoded, as one more part with no bytes. It brings no topic or name of its own. */
@@ -108,15 +124,13 @@ export class Decoding {
     return sampleRate ?? checkNumber('msg.sampleRate', numeric(message.sampleRate), POSITIVE);
   }
 
-  private connect(message: Message, sampleRate: number): Connection {
+  private connect(message: Message): Connection {
     const { settings } = this;
     if (isSerial(message)) this.state.serialSender.start();
     // A serial port may have been opened in mid-line.
-    const decoder = new ConnectionDecoder(
-      { ...settings, sampleRate },
-      this.warn,
-      isSerial(message) && settings.framing === 'stream',
-    );
+    const joinedLate = isSerial(message) && settings.framing === 'stream';
+    // Each block gets the rate of its own message when it is sent.
+    const decoder = new ConnectionDecoder({ ...settings, sampleRate: 1 }, this.warn, joinedLate);
     return { decoder, name: nameOf(message), isSerial: isSerial(message), hasSent: false };
   }
 

@@ -4,14 +4,16 @@ import { readBlock } from '../../src/cascade/samples.js';
 import type { Block } from '../../src/formats/block.js';
 import { encodeFrames } from '../../src/formats/block-decoder.js';
 import { Reader } from '../../src/sensors/reading.js';
-import { defineNode } from '../common/define-node.js';
-import type { Message } from '../common/node-red.js';
+import { type Behaviour, defineNode, type Surroundings } from '../common/define-node.js';
+import type { Config, Message } from '../common/node-red.js';
 import { isEndMarker } from '../common/parts.js';
 import { isEmpty, messageProperty, wantsReset } from '../common/property.js';
-import { Decoding } from './decoding.js';
+import { Decoding, type RedeployState } from './decoding.js';
 import { readSettings } from './settings.js';
 
-export default defineNode('tustin-pcm', (config, surroundings) => {
+export default defineNode('tustin-pcm', convert, keepInStep);
+
+function convert(config: Config, surroundings: Surroundings): Behaviour {
   const { red, node, status, send } = surroundings;
   const settings = readSettings(config);
   const property = messageProperty(red, 'property', settings.property);
@@ -70,4 +72,20 @@ export default defineNode('tustin-pcm', (config, surroundings) => {
     },
     close: () => decoding.close(),
   };
-});
+}
+
+/** While its settings are refused, the node follows its streams by the last good ones, to be in step once they are mended. */
+function keepInStep(surroundings: Surroundings): Behaviour {
+  const settings = (surroundings.inherited as RedeployState | undefined)?.settings ?? readSettings({});
+  const property = messageProperty(surroundings.red, 'property', settings.property);
+  const ignore = (): void => undefined;
+  const decoding = new Decoding(settings, surroundings, ignore, ignore);
+  return {
+    input(message) {
+      const value = property.get(message);
+      if (Buffer.isBuffer(value)) decoding.skip(value, message);
+      else if (typeof value === 'string' && settings.encoding === 'text') decoding.skip(Buffer.from(value), message);
+    },
+    close: () => decoding.close(),
+  };
+}

@@ -64,6 +64,29 @@ describe('tustin-pcm', () => {
     expect(samplesIn(flow.outputs.map(({ payload }) => payload)).flat()).toEqual(wanted);
   });
 
+  test.each([
+    ['no sample rate', { sampleRate: '' }],
+    ['a setting that is refused', { channels: 'two' }],
+  ])('the stream is in step again after a time with %s', async (_, mistake) => {
+    const bytes = floats([1, 2, 3, 4, 5, 6, 7, 8], Int16Array);
+    const flow = await deploy(PCM);
+    await flow.send({ payload: bytes.subarray(0, 5) });
+    await flow.redeploy({ ...PCM, ...mistake });
+    await flow.send({ payload: bytes.subarray(5, 11) });
+    expect(flow.errors().at(-1).message).toBeDefined();
+    await flow.redeploy(PCM);
+    await flow.send({ payload: bytes.subarray(11) });
+    expect(samplesIn(flow.outputs.map(({ payload }) => payload)).flat()).toEqual([1, 2, 5, 6, 7, 8]);
+  });
+
+  test('a node whose first settings are refused is in step once they are corrected', async () => {
+    const bytes = floats([1, 2, 3, 4], Int16Array);
+    const flow = await deploy({ ...PCM, channels: 'two' });
+    await flow.send({ payload: bytes.subarray(0, 3) });
+    await flow.redeploy(PCM);
+    expect(samplesIn(await flow.send({ payload: bytes.subarray(3) }))).toEqual([[3, 4]]);
+  });
+
   const TEXT = { type: 'pcm', encoding: 'text', sampleRate: 10 };
   const samplesOut = (flow) => flow.outputs.flatMap(({ payload }) => [...payload.samples]);
 
