@@ -1,5 +1,8 @@
+import { isRecord } from '../../src/base/fields.js';
 import { duration, numeric, rounded } from '../../src/base/text.js';
 import { isBlock } from '../../src/cascade/block.js';
+import { numberNames } from '../../src/sensors/field-search.js';
+import { someOf } from '../../src/sensors/field-watch.js';
 import { Meters } from '../../src/sensors/meters.js';
 import { defineNode } from '../common/define-node.js';
 import { isEmpty, messageProperty, topicReader, wantsReset } from '../common/property.js';
@@ -40,6 +43,19 @@ export default defineNode('tustin-level', (config, { red, node, status }) => {
     );
   }
 
+  let hasWarnedOfText = false;
+
+  function noteText(value: unknown): void {
+    if (hasWarnedOfText || !isRecord(value) || isBlock(value)) return;
+    const numbers = new Set(numberNames(value, undefined, false));
+    const texts = numberNames(value, undefined, true).filter((name) => !numbers.has(name));
+    if (texts.length === 0) return;
+    hasWarnedOfText = true;
+    node.warn(
+      `msg.${property.path} has numbers as text, which are not measured: ${someOf(texts)}. Convert them first.`,
+    );
+  }
+
   return {
     input(message, send) {
       const [topic, value, parts] = [topicOf(message), property.get(message), partsOf(message)];
@@ -50,6 +66,8 @@ export default defineNode('tustin-level', (config, { red, node, status }) => {
       const isLast = !!parts && isLastPart(parts);
       const endsWav = isLast && isBlock(value) && 'position' in value;
       const bareRate = settings.sampleRate ?? (numeric(message.sampleRate) as number | undefined);
+      // Only a topic's first readings are searched, since that takes longer than measuring them.
+      if (!meters.machineOf(topic)) noteText(value);
       const periods = meters.next(topic, value, bareRate, endsWav);
       if (isLast && !endsWav) explainSilence();
       if (periods.length === 0) return;

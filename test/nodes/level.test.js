@@ -78,3 +78,12 @@ test.each([
   expect(flow.warnings()).toEqual([expect.stringMatching(/ended after 500 ms, and a period is 1 s/)]);
   expect(await flow.send({ payload: 1 })).toEqual([4]);
 });
+
+test.each([
+  ['all', { x: '1', y: '2' }, '"x" and "y"'],
+  ['some', { x: 1, y: '2' }, '"y"'],
+])('an object with %s of its numbers as text brings one warning that names them', async (_, reading, names) => {
+  const flow = await deploy(PEAK);
+  await flow.send(...payloads({ x: null }, ...Array.from({ length: 4 }, () => ({ ...reading }))));
+  expect(flow.warnings()).toEqual([expect.stringContaining(`as text, which are not measured: ${names}.`)]);
+});
