@@ -4,13 +4,17 @@ import { RecentMap } from '../../src/base/recent-map.js';
 import { numeric } from '../../src/base/text.js';
 import { checkBlock, isBlock, revived } from '../../src/cascade/block.js';
 import type { NamedBlock } from '../../src/formats/recorder/recorder.js';
+import { numberNames } from '../../src/sensors/field-search.js';
+import { someOf } from '../../src/sensors/field-watch.js';
 import { nameOf } from '../../src/sensors/paths.js';
 import { type Frame, Reader } from '../../src/sensors/reading.js';
+import { isMissing } from '../../src/sensors/vocabulary.js';
 import type { Message } from '../common/node-red.js';
 import type { Settings } from './settings.js';
 
 const LABEL = 'msg.payload';
 const MOST_STREAMS = 2000;
+const NOT_CHANNELS = ['sampleRate'];
 const KINDS = 'a block { samples, channels, sampleRate }, a number, an array or an object such as { x, y, z }';
 
 /** Makes a block of a payload, which may also be a number, an array or an object of channels. */
@@ -18,21 +22,27 @@ export class BlockReader {
   private readonly reader: Reader;
   /** The order of each stream's fields, which its channels keep even if its keys do not. */
   private readonly orders = new RecentMap<readonly string[]>(MOST_STREAMS);
+  private hasWarned = false;
 
-  constructor(private readonly settings: Settings) {
-    this.reader = new Reader({ label: LABEL, arrays: settings.arrays, missing: 'skip', skip: ['sampleRate'] });
+  constructor(
+    private readonly settings: Settings,
+    private readonly warn: (text: string) => void,
+  ) {
+    this.reader = new Reader({ label: LABEL, arrays: settings.arrays, missing: 'skip', skip: NOT_CHANNELS });
   }
 
   read(stream: string, message: Message): NamedBlock {
     const payload = revived(message.payload);
     if (isBlock(payload)) return checkBlock(payload);
-    if (payload === undefined || (typeof payload !== 'object' && typeof numeric(payload) !== 'number'))
+    const known = this.orders.get(stream);
+    const isGap = !!known && payload !== undefined && isMissing(payload);
+    if (!isGap && typeof payload !== 'object' && typeof numeric(payload) !== 'number')
       throw invalid(LABEL, payload, KINDS);
-    const reading = this.reader.read(payload);
+    const reading = this.reader.read(payload, new Set(known));
     const sampleRate = this.rateOf(message);
     if ('samples' in reading) return { samples: reading.samples, channels: 1, sampleRate };
     const { samples, names } = this.channelsOf(stream, reading, payload);
-    return { samples, channels: names.length, sampleRate, ...(isRecord(payload) && names[0] !== '' ? { names } : {}) };
+    return { samples, channels: names.length, sampleRate, ...(names[0] === '' ? {} : { names }) };
   }
 
   private rateOf({ sampleRate, payload }: Message): number {
@@ -53,10 +63,24 @@ export class BlockReader {
       throw invalid(LABEL, payload, KINDS, 'It has lists inside. Send one message for each moment, or a block.');
     const values = new Map(fields.map(({ name, value }) => [name, value]));
     const known = this.orders.get(stream) ?? [];
-    for (const name of missing.map(nameOf)) if (known.includes(name)) values.set(name, NaN);
-    if (values.size === 0) throw invalid(LABEL, payload, KINDS);
-    const isSame = known.length === values.size && known.every((name) => values.has(name));
+    for (const name of isMissing(payload) ? known : missing.map(nameOf))
+      if (known.includes(name)) values.set(name, NaN);
+    const isSame = values.size > 0 && known.length === values.size && known.every((name) => values.has(name));
+    if (!isSame) this.checkChannels(values, payload);
     const names = isSame ? known : this.orders.add(stream, [...values.keys()]);
     return { samples: names.map((name) => values.get(name)!), names };
+  }
+
+  /** Refuses a payload that has none, and names the numbers that are not among them. */
+  private checkChannels(channels: ReadonlyMap<string, number>, payload: unknown): void {
+    const others = isRecord(payload)
+      ? numberNames(payload, NOT_CHANNELS, true).filter((name) => !channels.has(name))
+      : [];
+    if (channels.size === 0)
+      throw invalid(LABEL, payload, KINDS, others.length > 0 ? 'It has numbers only as text. Convert them first.' : '');
+    if (others.length === 0 || this.hasWarned) return;
+    this.hasWarned = true;
+    const cure = 'Send the channels as numbers, side by side in one object.';
+    this.warn(`${LABEL} has numbers that are text or lie deeper, which are not recorded: ${someOf(others)}. ${cure}`);
   }
 }

@@ -2,6 +2,7 @@ import { count } from '../../src/base/text.js';
 import { isBlock, revived } from '../../src/cascade/block.js';
 import { type NamedBlock, Recorder, type SourceMemory } from '../../src/formats/recorder/recorder.js';
 import type { FinishedTake, Notice } from '../../src/formats/recorder/take-writer.js';
+import { isMissing } from '../../src/sensors/vocabulary.js';
 import { type Behaviour, messageOf, type Surroundings } from '../common/define-node.js';
 import { backlogs, resolveFile } from '../common/files.js';
 import { LogLimit } from '../common/log-limit.js';
@@ -40,7 +41,7 @@ export class LiveRecording implements Behaviour {
     const { target, filename, encoding, dither, overwrite } = settings;
     const inherited = surroundings.inherited as RedeployState | undefined;
     const { userDir } = red.settings;
-    this.blocks = new BlockReader(settings);
+    this.blocks = new BlockReader(settings, (text) => node.warn(text));
     this.topicOf = topicReader(red, settings.stateKey);
     this.outlet = inherited?.outlet ?? new Outlet();
     this.recorder = new Recorder({
@@ -109,7 +110,7 @@ export class LiveRecording implements Behaviour {
   private lastBlock(topic: string, message: Message): NamedBlock | undefined {
     if (isBlock(revived(message.payload))) return this.blocks.read(topic, message);
     try {
-      return isTimestamp(message.payload) || message.payload === null ? undefined : this.blocks.read(topic, message);
+      return isTimestamp(message.payload) || isMissing(message.payload) ? undefined : this.blocks.read(topic, message);
     } catch {
       return undefined;
     }

@@ -19,7 +19,7 @@ const USE_LIVE_MODE = 'To record a live stream, set "One file is" to "all blocks
 /** Writes a file for each sequence, and for each block that is part of none. */
 export function writeSequences(settings: Settings, { red, node, status, send }: Surroundings): Behaviour {
   const queue = new Queue();
-  const blocks = new BlockReader(settings);
+  const blocks = new BlockReader(settings, (text) => node.warn(text));
   const giveUp = async (recording: Recording): Promise<void> => {
     if (!recording.hasFailed)
       node.warn(`${recording.path ?? 'A WAV Buffer'} is not written, since its last block never came.`);

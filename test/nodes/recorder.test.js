@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, readFileSync, renameSync, rmSync, statSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { ROOT, sandbox } from '../support/command.js';
 import { deploy, payloads } from '../support/nodes.js';
 import { nodeRed } from '../support/runtime.js';
@@ -62,6 +62,17 @@ describe('tustin-wav-out, recording live', () => {
     await flow.send({ complete: true });
     await expect.poll(() => takes(box)).toEqual(Object.fromEntries(hours.map((hour) => [`${hour}.wav`, [hour, hour]])));
     expect([flow.warnings(), flow.errors()]).toEqual([[], []]);
+  });
+
+  test('the take of a topic that has gone is finished once the others have moved on from its name', async () => {
+    const box = sandbox();
+    const flow = await deploy(BY_NAME);
+    const to = (name, topic, value) => ({ filename: box.path(name), topic, payload: block([value]) });
+    await flow.send(to('1.wav', 'gone', 1), to('own.wav', 'quiet', 0), to('1.wav', 'new', 2), to('2.wav', 'new', 3));
+    const now = performance.now.bind(performance);
+    const clock = vi.spyOn(performance, 'now').mockImplementation(() => now() + 61_000);
+    onTestFinished(() => clock.mockRestore());
+    await expect.poll(() => takes(box)).toEqual({ '1.wav': [1], '1_new.wav': [2] });
   });
 
   test('a name that comes back after its take was finished does not replace it', async () => {
@@ -162,6 +173,8 @@ describe('tustin-wav-out, recording live', () => {
 
   test.each([
     ['numbers', {}, [1, '2', null, 3], 1, [1, 2, NaN, 3]],
+    ['numbers with gaps', {}, [1, 'unavailable', 3], 1, [1, NaN, 3]],
+    ['objects with gaps', {}, [{ x: 1, y: 2 }, null, { x: '3', y: 4 }], 2, [1, 2, NaN, NaN, 3, 4]],
     ['arrays', {}, [[1, 2], Int16Array.of(3), Float32Array.of(4)], 1, [1, 2, 3, 4]],
     [
       'arrays of channels',
@@ -198,10 +211,27 @@ describe('tustin-wav-out, recording live', () => {
     [{ payload: 1 }, 'needs a sample rate'],
     [{ payload: 1, sampleRate: 0.5 }, 'a whole number of Hz'],
     [{ payload: { x: [1, 2], y: [3, 4] }, sampleRate: 10 }, 'lists inside'],
+    [{ payload: { x: '1', y: '2' }, sampleRate: 10 }, 'only as text'],
   ])('a stream of %j is refused, in ten errors and no more', async (message, words) => {
     const flow = await deploy({ ...LIVE, filename: sandbox().path('take.wav') });
     await flow.send(...Array.from({ length: 100 }, () => ({ ...message })));
     expect(errorTexts(flow)).toEqual(Array(10).fill(expect.stringContaining(words)));
+  });
+
+  test.each([
+    [{ x: 1, y: '2' }, '"y"'],
+    [{ temperature: 1, accel: { x: 2 } }, '"accel.x"'],
+  ])('one warning names the numbers of %j that are not recorded', async (reading, names) => {
+    const flow = await deploy({ ...LIVE, filename: sandbox().path('take.wav'), sampleRate: 10 });
+    await flow.send(...payloads(reading, reading, reading));
+    expect(flow.warnings()).toEqual([expect.stringContaining(`not recorded: ${names}.`)]);
+  });
+
+  test('an empty payload beside msg.complete is no reading', async () => {
+    const box = sandbox();
+    const flow = await deploy({ ...LIVE, filename: box.path('take.wav'), sampleRate: 10 });
+    await flow.send({ payload: 1 }, { payload: '', complete: true });
+    await expect.poll(() => takes(box)).toEqual({ 'take.wav': [1] });
   });
 
   test('a Buffer that a deploy has cut off is sent', async () => {

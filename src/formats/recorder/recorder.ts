@@ -18,7 +18,7 @@ const MOVED_ON_MS = 2000;
 /** A source whose shape changes this often, each time within a few seconds, is several sources with one topic. */
 const MOST_QUICK_CHANGES = 10;
 const QUICK_MS = 5000;
-/** A take that has been idle for this long makes room for a new one, if there is no other. */
+/** A take that has been idle for this long ends if other topics have left its name, or if a new one needs its room. */
 const IDLE_MS = 60_000;
 const TICK_MS = 100;
 /** How long `close` waits for the disk, which is less than Node-RED waits for it; and how long it goes on trying. */
@@ -54,6 +54,8 @@ interface OpenTake<Detail> {
   latestMs: number;
   /** The longest that its source has been away at other names. */
   turnMs: number;
+  /** Whether another topic has moved on from its name. A source that has gone, such as a closed connection, never does. */
+  isNameOver?: boolean;
   bytes: number;
 }
 
@@ -222,9 +224,11 @@ export class Recorder<Detail> {
   private tick(): void {
     for (const entry of this.open) {
       const { topic, path, latestMs, turnMs } = entry;
-      if (!this.isLeft(entry) || performance.now() - latestMs < Math.max(MOVED_ON_MS, 3 * turnMs)) continue;
+      const waitMs = this.isLeft(entry) ? Math.max(MOVED_ON_MS, 3 * turnMs) : entry.isNameOver ? IDLE_MS : Infinity;
+      if (performance.now() - latestMs < waitMs) continue;
       this.movedOnMs.add(JSON.stringify([topic, path]), latestMs);
       this.end(entry, 'movedOn');
+      for (const other of this.open) other.isNameOver ||= other.path === path;
     }
     this.writer.shed();
     void this.writer.write();
