@@ -1,8 +1,11 @@
 // Finds the numbers of a payload that are to be filtered.
 import { invalid, quote, TustinError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
-import { numeric } from '../base/text.js';
-import { ANY, isContainer, ownValue, type Path, type Selector, type PathPart, stepsInto } from './paths.js';
+import type { Tag } from './lists/format.js';
+import { formatOf, isCalled, readList } from './lists/index.js';
+import { ListWalk } from './lists/walk.js';
+import { asNumber, fromLong } from './long.js';
+import { ANY, isContainer, isWithin, ownValue, type Path, type Selector } from './paths.js';
 import { Place } from './place.js';
 import { isDate, isMissing } from './vocabulary.js';
 
@@ -24,8 +27,13 @@ export interface SearchOptions {
   readonly takesAnyText?: boolean;
 }
 
-/** The names of the fields that have been measurements before. Text in those is a fault, and not just text. */
-export type Known = Pick<Set<string>, 'has'>;
+/** The fields that have been measurements before. */
+export interface Known {
+  /** By name. Text in such a field is a fault, and not just text. */
+  has(name: string): boolean;
+  /** Their paths tell, for one thing, which name goes with an alias. `heardAt` grows with each message. */
+  all?(): readonly { readonly target: { readonly source: Path }; readonly heardAt: number }[];
+}
 
 export const labelOf = (label: string, name: string): string => (name === '' ? label : `${label}.${name}`);
 
@@ -59,6 +67,7 @@ export class FieldSearch {
   readonly missing: Path[] = [];
   /** The name of the first long list of numbers that it has come across. */
   longList: string | undefined;
+  readonly lists = new ListWalk();
   private readonly names = new Set<string>();
   private visits = 0;
 
@@ -74,7 +83,7 @@ export class FieldSearch {
     const { label, missing } = this.options;
     if (this.names.has(name)) return;
     if (this.names.add(name).size > LIMITS.fields) checkFieldCount(label, this.names.size, this.cureForSize());
-    const number = numeric(value);
+    const number = asNumber(value);
     if (typeof number === 'number') this.fields.push({ name, path, value: number });
     else if (missing === 'skip' && isMissing(value)) this.missing.push(path);
     else if (this.options.takesAnyText) this.fields.push({ name, path, value: NaN });
@@ -84,10 +93,11 @@ export class FieldSearch {
   /** The measurements at the top level; or if there are none, those at any depth. It returns whether it stayed on top. */
   takeMeasurements(payload: object): boolean {
     const root = Place.root();
-    const steps = this.stepsAt(root, payload);
-    steps.forEach((step, at) => this.consider(root.child(step), childAt(payload, step, at), false));
+    this.forEachIn(root, payload, undefined, (place, value) => this.consider(place, value, false));
     if (this.names.size > 0) return true;
-    steps.forEach((step, at) => this.descend(root.child(step), childAt(payload, step, at), false));
+    // The top level is walked twice, and counts once.
+    this.visits = 0;
+    this.forEachIn(root, payload, undefined, (place, value) => this.descend(place, value, false, payload));
     return false;
   }
 
@@ -97,25 +107,24 @@ export class FieldSearch {
   }
 
   /** Takes every measurement below a place. */
-  descend(place: Place, value: unknown, takesText: boolean): void {
-    if (!isContainer(value) || place.meaning.isNeverMeasured) return;
-    this.stepsAt(place, value).forEach((step, at) => {
-      const [inner, child] = [place.child(step), childAt(value, step, at)];
+  descend(place: Place, value: unknown, takesText: boolean, holder?: object): void {
+    if (!isContainer(value) || place.meaning.isNeverMeasured || place.isLabel || isBody(place, value)) return;
+    this.forEachIn(place, value, holder, (inner, child) => {
       this.consider(inner, child, takesText);
-      this.descend(inner, child, takesText);
+      this.descend(inner, child, takesText, value);
     });
   }
 
-  private follow(place: Place, value: unknown, steps: Selector['readings'][number]): boolean {
+  private follow(place: Place, value: unknown, steps: Selector['readings'][number], holder?: object): boolean {
     if (value === undefined) return false;
     const { path, name } = place;
     if (path.length === steps.length) {
       // Among the elements of a list, one may well be a switch or a text.
-      const isReading = !steps.includes(ANY) || typeof numeric(value) === 'number' || this.known?.has(name);
+      const isReading = !steps.includes(ANY) || typeof asNumber(value) === 'number' || this.known?.has(name);
       this.noteList(place, value);
       if (steps.at(-1) === ANY) this.consider(place, value, true);
       else if (isReading && !isContainer(value)) this.take(place, value);
-      this.descend(place, value, true);
+      this.descend(place, value, true, holder);
       return true;
     }
     if (!isContainer(value)) {
@@ -123,20 +132,37 @@ export class FieldSearch {
       return false;
     }
     const step = steps[path.length];
-    if (step === ANY) {
-      const follows = (own: PathPart, at: number): boolean =>
-        this.follow(place.child(own), childAt(value, own, at), steps);
-      return this.stepsAt(place, value).filter(follows).length > 0;
+    let isFound = false;
+    const goOn = (inner: Place, child: unknown): void => {
+      isFound = this.follow(inner, child, steps, value) || isFound;
+    };
+    if (step === ANY) this.forEachIn(place, value, holder, goOn);
+    else if (!Array.isArray(value)) goOn(place.child(step), ownValue(value, step));
+    else if (/^\d+$/.test(step)) this.forElementAt(place, value, Number(step), holder, goOn);
+    else {
+      this.forEachIn(place, value, holder, (inner, child) => {
+        const own = inner.path.at(-1);
+        if (typeof own === 'object' && isCalled(own, step)) goOn(inner, child);
+      });
     }
-    const key = Array.isArray(value) && /^\d+$/.test(step) ? Number(step) : step;
-    return this.follow(place.child(key), ownValue(value, key), steps);
+    return isFound;
+  }
+
+  private forElementAt(place: Place, list: unknown[], at: number, holder: object | undefined, visit: Visit): void {
+    const isShort = list.length <= LIMITS.payloadValues && isContainer(list[at]);
+    const listing = isShort && readList(list, holder);
+    if (!listing || !formatOf(listing.tags[0])?.ignoresIndex) return visit(place.child(at), ownValue(list, at));
+    for (const [step, element, index] of this.lists.membersOf(list, holder)) {
+      const [key, value, details] = step as Tag;
+      if (index === at) visit(place.child([key, value, { ...details!, at }]), element);
+    }
   }
 
   /** Takes a value that nobody has named, if it is a measurement. */
   private consider(place: Place, value: unknown, takesText: boolean): void {
     const { name, meaning } = place;
-    if (this.options.skip?.includes(name) || meaning.isNeverMeasured || place.isTag) return;
-    const number = takesText ? numeric(value) : value;
+    if (this.options.skip?.includes(name) || meaning.isNeverMeasured || place.isLabel) return;
+    const number = takesText ? asNumber(value) : fromLong(value);
     const isKnown = !!this.known?.has(name);
     // A meter's reading may pass the present time by chance, so only its name can unseat a known field.
     const isMeasured = typeof number === 'number' ? !isDate(meaning, number, isKnown ? NaN : this.timeMs) : isKnown;
@@ -155,20 +181,39 @@ export class FieldSearch {
     return cureForSize(this.options) + runs;
   }
 
-  private stepsAt({ path }: Place, container: object): readonly PathPart[] {
+  private forEachIn(place: Place, container: object, holder: object | undefined, visit: Visit): void {
+    if (Array.isArray(container)) {
+      this.count(place, container.length);
+      for (const [step, element] of this.lists.membersOf(container, holder, () => this.knownTags(place)))
+        visit(place.child(step), element);
+    } else {
+      const keys = Object.keys(container);
+      this.count(place, keys.length);
+      for (const key of keys) visit(place.child(key), (container as Record<string, unknown>)[key]);
+    }
+  }
+
+  private knownTags({ path }: Place): Tag[] {
+    return (this.known?.all?.() ?? [])
+      .filter(({ target: { source } }) => typeof source[path.length] === 'object' && isWithin(source, path))
+      .sort((a, b) => b.heardAt - a.heardAt)
+      .map(({ target }) => target.source[path.length] as Tag);
+  }
+
+  private count({ path }: Place, values: number): void {
     const { label } = this.options;
-    const steps =
-      Array.isArray(container) && container.length > LIMITS.payloadValues ? undefined : stepsInto(container);
-    this.visits += steps?.length ?? Infinity;
-    if (steps && path.length < LIMITS.payloadDepth && this.visits <= LIMITS.payloadValues) return steps;
+    this.visits += values;
+    if (path.length < LIMITS.payloadDepth && this.visits <= LIMITS.payloadValues) return;
     const limit =
       this.visits > LIMITS.payloadValues ? `${LIMITS.payloadValues} values` : `${LIMITS.payloadDepth} levels`;
     throw new TustinError('LIMIT_EXCEEDED', label, `${label} is past the limit of ${limit}. ${this.cureForSize()}`);
   }
 }
 
-const childAt = (container: object, step: PathPart, index: number): unknown =>
-  (container as Record<string, unknown>)[typeof step === 'string' ? step : index];
+type Visit = (place: Place, value: unknown) => void;
+
+/** The bytes of a Sparkplug payload, as JSON writes a Buffer. */
+const isBody = ({ name }: Place, value: object): boolean => name === 'body' && ownValue(value, 'type') === 'Buffer';
 
 function cureFor(value: unknown, options: SearchOptions): string {
   if (isMissing(value)) {

@@ -16,6 +16,7 @@ export function someOf(names: readonly string[]): string {
 /** Warns once of numbers that are left out deeper down, of samples that are not taken as such, or of named fields that never come. */
 export class FieldWatch {
   private hasWarned = false;
+  private hasToldOfSeries = false;
   private readonly awaited: Set<string>;
   private readonly seen = new Set<string>();
   private payloads = 0;
@@ -43,6 +44,14 @@ export class FieldWatch {
     if (this.hasWarned) return;
     const problem = `${labelOf(this.options.label, name)} is a long list of numbers, which are not taken as samples.`;
     this.say(`${problem} ${RUNS_CURE} If each is a sensor of its own, set it to "channels".`);
+  }
+
+  /** After a search that came across several readings of one thing. */
+  noteSeries(): void {
+    if (this.hasToldOfSeries) return;
+    this.hasToldOfSeries = true;
+    const problem = `${this.options.label} has several readings of one name. Only the latest is filtered.`;
+    this.warn(`${problem} To filter them all, send each on its own, with its time.`);
   }
 
   /** After a search that found nothing but numbers sent as text. */

@@ -1,9 +1,10 @@
 // Places inside a payload: how users name them, and how values are put there.
 import { isRecord } from '../base/fields.js';
 import { isFloatArray } from '../cascade/samples.js';
-
-/** An element of a list that says what it is, as in `{ "name": "flow", "value": 3 }`. It may move about in its list. */
-export type Tag = readonly [key: string, value: string | number];
+import { ListEditor } from './lists/editor.js';
+import type { Tag } from './lists/format.js';
+import { isCalled, isLabel } from './lists/index.js';
+import { isLong } from './long.js';
 
 export type PathPart = string | number | Tag;
 
@@ -40,9 +41,12 @@ const textOf = (step: PathPart): string => String(typeof step === 'object' ? ste
 /** Whether it names a channel of a block, or an element of a bare list, as `[1]` does. */
 export const isChannel = ({ text }: Selector): boolean => /^\[(\d+|\*)\]$/.test(text);
 
+const fits = (part: string, step: PathPart): boolean =>
+  typeof step === 'object' ? isCalled(step, part) : part === String(step);
+
 /** The reading of a selector that leads to this path or to a place above it, if there is one. */
 export const partsFitting = ({ readings }: Selector, path: Path): SelectorParts | undefined =>
-  readings.find((parts) => parts.every((part, at) => part === ANY || (at < path.length && part === textOf(path[at]))));
+  readings.find((parts) => parts.every((part, at) => part === ANY || (at < path.length && fits(part, path[at]))));
 
 /** "Meter.Watts.0". It tells the fields of one sensor apart. */
 export const nameOf = (path: Path): string =>
@@ -61,58 +65,103 @@ export function nameIn(payload: string, place: string): string | undefined {
 export const isWithin = (path: Path, outer: Path): boolean =>
   outer.every((step, at) => at < path.length && textOf(step) === textOf(path[at]));
 
-/** Sparkplug's and SenML's keys for it. */
-const TAG_KEYS = ['alias', 'name', 'n'];
-
-function tagsOf(list: readonly unknown[]): Tag[] | undefined {
-  if (!list.every(isRecord)) return undefined;
-  const isTag = (key: string, value: unknown): boolean => typeof value === (key === 'alias' ? 'number' : 'string');
-  const key = TAG_KEYS.find((one) => list.every((item) => isTag(one, item[one])));
-  const tags = key === undefined ? undefined : list.map((item): Tag => [key, item[key] as Tag[1]]);
-  return new Set(tags?.map(textOf)).size === list.length ? tags : undefined;
-}
-
-export const isContainer = (value: unknown): value is object => Array.isArray(value) || isRecord(value);
-
-export const stepsInto = (container: object): readonly PathPart[] =>
-  Array.isArray(container) ? (tagsOf(container) ?? Array.from(container, (_, at) => at)) : Object.keys(container);
+/** A Long is one number, and not an object of two. */
+export const isContainer = (value: unknown): value is object =>
+  Array.isArray(value) || (isRecord(value) && !isLong(value));
 
 /** Only what the container itself holds, so that `constructor` or `length` is just text. */
 export const ownValue = (container: object, key: string | number): unknown =>
   Object.prototype.propertyIsEnumerable.call(container, key) ? (container as Record<string, unknown>)[key] : undefined;
 
-function indexOfTag(list: unknown[], [key, value]: Tag): number {
-  const at = list.findIndex((item) => isRecord(item) && item[key] === value);
-  return at < 0 ? list.push({ [key]: value }) - 1 : at;
+/** Whether a value has something at the rest of a path. */
+function has(value: unknown, path: Path, depth: number): boolean {
+  if (depth === path.length - 1 || !isContainer(value)) return isContainer(value);
+  const step = path[depth];
+  if (typeof step !== 'object') return has(ownValue(value, step), path, depth + 1);
+  return Array.isArray(value) && value.some((item) => isRecord(item) && item[step[0]] === step[1]);
+}
+
+/** The copy of a payload, as values are put into it. */
+class Draft {
+  private editors: Map<unknown, ListEditor> | undefined;
+
+  /** `draft` with a value at a path. It is `original`, and then is copied first; or it is a copy of that already. */
+  put(draft: unknown, original: unknown, path: Path, depth: number, value: unknown, holder?: unknown): unknown {
+    if (depth === path.length) return value;
+    const step = path[depth];
+    // Snapshots of version 1 may have the halves of a Long as fields.
+    if ((step === 'low' || step === 'high') && isLong(draft)) return draft;
+    const wasList = Array.isArray(draft);
+    const isList =
+      typeof step === 'string'
+        ? wasList && /^\d+$/.test(step)
+        : wasList || typeof step === 'object' || !isRecord(draft);
+    let copy = draft as Record<string, unknown>;
+    if (!(isList ? wasList : isRecord(draft))) copy = (isList ? [] : {}) as typeof copy;
+    else if (draft === original) copy = (isList ? (draft as unknown[]).slice() : { ...copy }) as typeof copy;
+
+    let [key, own] = [step as string | number, value];
+    if (typeof step === 'object') {
+      const editor = this.editorOf(copy as unknown as unknown[], holder);
+      key = editor.indexOf(step, (element) => has(element, path, depth + 1));
+      if (typeof value === 'number') own = value - editor.baseOf(key, path[depth + 1]);
+    }
+    const before = isContainer(original) ? (original as typeof copy)[key] : undefined;
+    const inner = this.put(Object.hasOwn(copy, key) ? copy[key] : undefined, before, path, depth + 1, own, copy);
+    if (key !== '__proto__') copy[key] = inner;
+    else Object.defineProperty(copy, key, { value: inner, enumerable: true, writable: true, configurable: true });
+    return copy;
+  }
+
+  private editorOf(list: unknown[], holder: unknown): ListEditor {
+    const editors = (this.editors ??= new Map<unknown, ListEditor>());
+    if (!editors.has(list)) editors.set(list, new ListEditor(list, isRecord(holder) ? holder : {}));
+    return editors.get(list)!;
+  }
+}
+
+type Places = readonly { path: Path }[];
+
+/** A payload with other values at some paths, which are made if need be. Whatever changes is copied first. */
+export function putValues(payload: unknown, places: Places, values: readonly unknown[]): unknown {
+  if (ArrayBuffer.isView(payload) && isFloatArray(payload)) {
+    const numbers = putValues([...payload], places, values) as (number | null)[];
+    return payload.map((_, at) => numbers[at] ?? NaN);
+  }
+  const draft = new Draft();
+  return places.reduce((copy, { path }, at) => draft.put(copy, payload, path, 0, values[at]), payload);
+}
+
+const isTagOfFormat = (step: PathPart): step is Tag => typeof step === 'object' && step.length > 2;
+
+/** An empty Signal K delta, if all the places have one context. */
+function deltaOf(places: Places): object | null {
+  const contexts = new Set(places.map(({ path }) => (typeof path[1] === 'object' ? path[1][2]?.context : undefined)));
+  const [context] = contexts;
+  return context && contexts.size === 1 ? { context } : null;
 }
 
 /**
- * `draft` with a value at a path. It is `original`, and then is copied first; or it is a copy of that already.
+ * The same for all the fields that a sensor has, of which some may not belong in this payload: those of another Signal K
+ * context, and those that an older snapshot has by their place, or that are no measurements, in a list of a known format.
  */
-function put(draft: unknown, original: unknown, path: Path, depth: number, value: unknown): unknown {
-  if (depth === path.length) return value;
-  const step = path[depth];
-  const wasList = Array.isArray(draft);
-  const isList =
-    typeof step === 'string' ? wasList && /^\d+$/.test(step) : wasList || typeof step === 'object' || !isRecord(draft);
-  const fits = isList ? wasList : isRecord(draft);
-  let copy = draft as Record<string, unknown>;
-  if (!fits) copy = (isList ? [] : {}) as typeof copy;
-  else if (draft === original) copy = (isList ? (draft as unknown[]).slice() : { ...copy }) as typeof copy;
+export function withValues(payload: unknown, places: Places, values: readonly unknown[]): unknown {
+  const lists = new Map<string, Tag>();
+  for (const { path } of places)
+    path.forEach((step, at) => isTagOfFormat(step) && lists.set(nameOf(path.slice(0, at)), step));
+  if (lists.size === 0) return putValues(payload, places, values);
 
-  const key = typeof step === 'object' ? indexOfTag(copy as unknown as unknown[], step) : step;
-  const before = isContainer(original) ? (original as typeof copy)[key] : undefined;
-  const inner = put(Object.hasOwn(copy, key) ? copy[key] : undefined, before, path, depth + 1, value);
-  if (key !== '__proto__') copy[key] = inner;
-  else Object.defineProperty(copy, key, { value: inner, enumerable: true, writable: true, configurable: true });
-  return copy;
-}
-
-/** A payload with other values at some paths, which are made if need be. Whatever changes is copied first. */
-export function withValues(payload: unknown, places: readonly { path: Path }[], values: readonly unknown[]): unknown {
-  if (ArrayBuffer.isView(payload) && isFloatArray(payload)) {
-    const numbers = withValues([...payload], places, values) as (number | null)[];
-    return payload.map((_, at) => numbers[at] ?? NaN);
-  }
-  return places.reduce((draft, { path }, at) => put(draft, payload, path, 0, values[at]), payload);
+  const belongs = (step: PathPart, at: number, path: Path): boolean => {
+    const tag = typeof step === 'string' ? undefined : lists.get(nameOf(path.slice(0, at)));
+    if (!tag) return true;
+    if (typeof step !== 'object' || isLabel(tag, path[at + 1])) return false;
+    if (step[2]?.format !== 'signalk-updates') return true;
+    const delta = path
+      .slice(0, at - 1)
+      .reduce<unknown>((outer, key) => (isContainer(outer) ? ownValue(outer, textOf(key)) : undefined), payload);
+    return !isRecord(delta) || (delta.context || undefined) === step[2].context;
+  };
+  const kept = places.map(({ path }) => path.every(belongs));
+  const isKept = (_: unknown, at: number): boolean => kept[at];
+  return putValues(payload ?? deltaOf(places.filter(isKept)), places.filter(isKept), values.filter(isKept));
 }

@@ -1,3 +1,4 @@
+import { isLabel } from './lists/index.js';
 import { nameOf, type Path, type PathPart } from './paths.js';
 import { type Meaning, meaningOf } from './vocabulary.js';
 
@@ -12,8 +13,8 @@ export class Place {
   readonly name: string;
   /** Of the nearest key, for an element of a list. */
   readonly meaning: Meaning;
-  /** Whether it holds what its element is called. */
-  readonly isTag: boolean;
+  /** Whether it holds what its element is called, or something else that is no measurement in the list's format. */
+  readonly isLabel: boolean;
   private children: Map<string | number, Place> | undefined;
   private tagged: Map<string | number, Place> | undefined;
 
@@ -21,7 +22,7 @@ export class Place {
     const [key, above] = [path.findLast((step) => typeof step === 'string') ?? '', path.at(-2)];
     this.name = nameOf(path);
     this.meaning = meaningOf(key);
-    this.isTag = typeof above === 'object' && above[0] === key;
+    this.isLabel = typeof above === 'object' && isLabel(above, path.at(-1));
   }
 
   /** The payload itself. */
@@ -33,11 +34,11 @@ export class Place {
   child(step: PathPart): Place {
     const isTagged = typeof step === 'object';
     const known = (this[isTagged ? 'tagged' : 'children'] ??= new Map<string | number, Place>());
-    const key = isTagged ? `${step[0]} ${step[1]}` : step;
+    const key = !isTagged ? step : step[2] ? JSON.stringify(step) : `${step[0]} ${step[1]}`;
     let place = known.get(key);
     if (!place) {
       known.set(key, (place = new Place([...this.path, step])));
-      Place.remembered += 1 + place.name.length;
+      Place.remembered += 1 + Math.max(place.name.length, String(key).length);
     }
     return place;
   }

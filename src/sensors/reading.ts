@@ -16,7 +16,8 @@ import {
   type SearchOptions,
 } from './field-search.js';
 import { FieldWatch, someOf } from './field-watch.js';
-import { isChannel, isContainer, partsFitting, type Path, type Selector, withValues } from './paths.js';
+import { asNumber, isLong } from './long.js';
+import { isChannel, isContainer, partsFitting, type Path, type Selector, putValues } from './paths.js';
 import { Place } from './place.js';
 import type { Arrays } from './recipe.js';
 import { findRuns, isInnermost } from './run-search.js';
@@ -39,6 +40,8 @@ export interface Run {
 export interface Frame {
   fields: readonly Field[];
   missing: readonly Path[];
+  /** Whether some values are not as the payload writes them, but have SenML's base value added. */
+  hasBases?: boolean;
   readonly rebuild: Rebuild;
 }
 
@@ -83,7 +86,8 @@ export class Reader {
     const value = takesBlocks ? revived(given) : given;
     const search = new FieldSearch(this.options, known, timeMs);
     if (isBuffer(value)) search.take(Place.root(), this.textIn(value));
-    else if (typeof value !== 'object' || value === null || isDateObject(value)) search.take(Place.root(), value);
+    else if (typeof value !== 'object' || value === null || isDateObject(value) || isLong(value))
+      search.take(Place.root(), value);
     else if (isBlock(value) && takesBlocks) return this.blockRun(value);
     else if (!ArrayBuffer.isView(value) && (!Array.isArray(value) || value.some(isContainer)))
       this.searchObject(search, value);
@@ -105,7 +109,7 @@ export class Reader {
     if (fields) this.watch?.noteFound(payload, fields.filter(isFound));
     if (runs.length === 0 && missing === 'error')
       throw new TustinError('INVALID_VALUE', label, `${label} has no list of samples, and arrays is "runs".`);
-    return { runs, rebuild: (values, places = runs) => withValues(payload, places, values) };
+    return { runs, rebuild: (values, places = runs) => putValues(payload, places, values) };
   }
 
   private textIn(bytes: Uint8Array): string {
@@ -121,6 +125,7 @@ export class Reader {
     const found = fields?.filter((selector) => search.takeSelected(payload, selector));
     const stayedOnTop = !found && search.takeMeasurements(payload);
     if (search.longList !== undefined && this.options.arrays === 'samples') this.watch?.noteLongList(search.longList);
+    if (search.lists.hasSeries) this.watch?.noteSeries();
     if (found) this.watch?.noteFound(payload, found);
     else if (stayedOnTop) this.watch?.noteTopLevel(payload, search.fields);
     if (search.fields.length > 0) return;
@@ -142,10 +147,11 @@ export class Reader {
     return this.frameOf(search, model);
   }
 
-  private frameOf({ fields, missing }: FieldSearch, payload: unknown): Frame {
+  private frameOf({ fields, missing, lists }: FieldSearch, payload: unknown): Frame {
     const gap = this.options.gaps === 'error' && fields.find(({ value }) => !Number.isFinite(value));
     if (gap) throw gapError('input', gap.value, labelOf(this.options.label, gap.name));
-    return { fields, missing, rebuild: (values, places = fields) => withValues(payload, places, values) };
+    const rebuild: Rebuild = (values, places = fields) => putValues(payload, places, values);
+    return { fields, missing, hasBases: lists.hasBases, rebuild };
   }
 
   private blockRun(given: PlacedBlock): Run {
@@ -179,7 +185,7 @@ export class Reader {
         `${label} is a Buffer. Decode it first, as with a tustin-pcm node.`,
       );
     const numbers = Array.from(list, (item, at) => {
-      const number = numeric(item);
+      const number = asNumber(item);
       if (typeof number === 'number') return number;
       if (this.options.missing === 'error' || !isMissing(item)) throw invalid(`${label}[${at}]`, item, 'a number');
       missing?.add(at);

@@ -2,7 +2,8 @@
 import { TustinError } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import { checkFieldCount, cureForSize, isNumberList, type SearchOptions } from './field-search.js';
-import { isContainer, partsFitting, stepsInto } from './paths.js';
+import { ListWalk } from './lists/walk.js';
+import { isContainer, partsFitting } from './paths.js';
 import { Place } from './place.js';
 import { isDate } from './vocabulary.js';
 
@@ -25,20 +26,19 @@ export function findRuns(payload: object, options: SearchOptions): { place: Plac
 
   const found: ReturnType<typeof findRuns> = [];
   let visits = 0;
-  const visit = (place: Place, value: unknown): void => {
+  const lists = new ListWalk();
+  const visit = (place: Place, value: unknown, holder?: object): void => {
     if (isInnermost(value)) {
       if (isWanted(place, value)) checkFieldCount(label, found.push({ place, list: value }), cureForSize(options));
       return;
     }
     if (!isContainer(value)) return;
-    const parts = stepsInto(value);
+    const parts = Array.isArray(value) ? lists.membersOf(value, holder) : Object.entries(value);
     if ((visits += parts.length) > LIMITS.payloadValues || place.path.length >= LIMITS.payloadDepth) {
       const limit = `${LIMITS.payloadValues} values or ${LIMITS.payloadDepth} levels round its runs`;
       throw new TustinError('LIMIT_EXCEEDED', label, `${label} is past the limit of ${limit}.`);
     }
-    parts.forEach((part, at) =>
-      visit(place.child(part), (value as Record<string, unknown>)[typeof part === 'string' ? part : at]),
-    );
+    for (const [step, inner] of parts) visit(place.child(step), inner, value);
   };
   visit(Place.root(), payload);
   return found;

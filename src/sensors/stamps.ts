@@ -1,5 +1,5 @@
 import { invalid } from '../base/error.js';
-import { numeric } from '../base/text.js';
+import { asNumber, fromLong } from './long.js';
 
 export const STAMP_UNITS = ['s', 'ms', 'us', 'ns'] as const;
 export type StampUnit = (typeof STAMP_UNITS)[number];
@@ -28,7 +28,7 @@ export interface StampOptions {
   readonly cure?: string;
 }
 
-/** Reads the times of readings: numbers in one unit, Dates or ISO text. */
+/** Reads the times of readings: numbers or Longs in one unit, Dates or ISO text. */
 export class Stamps {
   private readonly unit: StampUnit;
   private readonly perSecond: number;
@@ -44,7 +44,7 @@ export class Stamps {
 
   /** In milliseconds, or NaN if it is no time. */
   parse(stamp: unknown): number {
-    const time = typeof stamp === 'number' ? stamp : typeof stamp === 'bigint' ? Number(stamp) : numeric(stamp);
+    const time = typeof stamp === 'number' ? stamp : typeof stamp === 'bigint' ? Number(stamp) : asNumber(stamp);
     if (typeof time === 'number') return this.perSecond === 1 ? time * 1000 : time / (this.perSecond / 1000);
     if (isDateObject(time)) return time.getTime();
     if (typeof time !== 'string' || !ISO_TIME.test(time)) return NaN;
@@ -64,7 +64,7 @@ export class Stamps {
   /** A time in the form that `model` has. */
   write(timeMs: number, model: unknown): unknown {
     if (isDateObject(model)) return new Date(timeMs);
-    return typeof numeric(model) === 'string' ? new Date(timeMs).toISOString() : timeMs * (this.perSecond / 1000);
+    return typeof asNumber(model) === 'string' ? new Date(timeMs).toISOString() : timeMs * (this.perSecond / 1000);
   }
 
   /** The unit is never guessed: a board's milliseconds since boot look like seconds since 1970 after 18 days. */
@@ -75,7 +75,7 @@ export class Stamps {
     const given = (timeMs / 1000) * this.perSecond;
     if (this.hasWarned || given < 1e9) return;
     const likely = STAMP_UNITS.find((other) => isAboutNow((1000 * given) / PER_SECOND[other]));
-    if (!likely || Number.isNaN(Number(stamp)) || isDateObject(stamp)) return;
+    if (!likely || Number.isNaN(Number(fromLong(stamp))) || isDateObject(stamp)) return;
     this.hasWarned = true;
     const advice = unit ? `If so, set timestampUnit to "${likely}".` : 'If so, convert it.';
     this.warn(`${label} looks like ${WORDS[likely]} since 1970, but counts as ${WORDS[this.unit]}. ${advice}`);

@@ -1,6 +1,6 @@
 // Adds columns to a log: at the end of each row of a table, and beside their field in a line of JSON.
 import { isUtf8 } from 'node:buffer';
-import { type Path, withValues } from '../../sensors/paths.js';
+import { type Path, putValues } from '../../sensors/paths.js';
 import { editJson } from '../json-edit.js';
 import { type Dialect, EMPTIED } from './batch.js';
 import { parseLine } from './json-lines.js';
@@ -34,7 +34,7 @@ export function jsonAdder(added: readonly AddedColumn[]): ColumnAdder {
       const given = [...added.keys()].filter((at) => !Number.isNaN(values[at]));
       const numbers = given.map((at) => (values[at] === EMPTIED ? null : Number(values[at].toPrecision(12))));
       const [parsed, end] = [parseLine(line), LINE_END.exec(line)![0]];
-      const changed = withValues(
+      const changed = putValues(
         parsed,
         given.map((at) => added[at]),
         numbers,

@@ -46,6 +46,8 @@ export class Batch {
   private readonly rowSpans: Int32Array;
   /** For each cell, in the order of the text: its start, its end, and its index among the samples. */
   private readonly cellSpans: Int32Array;
+  /** By index among the samples, how much less a cell shows than its reading. */
+  private readonly bases = new Map<number, number>();
 
   constructor(private readonly dialect: Dialect) {
     this.width = dialect.marks.length;
@@ -68,6 +70,7 @@ export class Batch {
 
   open(bytes: Buffer, start: number): void {
     [this.bytes, this.start, this.rows] = [bytes, start, 0];
+    this.bases.clear();
   }
 
   close(end: number): void {
@@ -86,6 +89,13 @@ export class Batch {
     cellSpans[at] = start;
     cellSpans[at + 1] = end;
     cellSpans[at + 2] = slot;
+  }
+
+  /** Gives a cell that has just been set another reading. Its result is written less the difference. */
+  resolve(slot: number, reading: number): void {
+    const at = this.rows * this.width + slot;
+    this.bases.set(at, reading - this.all.samples[at]);
+    this.all.samples[at] = reading;
   }
 
   addRow({ start, end, line }: { start: number; end: number; line: number }, seconds: number, sensor: number): void {
@@ -109,7 +119,7 @@ export class Batch {
     stride = this.width,
     onRow?: (row: number, start: number, end: number) => void,
   ): Buffer {
-    const { bytes, width, cellSpans, rowSpans } = this;
+    const { bytes, width, cellSpans, rowSpans, bases } = this;
     const { marks, delimiter, empty } = this.dialect;
     const { samples } = this.all;
     const room = this.end - this.start + results.length * (LONGEST_NUMBER + 2);
@@ -127,8 +137,9 @@ export class Batch {
       for (let cell = 3 * first; cell < 3 * (first + width); cell += 3) {
         const start = cellSpans[cell];
         const slot = cellSpans[cell + 2];
-        const result = results[row * stride + slot];
+        let result = results[row * stride + slot];
         if (start < 0 || Number.isNaN(result) || result === samples[first + slot]) continue;
+        if (bases.size > 0) result -= bases.get(first + slot) ?? 0;
         at = copy(bytes, from, start, output, at);
         from = cellSpans[cell + 1];
         if (result === EMPTIED) at += output.write(empty, at, 'latin1');

@@ -1,4 +1,5 @@
 // What a cell holds.
+import { longInJson } from '../../sensors/long.js';
 import { parseStamp } from './dates.js';
 import { readable } from './narrow-text.js';
 import { type DecimalMark, NumberReader } from './numbers.js';
@@ -81,6 +82,8 @@ export class CellReader extends NumberReader {
   private readText(row: Row, column: number, mark: DecimalMark | undefined): number {
     const text = (this.text = textOf(row, column));
     if (isNumber(text)) return this.readSpelt(text, mark);
+    const long = longInJson(text);
+    if (long !== undefined) return this.readSpelt(BigInt(long).toString(), mark);
     this.kind = 'gap';
     if (isGap(text) || this.markers.includes(text)) return NaN;
     const parts = /\d/.test(text) && unwrap(row.bytes.toString('latin1', this.start, this.end));

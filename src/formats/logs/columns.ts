@@ -4,6 +4,8 @@ import { badLog } from './log-error.js';
 
 /** What the start of a log shows of its columns, be it a table or JSON Lines. */
 export interface Columns {
+  /** In JSON Lines, columns that need no --by however they change: the fields are kept apart by them already. */
+  readonly identifying?: ReadonlySet<number>;
   /** Empty where the log gives none. */
   readonly names: string[];
   /** Of each name, or of the last key in it, as the vocabulary takes them. */

@@ -2,8 +2,10 @@
 import { TustinError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import { wordsOf } from '../../base/text.js';
-import { checkFieldCount } from '../../sensors/field-search.js';
-import { isContainer, isWithin, nameOf, parseSelector, type Path, withValues } from '../../sensors/paths.js';
+import { checkFieldCount, type Known } from '../../sensors/field-search.js';
+import { formatOf, readList } from '../../sensors/lists/index.js';
+import { fromLong } from '../../sensors/long.js';
+import { isContainer, isWithin, nameOf, parseSelector, type Path, putValues } from '../../sensors/paths.js';
 import { Reader } from '../../sensors/reading.js';
 import { type Columns, SAMPLE_ROWS } from './columns.js';
 import { findMarks, Mark } from './json-marks.js';
@@ -15,6 +17,7 @@ import { CELLS } from './vocabulary.js';
 
 /** Its columns grow as further fields come. */
 export interface JsonColumns extends Columns {
+  readonly identifying: Set<number>;
   readonly paths: Path[];
   readonly indexes: Map<string, number>;
 }
@@ -38,7 +41,9 @@ export function parseLine(narrow: string): object | undefined {
 function columnAt(columns: JsonColumns, path: Path, name = nameOf(path)): number {
   if (!columns.indexes.has(name)) {
     columns.indexes.set(name, columns.names.push(name) - 1);
-    columns.words.push(wordsOf(path.findLast((step) => typeof step === 'string') ?? ''));
+    const key = path.findLast((step) => typeof step === 'string') ?? '';
+    // The base time of a SenML pack.
+    columns.words.push(name === '0.bt' ? 'time' : wordsOf(key));
     columns.paths.push(path);
   }
   return columns.indexes.get(name)!;
@@ -47,14 +52,25 @@ function columnAt(columns: JsonColumns, path: Path, name = nameOf(path)): number
 /** Level by level, so that a time at the top comes before one deeper down. */
 function cellsIn(columns: JsonColumns, payload: object): string[] {
   const cells: string[] = [];
-  const waiting: [Path, unknown][] = [[[], payload]];
-  for (const [path, value] of waiting) {
+  const waiting: { path: Path; value: unknown; holder?: object; isIdentified?: boolean }[] = [
+    { path: [], value: payload },
+  ];
+  for (const { path, value, holder, isIdentified } of waiting) {
     if (!isContainer(value)) {
-      if (columns.names.length < LIMITS.fields / 2 || columns.indexes.has(nameOf(path)))
-        cells[columnAt(columns, path)] = typeof value === 'string' ? value : JSON.stringify(value);
+      if (columns.names.length >= LIMITS.fields / 2 && !columns.indexes.has(nameOf(path))) continue;
+      const column = columnAt(columns, path);
+      cells[column] = typeof value === 'string' ? value : JSON.stringify(fromLong(value));
+      if (isIdentified || (path.at(-1) === 'context' && 'updates' in holder!)) columns.identifying.add(column);
     } else if (path.length < LIMITS.payloadDepth && waiting.length < LIMITS.fields) {
+      const isList = Array.isArray(value);
+      const hasFormat = isIdentified || (isList && !!formatOf(readList(value, holder)?.tags[0]));
       for (const [key, inner] of Object.entries(value).slice(0, LIMITS.fields))
-        waiting.push([[...path, Array.isArray(value) ? Number(key) : key], inner]);
+        waiting.push({
+          path: [...path, isList ? Number(key) : key],
+          value: inner,
+          holder: value,
+          isIdentified: hasFormat,
+        });
     }
   }
   return cells;
@@ -86,6 +102,7 @@ export function findJsonColumns(head: Buffer, { firstLine = 1 }: LogOptions): Js
     sample,
     firstLine,
     notes: [],
+    identifying: new Set(),
     paths: [],
     indexes: new Map(),
   };
@@ -99,10 +116,12 @@ export function findJsonColumns(head: Buffer, { firstLine = 1 }: LogOptions): Js
 export class JsonRows implements Rows {
   readonly starts: number[] = [];
   readonly ends: number[] = [];
+  resolved: ReadonlyMap<number, number> | undefined;
   private readonly lines = new Scanner(ONE_COLUMN);
   private readonly reader: Reader;
   private readonly marks: Mark[] = [];
-  private readonly known = new Set<string>();
+  private readonly heard = new Map<string, { target: { source: Path }; heardAt: number }>();
+  private readonly known: Known = { has: (name) => this.heard.has(name), all: () => [...this.heard.values()] };
   private missing: readonly Path[] = [];
 
   /**
@@ -165,17 +184,20 @@ export class JsonRows implements Rows {
 
   private locate(text: string, payload: object): true {
     const { columns, starts, ends, marks, start } = this;
-    const present = [...this.pinned, ...this.fieldsOf(payload)];
+    const present = [
+      ...this.fieldsOf(payload),
+      ...this.pinned.map((column) => ({ column, path: columns.paths[column] })),
+    ];
     while (starts.length < columns.paths.length)
       [starts[marks.length], ends[marks.length], marks[marks.length]] = [-1, -1, new Mark(marks.length)];
     starts.fill(-1);
-    const places = present.map((column) => ({ path: columns.paths[column] }));
+    // The pinned columns come last, since a mark in one may hide what an element is called.
     findMarks(
       text,
-      withValues(
+      putValues(
         payload,
-        places,
-        present.map((column) => marks[column]),
+        present,
+        present.map(({ column }) => marks[column]),
       ),
       (column, from, to) => {
         starts[column] = start + from;
@@ -185,7 +207,7 @@ export class JsonRows implements Rows {
     return true;
   }
 
-  private fieldsOf(payload: object): number[] {
+  private fieldsOf(payload: object): { column: number; path: Path }[] {
     const { columns } = this;
     try {
       const reading = this.reader.read(payload, this.known);
@@ -194,10 +216,20 @@ export class JsonRows implements Rows {
           'this is a run of samples, and a line of a log is one moment. Give --arrays channels or --fields.',
         );
       this.missing = reading.missing;
-      const found = reading.fields.map(({ path, name }) => columnAt(columns, path, name));
-      for (const { name } of reading.fields) this.known.add(name);
-      checkFieldCount('The log', this.known.size);
-      return [...found, ...reading.missing.flatMap((path) => columns.indexes.get(nameOf(path)) ?? [])];
+      const found = reading.fields.map(({ path, name, value }) => ({
+        column: columnAt(columns, path, name),
+        path,
+        value,
+      }));
+      this.resolved = reading.hasBases ? new Map(found.map(({ column, value }) => [column, value])) : undefined;
+      for (const { name, path } of reading.fields)
+        this.heard.set(name, { target: { source: path }, heardAt: this.line });
+      checkFieldCount('The log', this.heard.size);
+      const gaps = reading.missing.flatMap((path) => {
+        const column = columns.indexes.get(nameOf(path));
+        return column === undefined ? [] : [{ column, path }];
+      });
+      return [...found, ...gaps];
     } catch (error) {
       if (!(error instanceof TustinError)) throw error;
       throw new TustinError(error.code, error.key, `Line ${this.line}: ${error.message}`);

@@ -13,6 +13,8 @@ interface Level {
   readonly value: unknown;
   /** An index in a list. In an object, it is absent while a key is due. */
   key: string | number | undefined;
+  /** Where it opens. */
+  readonly start: number;
 }
 
 /**
@@ -28,11 +30,13 @@ export function findMarks(
   onClosed?: (container: unknown, end: number) => unknown,
 ): void {
   const levels: Level[] = [];
-  let level: Level = { value: [marked], key: 0 };
+  let level: Level = { value: [marked], key: 0, start: 0 };
   TOKEN.lastIndex = 0;
   for (let match = TOKEN.exec(text); match; match = TOKEN.exec(text)) {
     const token = match[0];
     if (token === '}' || token === ']') {
+      // A Long is one value, though it is written as an object.
+      if (level.value instanceof Mark) onFound(level.value.id, level.start, match.index + 1);
       onClosed?.(level.value, match.index);
       level = levels.pop()!;
     } else if (level.key === undefined) {
@@ -42,7 +46,7 @@ export function findMarks(
       const value = isContainer(level.value) ? ownValue(level.value, level.key) : undefined;
       if (token === '{' || token === '[') {
         levels.push(level);
-        level = { value, key: token === '[' ? 0 : undefined };
+        level = { value, key: token === '[' ? 0 : undefined, start: match.index };
         continue;
       }
       const quotes = token.startsWith('"') ? 1 : 0;

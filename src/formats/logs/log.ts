@@ -125,6 +125,7 @@ export class Log {
         const value = cells.readCell(rows, filtered[slot], dialect.marks[slot]);
         const isAbsent = Number.isNaN(value) && (cells.kind === 'text' || rows.lacks(filtered[slot]));
         batch.setCell(slot, isAbsent ? ABSENT : value, cells.start, cells.end);
+        if (rows.resolved && !Number.isNaN(value)) batch.resolve(slot, rows.resolved.get(filtered[slot]) ?? value);
       }
       batch.addRow(rows, clock ? clock(rows) : NaN, keys.indexOf(rows));
     }

@@ -38,6 +38,8 @@ export interface Row {
 }
 
 export interface Rows extends Row {
+  /** By column, the readings of a row whose cells hold only what is left after a base value, as in SenML. */
+  readonly resolved?: ReadonlyMap<number, number>;
   /** Takes the next piece of the text, or none at its end. */
   feed(piece?: Uint8Array): void;
   /** Moves on to the next row, if all of it has been fed. */

@@ -36,7 +36,9 @@ function sortsOthers(columns: Columns, column: number): boolean {
 export function findSeveralSensors({ columns, tallies, time }: Survey): string | undefined {
   const column = tallies.findIndex(
     (tally, at) =>
-      !time.includes(at) && (isNamedSo(tally, columns.words[at]) || (at < MOST_COLUMNS && sortsOthers(columns, at))),
+      !time.includes(at) &&
+      !columns.identifying?.has(at) &&
+      (isNamedSo(tally, columns.words[at]) || (at < MOST_COLUMNS && sortsOthers(columns, at))),
   );
   if (column < 0) return undefined;
   const [first, second] = cellsOf(columns, column);
