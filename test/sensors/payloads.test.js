@@ -172,6 +172,14 @@ test('t is a measurement in a list that is no SenML', () => {
   expect(doubled([{ n: 'attic', t: 20, h: 40, v: 3 }])).toEqual([{ n: 'attic', t: 40, h: 80, v: 6 }]);
 });
 
+test.each([
+  (room, v) => ({ n: 'temp', room, v }),
+  (room, value) => ({ name: 'temp', room, type: 'Float', value }),
+  (room, value) => ({ path: 'temp', room, value }),
+])('elements of one name that differ by a key of their own are no series (%#)', (element) => {
+  expect(doubled([element('a', 1), element('b', 2)])).toEqual([element('a', 2), element('b', 4)]);
+});
+
 describe('a snapshot of version 1, with one reading of each payload', () => {
   const stored = JSON.parse(readFileSync(new URL('../fixtures/sensors-v1-lists.json', import.meta.url), 'utf8'));
   function restored(name) {
@@ -262,6 +270,7 @@ describe('JSON Lines', () => {
     const text = linesOf(rows(FORMATS[name](1)));
     const log = await open(text);
     expect(log.columnNames).toHaveLength(2);
+    expect(log.leftAlone.join()).not.toContain('unless');
     const seconds = [];
     for await (const { readings } of log.batches(true)) seconds.push(...readings.seconds);
     expect(seconds.map((one) => one - seconds[0])).toEqual(rows((at) => at));

@@ -61,6 +61,7 @@ function findMeasurements(survey: Survey, warnings: string[]): Choice {
   const unread = [...tallies.keys()].filter(
     (column) =>
       !tallies[column].first &&
+      !columns.identifying?.has(column) &&
       ![...time, ...keys].includes(column) &&
       isNumber(columns.sample[0][column] ?? '') &&
       !options.missingMarker,

@@ -4,7 +4,7 @@ import { badLog } from './log-error.js';
 
 /** What the start of a log shows of its columns, be it a table or JSON Lines. */
 export interface Columns {
-  /** In JSON Lines, columns that need no --by however they change: the fields are kept apart by them already. */
+  /** In JSON Lines, the places in a list whose fields go by their names. They need no --by, and are not left out. */
   readonly identifying?: ReadonlySet<number>;
   /** Empty where the log gives none. */
   readonly names: string[];

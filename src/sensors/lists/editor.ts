@@ -8,14 +8,18 @@ export class ListEditor {
   /** Without those of the elements that are left alone. */
   private readonly tags: (Tag | undefined)[];
 
+  /** The search goes on from the last find, since values mostly come in the order of the list. */
+  private latest = 0;
+
   constructor(
     private readonly list: unknown[],
     private readonly holder: Element,
   ) {
     this.listing = readList(list, holder);
     const { tags = [], unmeasured = [], earlier = [] } = this.listing ?? {};
-    const leftAlone = new Set<unknown>([...unmeasured, ...earlier]);
-    this.tags = tags.map((tag, at) => (leftAlone.has(list[at]) ? undefined : tag));
+    const leftAlone =
+      unmeasured.length + earlier.length > 0 ? new Set<unknown>([...unmeasured, ...earlier]) : undefined;
+    this.tags = tags.map((tag, at) => (leftAlone?.has(list[at]) ? undefined : tag));
   }
 
   /** @param hasRest Chooses among elements with one tag, as several updates from one source are. */
@@ -23,12 +27,16 @@ export class ListEditor {
     const { list, tags } = this;
     const [key, value] = tag;
     const format = formatOf(this.listing?.tags[0]) ?? formatOf(tag);
-    const found: number[] = [];
-    list.forEach((item, at) => {
+    const matches = (at: number): boolean => {
       const own = tags[at];
-      if (format && own ? (format.isSame?.(own, tag) ?? own[1] === value) : this.isPlain(item, at, tag)) found.push(at);
-    });
-    if (found.length > 0) return (found.length > 1 ? found.findLast((at) => hasRest(list[at])) : undefined) ?? found[0];
+      return format && own ? (format.isSame?.(own, tag) ?? own[1] === value) : this.isPlain(list[at], at, tag);
+    };
+    const withRest = format?.repeatsTags ? list.findLastIndex((item, at) => matches(at) && hasRest(item)) : -1;
+    if (withRest >= 0) return withRest;
+    for (let tried = 0; tried < list.length; tried++) {
+      const at = (this.latest + tried) % list.length;
+      if (matches(at)) return (this.latest = at);
+    }
     tags[list.length] = tag[2] && tag;
     return list.push(formatOf(tag)?.create(tag, list.filter(isRecord), this.holder) ?? { [key]: value }) - 1;
   }

@@ -40,6 +40,8 @@ export interface ListFormat {
   readonly labels: readonly string[];
   /** Whether an element keeps its tag even if `fields` chooses it by its index. */
   readonly ignoresIndex?: boolean;
+  /** Whether several elements that hold measurements may have one tag. */
+  readonly repeatsTags?: boolean;
   /** It is undefined for a list of another format. `holder` is the object that has the list in it. */
   read(list: readonly Element[], holder: Element): Listing | undefined;
   /** Whether the tag that `read` gave stands for the same thing as another. By default their values are compared. */
@@ -60,6 +62,10 @@ export function defined<Some extends object>(some: Some): Some {
   return kept;
 }
 
+/** Whether any has a key that its format lacks. That key may be what tells two elements of one name apart. */
+export const hasOtherKeys = (elements: readonly Element[], keys: readonly string[]): boolean =>
+  elements.some((element) => Object.keys(element).some((key) => !keys.includes(key)));
+
 /** All but the latest of each name. Where times are equal or unknown, the last in the list is the latest. */
 export function earlierOf(
   list: readonly Element[],
@@ -67,6 +73,9 @@ export function earlierOf(
   times: readonly number[] = [],
 ): Element[] {
   const latest = new Map<unknown, number>();
-  names.forEach((name, at) => times[at] < times[latest.get(name) ?? at] || latest.set(name, at));
+  names.forEach((name, at) => {
+    const isOlder = times[at] < times[latest.get(name) ?? at];
+    if (!isOlder) latest.set(name, at);
+  });
   return list.filter((_, at) => latest.get(names[at]) !== at);
 }

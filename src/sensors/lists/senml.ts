@@ -1,9 +1,10 @@
 // The records of SenML, RFC 8428. A base field holds for its own record and all later ones, until it is given again.
-import { defined, earlierOf, type Element, type ListFormat, type Tag, textIn } from './format.js';
+import { defined, earlierOf, type Element, hasOtherKeys, type ListFormat, type Tag, textIn } from './format.js';
 
 const BASES = ['bn', 'bt', 'bu', 'bv', 'bs', 'bver'];
 const VALUES = ['v', 'vs', 'vb', 'vd', 's'];
 const NUMBERS = ['v', 's', 't', 'ut'];
+const KEYS = ['n', 'u', 't', 'ut', ...VALUES];
 
 const hasAny = (record: Element, keys: readonly string[]): boolean => keys.some((key) => key in record);
 const numberIn = (value: unknown): number => (typeof value === 'number' ? value : 0);
@@ -40,10 +41,12 @@ export const senml: ListFormat = {
     });
     const names = list.map((record, at) => (hasAny(record, VALUES) ? tags[at][1] : record));
     const times = list.map(({ t }, at) => numberIn(bases[at].bt) + numberIn(t));
+    const earlier = earlierOf(list, names, times);
+    if (!list.some((record) => hasAny(record, BASES)) && hasOtherKeys(earlier, KEYS)) return undefined;
     return {
       tags,
       unmeasured: list.filter((record) => !hasAny(record, ['v', 's'])),
-      earlier: earlierOf(list, names, times),
+      earlier,
       bases: bases.map(({ bv, bs }) => ({ v: numberIn(bv), s: numberIn(bs) })),
     };
   },

@@ -1,6 +1,6 @@
 // The deltas of Signal K: `{ context, updates: [{ $source, values: [{ path, value }] }] }`.
 import { isRecord } from '../../base/fields.js';
-import { defined, earlierOf, type Element, type ListFormat, type Tag, textIn } from './format.js';
+import { defined, earlierOf, type Element, hasOtherKeys, type ListFormat, type Tag, textIn } from './format.js';
 
 const isValue = (one: unknown): one is Element => isRecord(one) && typeof one.path === 'string' && 'value' in one;
 
@@ -19,6 +19,7 @@ const isUnmeasured = ({ path }: Element): boolean => path === '' || (path as str
 
 export const signalKUpdates: ListFormat = {
   labels: ['source', 'meta'],
+  repeatsTags: true,
   ignoresIndex: true,
 
   read(list, holder) {
@@ -46,8 +47,7 @@ export const signalKValues: ListFormat = {
     if (!list.every(isValue)) return undefined;
     const paths = list.map(({ path }) => path as string);
     const earlier = earlierOf(list, paths).filter((one) => !isUnmeasured(one));
-    // Further keys may be what tells two elements of one path apart.
-    if (earlier.some((one) => Object.keys(one).length > 2)) return undefined;
+    if (hasOtherKeys(earlier, ['path', 'value'])) return undefined;
     const tags = paths.map((path): Tag => ['path', path, { format: 'signalk-values' }]);
     return { tags, earlier, unmeasured: list.filter(isUnmeasured) };
   },

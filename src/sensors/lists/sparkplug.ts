@@ -1,11 +1,24 @@
 // The metrics of Sparkplug B. A birth gives each a name and perhaps an alias, and later data may have only the alias.
 import { asNumber } from '../long.js';
-import { defined, earlierOf, type Element, type ListFormat, type Tag, textIn } from './format.js';
+import { defined, earlierOf, type Element, hasOtherKeys, type ListFormat, type Tag, textIn } from './format.js';
 
 const NUMBER_TYPE = /^(U?Int(8|16|32|64)|Float|Double|Template)$/;
 const OTHER_TYPE = /^(Boolean|String|Text|UUID|DateTime|DataSet|Bytes|File)$/;
 /** The session's number, and settings. */
 const NOT_MEASURED = /^(bdSeq$|(Node|Device) Control\/)/;
+const LABELS = ['alias', 'properties', 'metadata'];
+const KEYS = [
+  ...LABELS,
+  'name',
+  'type',
+  'value',
+  'timestamp',
+  'isHistorical',
+  'isTransient',
+  'isNull',
+  'dataType',
+  'datatype',
+];
 
 function aliasOf({ alias }: Element): number | undefined {
   const number = asNumber(alias);
@@ -14,22 +27,27 @@ function aliasOf({ alias }: Element): number | undefined {
 
 const isMetric = (one: Element): boolean => textIn(one.name) !== undefined || aliasOf(one) !== undefined;
 
-const isTelling = (one: Element): boolean =>
-  'value' in one &&
-  (aliasOf(one) !== undefined || [NUMBER_TYPE, OTHER_TYPE].some((type) => type.test(textIn(one.type) ?? '')));
+const hasType = ({ type }: Element, types: RegExp): boolean => typeof type === 'string' && types.test(type);
+
+/** A name and a value alone could be anything. */
+const isTypical = (one: Element): boolean =>
+  'value' in one && (aliasOf(one) !== undefined || hasType(one, NUMBER_TYPE) || hasType(one, OTHER_TYPE));
+
+const isUnmeasured = (one: Element): boolean =>
+  hasType(one, OTHER_TYPE) || NOT_MEASURED.test(textIn(one.name) ?? '') || one.isHistorical === true;
 
 const nameIn = ([key, value, details]: Tag): unknown => details?.name ?? (key === 'name' ? value : undefined);
 const aliasIn = ([key, value, details]: Tag): unknown =>
   details ? details.alias : key === 'alias' ? value : undefined;
 
 export const sparkplug: ListFormat = {
-  labels: ['alias', 'properties', 'metadata'],
+  labels: LABELS,
 
   read(list) {
-    if (!list.every(isMetric) || !list.some(isTelling)) return undefined;
+    if (!list.some(isTypical) || !list.every(isMetric)) return undefined;
     const aliases = list.map(aliasOf);
     // Some decoders give the alias 0 to every metric that has none.
-    const isZeroShared = aliases.indexOf(0) !== aliases.lastIndexOf(0);
+    const isZeroShared = list.filter((one, at) => aliases[at] === 0 && !isUnmeasured(one)).length > 1;
     const tags = list.map((one, at): Tag => {
       const name = textIn(one.name);
       const alias = name && aliases[at] === 0 && isZeroShared ? undefined : aliases[at];
@@ -37,11 +55,10 @@ export const sparkplug: ListFormat = {
       const goesByAlias = !name || (typeof one.alias === 'number' && one.alias !== 0);
       return goesByAlias ? ['alias', alias!, details] : ['name', name, details];
     });
-    const isUnmeasured = ({ type, name, isHistorical }: Element): boolean =>
-      OTHER_TYPE.test(textIn(type) ?? '') || NOT_MEASURED.test(textIn(name) ?? '') || isHistorical === true;
     const names = list.map((one, at) => (isUnmeasured(one) ? one : (textIn(one.name) ?? aliases[at])));
     const times = list.map(({ timestamp }) => asNumber(timestamp) as number);
-    return { tags, unmeasured: list.filter(isUnmeasured), earlier: earlierOf(list, names, times) };
+    const earlier = earlierOf(list, names, times);
+    return hasOtherKeys(earlier, KEYS) ? undefined : { tags, unmeasured: list.filter(isUnmeasured), earlier };
   },
 
   isSame(own, other) {

@@ -15,7 +15,8 @@ export class ListWalk {
   /** @param knownTags Gives the tags that the sensor has had in this list, from the latest heard of. */
   membersOf(list: readonly unknown[], holder: unknown, knownTags?: () => Tag[]): Member[] {
     const listing = readList(list, holder);
-    if (!listing) return Array.from(list, (element, at) => [at, element, at]);
+    if (!listing) return [...list].map((element, at) => [at, element, at]);
+    if (!formatOf(listing.tags[0])) return listing.tags.map((tag, at) => [tag, list[at], at]);
     const { unmeasured = [], earlier = [], bases } = listing;
     const leftAlone = (this.leftAlone ??= new Set());
     for (const element of [...unmeasured, ...earlier]) leftAlone.add(element);
