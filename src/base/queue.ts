@@ -26,8 +26,16 @@ export class Queue<Item> {
     return item;
   }
 
+  /** It takes as long as the queue is. */
   dropLatest(): void {
-    this.items.pop();
+    [this.items, this.head] = [this.items.slice(this.head, -1), 0];
+  }
+
+  /** Returns a function that gives the present items, however the queue has changed by then. */
+  lazyCopy(): () => Item[] {
+    const { items, head } = this;
+    const end = items.length;
+    return () => items.slice(head, end);
   }
 
   toArray(): Item[] {

@@ -1,11 +1,21 @@
 /** After this many late readings in a row, the clock has been set back. */
-const SET_BACK_AFTER = 3;
+export const SET_BACK_AFTER = 3;
+
+/** Late stamps that lie within the latest step will soon catch up, so it takes this many of those. */
+const SET_BACK_WITHIN_STEP_AFTER = 10;
+
+/** A step of more than this many times the usual one is a leap, and the usual one is a mean of about this many. */
+const LEAP = 4;
+const USUAL_STEPS = 8;
 
 /** A leap forward of more than this means that the clock has been set. */
 const TEN_YEARS_MS = 10 * 365.25 * 86_400_000;
 
-/** A step is a leap if it is this many times the one before. */
-const LEAP = 1.5;
+/** No clock is set forward by this much. To follow such a stamp would cost the sensor's time its precision. */
+const ABSURD_MS = 1000 * TEN_YEARS_MS;
+
+/** Stamps have left a backlog for the old clock if their step is this many times the one before. */
+const END_OF_BACKLOG = 1.5;
 
 /** The clock that was left behind at a set-back, to which the stamps return if they were only a backlog. */
 interface OldClock {
@@ -21,14 +31,25 @@ export interface SensorTime {
   readonly stampMs: number;
 }
 
-export type StoredClock = [stampMs: number | null, offsetMs: number, lateRun: number, ...old: number[]];
+export type StoredClock = [
+  stampMs: number | null,
+  offsetMs: number,
+  lateRun: number,
+  stepMs: number,
+  usualMs: number,
+  ...old: number[],
+];
 
 /** Makes a time that never runs backward of stamps that may be late, resent, or from a clock that gets set. */
 export class Clock implements SensorTime {
   /** The latest stamp that counted. */
   stampMs = NaN;
   private offsetMs = 0;
-  private lateRun = 0;
+  /** Late stamps in a row. */
+  lateRun = 0;
+  /** The latest step of the stamps, and their usual one, in whole milliseconds. Both are 0 before the second stamp. */
+  private stepMs = 0;
+  private usualMs = 0;
   private old: OldClock | undefined;
 
   /** The sensor's own time. It equals the stamps until their clock is set. NaN before the first. */
@@ -36,21 +57,38 @@ export class Clock implements SensorTime {
     return this.stampMs + this.offsetMs;
   }
 
+  /** Whether a stamp is further ahead than the ones before it vouch for. So are the first two. */
+  isLeap(stampMs: number): boolean {
+    return Number.isNaN(this.stampMs) || stampMs - this.stampMs > LEAP * this.usualMs;
+  }
+
+  isAbsurd(stampMs: number): boolean {
+    return stampMs - this.stampMs > ABSURD_MS && Math.abs(this.stampMs) < ABSURD_MS;
+  }
+
+  /** Whether a stamp is late only because of the latest one. */
+  contradicts(stampMs: number): boolean {
+    return stampMs < this.stampMs && (this.usualMs === 0 || stampMs >= this.stampMs - this.stepMs);
+  }
+
   /**
-   * Moves on to a stamp, and returns false if that is late.
+   * Moves on to a stamp, and returns false if that is late or absurd.
    *
    * @param skipsLeaps Whether no time passes when the clock is set forward. That matters only to steps that count time.
    */
   advance(stampMs: number, skipsLeaps: boolean): boolean {
     const stepMs = stampMs - this.stampMs;
     if (stepMs < 0) {
-      if (++this.lateRun === SET_BACK_AFTER) this.setBack(stampMs);
+      const needed = this.contradicts(stampMs) ? SET_BACK_WITHIN_STEP_AFTER : SET_BACK_AFTER;
+      if (++this.lateRun >= needed) this.setBack(stampMs);
       return false;
     }
+    if (stepMs > ABSURD_MS && this.isAbsurd(stampMs)) return false;
+    if (stepMs > 0) this.noteStep(Math.ceil(stepMs));
     const { old, nowMs } = this;
     if (old && stampMs >= old.stampMs) {
       // What was counted during a backlog is part of the time that passed on the old clock.
-      if (stepMs > LEAP * old.stepMs) this.offsetMs = Math.max(old.offsetMs, nowMs - stampMs);
+      if (stepMs > END_OF_BACKLOG * old.stepMs) this.offsetMs = Math.max(old.offsetMs, nowMs - stampMs);
       this.old = undefined;
     } else if (old && stepMs > 0) old.stepMs = stepMs;
     if (skipsLeaps && stampMs + this.offsetMs - nowMs > TEN_YEARS_MS) this.offsetMs = nowMs - stampMs;
@@ -68,20 +106,35 @@ export class Clock implements SensorTime {
     return copy;
   }
 
+  private noteStep(stepMs: number): void {
+    const usualMs = this.usualMs || stepMs;
+    this.stepMs = stepMs;
+    // An outage must not make the next false stamp look usual.
+    this.usualMs = Math.ceil(usualMs + (Math.min(stepMs, LEAP * usualMs) - usualMs) / USUAL_STEPS);
+  }
+
   private setBack(stampMs: number): void {
     this.old ??= { stampMs: this.stampMs, offsetMs: this.offsetMs, stepMs: 0 };
     this.offsetMs = this.nowMs - stampMs;
     this.stampMs = stampMs;
-    this.lateRun = 0;
+    this.lateRun = this.stepMs = 0;
   }
 
   store(): StoredClock {
     const { stampMs, old } = this;
     const earlier = old ? [old.stampMs + 0, old.offsetMs, old.stepMs] : [];
-    return [Number.isNaN(stampMs) ? null : stampMs + 0, this.offsetMs, this.lateRun, ...earlier];
+    return [
+      Number.isNaN(stampMs) ? null : stampMs + 0,
+      this.offsetMs,
+      this.lateRun,
+      this.stepMs,
+      this.usualMs,
+      ...earlier,
+    ];
   }
 
-  load([stampMs, offsetMs, lateRun, ...old]: StoredClock): void {
+  load([stampMs, offsetMs, lateRun, stepMs, usualMs, ...old]: StoredClock): void {
+    [this.stepMs, this.usualMs] = [stepMs, usualMs];
     [this.stampMs, this.offsetMs, this.lateRun] = [stampMs ?? NaN, offsetMs, lateRun];
     this.old = old.length > 0 ? { stampMs: old[0], offsetMs: old[1], stepMs: old[2] } : undefined;
   }

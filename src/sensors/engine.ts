@@ -5,6 +5,7 @@ import { duration, numeric } from '../base/text.js';
 import type { Snapshot } from '../cascade/snapshot.js';
 import { sum } from '../math/numbers.js';
 import { CompiledRecipe } from './compiled-recipe.js';
+import { followLeap } from './leaps.js';
 import type { PreparedRecipe } from './prepared-recipe.js';
 import { RateWatch } from './rate-watch.js';
 import { type Frame, Reader, type Reading, type Run, type Runs } from './reading.js';
@@ -51,6 +52,21 @@ const SELDOM_AFTER = 3;
 /** A page of a snapshot ends at this many keys, or at this many readings in their windows. */
 const PAGE_KEYS = 250;
 const PAGE_READINGS = 30_000;
+
+const take = (
+  sensor: Sensor,
+  reading: number | Frame,
+  timeMs: number,
+  prepared: PreparedRecipe,
+  isEvent: boolean,
+): Result =>
+  typeof reading === 'number'
+    ? sensor.nextNumber(reading, timeMs, prepared)
+    : sensor.nextFrame(reading, timeMs, prepared, isEvent);
+
+const takeNearLeap: typeof take = (sensor, reading, timeMs, ...rest) =>
+  followLeap(sensor, timeMs, (former) => takeNearLeap(former, reading, timeMs, ...rest)) ??
+  take(sensor, reading, timeMs, ...rest);
 
 /** A recipe, running for any number of keys. A reading is checked here, so that one which is refused changes nothing. */
 export class SensorEngine implements CompiledRecipes {
@@ -231,7 +247,11 @@ export class SensorEngine implements CompiledRecipes {
     if (reading.fields.length > 0) return this.nextMoment(key, known, reading, stamp, envelope, isEvent);
     // `send` has to remember that it has told of a sensor that is missing from the start.
     const sensor = known ?? (send && this.open(key, known));
-    return sensor?.nextNothing(value, reading.missing, this.stamps.parse(stamp), isEvent) ?? resultOf(value, 'none');
+    if (!sensor) return resultOf(value, 'none');
+    const takeNothing = (one: Sensor): Result =>
+      (Number.isFinite(timeMs) && followLeap(one, timeMs, takeNothing)) ||
+      one.nextNothing(value, reading.missing, Number.isFinite(timeMs) ? timeMs : NaN, isEvent);
+    return takeNothing(sensor);
   }
 
   private nextMoment(
@@ -246,10 +266,8 @@ export class SensorEngine implements CompiledRecipes {
     const prepared = this.preparedFor(key, known, this.isTimed ? undefined : this.rateOf(envelope, false));
     const sensor = this.open(key, known);
     this.source.observer?.observe(key, reading, timeMs, prepared.sampleRate);
-    const result =
-      typeof reading === 'number'
-        ? sensor.nextNumber(reading, timeMs, prepared)
-        : sensor.nextFrame(reading, timeMs, prepared, isEvent);
+    const isNearLeap = this.isTimed && (sensor.beforeLeap || sensor.clock.isLeap(timeMs));
+    const result = (isNearLeap ? takeNearLeap : take)(sensor, reading, timeMs, prepared, isEvent);
     if (prepared.sampleRate) this.rateWatch?.note(sensor, prepared.sampleRate);
     else if (sensor.seldomRun === SELDOM_AFTER) this.warnOfSeldom(key, prepared);
     return result;

@@ -1,16 +1,29 @@
 import { asKindOf, readBlock, type Samples } from '../cascade/samples.js';
+import type { Section } from '../design/section.js';
+import { type Checkpoint, checkpoint } from './checkpoint.js';
 import type { SensorTime } from './clock.js';
 import type { PreparedFilter } from './prepared-filter.js';
 import type { Target } from './prepared-recipe.js';
-import type { Fault, Moment, Step, Verdict } from './steps/step.js';
+import type { LaterReading, StoredState } from './snapshot-layout.js';
+import type { Fault, Moment, Step, Store, Verdict } from './steps/step.js';
+import { orNull } from './steps/values.js';
 
 /** After this many rejections in a row, a sensor is dead. */
 const DEAD_AFTER = 10;
 
+/** The most readings that are taken again when the one before them is outvoted. */
+const MOST_REPLAYED = 32;
+
+/** What it takes to undo a reading that a guard doubts. */
+interface Doubt {
+  readonly before: Checkpoint<FieldPipeline>;
+  readonly later: LaterReading[];
+}
+
 export interface Rejected {
   /** It goes on from the last good reading, and is null if there is none to go on from. */
   readonly output: number | null;
-  readonly reason: Fault | 'late';
+  readonly reason: Fault | 'late' | 'ahead';
   readonly isDead: boolean;
 }
 
@@ -31,6 +44,7 @@ export class FieldPipeline {
   rejections = 0;
   /** The number of the sensor's latest message that had this field. */
   heardAt = 0;
+  private doubt: Doubt | undefined;
 
   constructor(
     public target: Target,
@@ -43,6 +57,7 @@ export class FieldPipeline {
   next(reading: number, time: SensorTime): Outcome {
     const nowMs = this.timeOf(time);
     if (!Number.isFinite(reading)) return this.bridgeGap(nowMs, time);
+    if (this.doubt) this.noteLater(reading, nowMs, time);
     const restart = nowMs > this.goodMs + this.filter.timeoutMs ? 'timeout' : undefined;
     return this.run(this.momentAt(nowMs, time.stampMs, reading, restart));
   }
@@ -65,21 +80,63 @@ export class FieldPipeline {
   }
 
   private obey(verdict: Verdict, guard: Step, moment: Moment): Outcome {
-    const { nowMs } = moment;
     for (const earlier of this.steps.slice(0, this.steps.indexOf(guard))) earlier.takeBack?.();
-    if (verdict === 'outvoted') return this.run({ ...moment, restart: verdict });
-    if (verdict === 'warming') {
-      this.stopAt(nowMs);
-      return null;
-    }
-    this.rejections++;
+    if (verdict === 'doubt') return this.runDoubted(moment);
+    if (verdict === 'outvoted')
+      return this.doubt ? this.runWithout(this.doubt) : this.run({ ...moment, restart: verdict });
+    if (verdict !== 'warming') return this.reject(verdict, moment);
+    this.stopAt(moment.nowMs);
+    return null;
+  }
+
+  private reject(reason: Fault, { nowMs, stampMs, restart }: Moment): Rejected {
+    // A counter that has fallen may have been reset, which is no sign of a dead sensor.
+    if (reason !== 'fall') this.rejections++;
+    else if (!restart) this.goodMs = nowMs;
     if (this.isDead) {
       this.stopAt(nowMs);
-      return { output: null, reason: verdict, isDead: true };
+      return { output: null, reason, isDead: true };
     }
-    // A counter goes on rising until its fall is settled. To hold it would put a dip and a peak into its rate.
-    const waits = verdict === 'counter' && !this.filter.sampleRate;
-    return { output: waits ? this.present() : this.hold(nowMs, moment.stampMs), reason: verdict, isDead: false };
+    // A counter goes on rising meanwhile. To hold it would put a dip and a peak into its rate.
+    const waits = (reason === 'fall' || reason === 'negative') && !this.filter.sampleRate;
+    return { output: waits ? this.present() : this.hold(nowMs, stampMs), reason, isDead: false };
+  }
+
+  /** Runs a reading that a guard may come to outvote, and keeps what it takes to undo it. */
+  private runDoubted(moment: Moment): Outcome {
+    const { target, channels } = this;
+    const before = checkpoint(
+      (store) => this.storeSteps(store),
+      (stored, designs) => new FieldPipeline(target, channels).load(stored, designs),
+    );
+    const outcome = this.run({ ...moment, isDoubted: true });
+    if (typeof outcome === 'number') this.doubt = { before, later: [] };
+    return outcome;
+  }
+
+  /** Goes back to before the doubted reading, and takes the later ones again. The last of them is the present one. */
+  private runWithout({ before, later }: Doubt): Outcome {
+    Object.assign(this, before(), { target: this.target, heardAt: this.heardAt });
+    let outcome: Outcome = null;
+    for (const [reading, nowMs, stampMs] of later) {
+      const time = { nowMs, stampMs: stampMs ?? NaN };
+      if (reading === null) this.stop(time);
+      else outcome = this.next(reading, time);
+    }
+    return outcome;
+  }
+
+  /** Keeps a reading, or null for none, for as long as a guard doubts one before it. */
+  private noteLater(reading: number | null, nowMs: number, { stampMs }: SensorTime): void {
+    const { later } = this.doubt!;
+    if (!this.steps.some(({ isInDoubt }) => isInDoubt)) this.doubt = undefined;
+    // A meter may rest for hours, and its repeated readings add nothing.
+    else
+      later.splice(Math.min(later.length, MOST_REPLAYED - 1), 1, [
+        reading === null ? null : reading + 0,
+        nowMs + 0,
+        orNull(stampMs),
+      ]);
   }
 
   private bridgeGap(nowMs: number, { stampMs }: SensorTime): number {
@@ -131,7 +188,9 @@ export class FieldPipeline {
 
   /** The sensor has no reading, so whatever counts time stops until the next. */
   stop(time: SensorTime): void {
-    this.stopAt(this.timeOf(time));
+    const nowMs = this.timeOf(time);
+    if (this.doubt) this.noteLater(null, nowMs, time);
+    this.stopAt(nowMs);
   }
 
   private stopAt(nowMs: number): void {
@@ -142,9 +201,36 @@ export class FieldPipeline {
   /** Goes on as another target, after a retune, or at another sample rate or with other channels. */
   refit(target: Target, channels: number): void {
     const hasSameChannels = channels === this.channels;
-    if (target.filter !== this.filter || !hasSameChannels)
+    if (target.filter !== this.filter || !hasSameChannels) {
       this.steps = target.filter.succeed(this.filter, this.steps, channels, hasSameChannels);
+      this.doubt?.before().refit(target, channels);
+    }
     [this.target, this.filter, this.channels] = [target, target.filter, channels];
+  }
+
+  store(store: Store): StoredState {
+    const state = this.storeSteps(store);
+    if (!this.doubt || !this.steps.some(({ isInDoubt }) => isInDoubt)) return state;
+    return [state[0], state[1], this.doubt.before().storeSteps(store), this.doubt.later.map((one) => [...one])];
+  }
+
+  private storeSteps(store: Store): StoredState {
+    const { filter, steps, timeMs, goodMs, stopMs, rejections, good, heardAt } = this;
+    const states: StoredState[1] = {};
+    steps.forEach((step, at) => step.store && (states[filter.plans[at].name!] = step.store(store)));
+    return [[timeMs + 0, orNull(goodMs), orNull(stopMs), rejections, orNull(good), heardAt], states];
+  }
+
+  load([times, states, before, later]: StoredState, designs: readonly Section[][]): this {
+    const [timeMs, goodMs, stopMs, rejections, good, heardAt] = times;
+    [this.timeMs, this.goodMs, this.stopMs] = [timeMs, goodMs ?? NaN, stopMs ?? Infinity];
+    [this.rejections, this.good, this.heardAt] = [rejections, good ?? NaN, heardAt];
+    this.filter.plans.forEach(({ name = '' }, at) => {
+      if (Object.hasOwn(states, name)) this.steps[at].load?.(states[name], designs);
+    });
+    const former = before && new FieldPipeline(this.target, this.channels).load(before, designs);
+    this.doubt = former && { before: () => former, later: [...later!] };
+    return this;
   }
 
   private get isDead(): boolean {
@@ -159,6 +245,6 @@ export class FieldPipeline {
   private momentAt(nowMs: number, stampMs: number, reading: number, restart: Moment['restart']): Moment {
     const { timeMs: fromMs, goodMs } = this;
     const heldUntilMs = Number.isNaN(goodMs) ? nowMs : Math.min(nowMs, this.stopMs, goodMs + this.filter.timeoutMs);
-    return { fromMs, nowMs, heldUntilMs, goodMs, stampMs, reading, restart };
+    return { fromMs, nowMs, heldUntilMs, goodMs, stampMs, reading, isDoubted: false, restart };
   }
 }

@@ -1,5 +1,6 @@
 // The plans of all of one field's steps, in the order in which they run.
 import { canonicalJson } from '../cascade/snapshot.js';
+import { checkpoint } from './checkpoint.js';
 import { type FieldSettings, meaningOf } from './field-settings.js';
 import { hasType } from './steps/cascade.js';
 import { planChain } from './steps/chain.js';
@@ -99,7 +100,7 @@ export class PreparedFilter {
       const predecessor = predecessors.get(plan);
       if (predecessor && plan.retune) return plan.retune(predecessor, channels);
       const step = plan.create(channels);
-      if (predecessor?.store) step.load!(predecessor.store());
+      if (predecessor?.store) checkpoint(predecessor.store.bind(predecessor), step.load!.bind(step))();
       return step;
     });
   }

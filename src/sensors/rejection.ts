@@ -1,6 +1,5 @@
 import { rounded } from '../base/text.js';
-import type { Outcome } from './field-pipeline.js';
-import type { Fault } from './steps/step.js';
+import type { Outcome, Rejected } from './field-pipeline.js';
 
 /** A reading that did not count. */
 export interface Rejection {
@@ -8,19 +7,22 @@ export interface Rejection {
   /** Its place in an object or an array, such as `Probe.Celsius`. Absent for a lone number. */
   field?: string;
   value: number;
-  reason: Fault | 'late';
+  reason: 'range' | 'ignore' | 'spike' | 'counter' | 'late';
   /** Whether the output is null, for want of a good reading. */
   dead: boolean;
   /** All of it, as a sentence. */
   text: string;
 }
 
-const WHY: Record<Rejection['reason'], string> = {
-  range: 'is outside the range',
-  ignore: 'is a value to ignore',
-  spike: 'is a spike',
-  counter: 'is a fall of the counter, which the next reading has to confirm',
-  late: 'is older than the reading before',
+/** For each cause, its `reason` and its words. */
+const WHY: Record<Rejected['reason'], [Rejection['reason'], string]> = {
+  range: ['range', 'is outside the range'],
+  ignore: ['ignore', 'is a value to ignore'],
+  spike: ['spike', 'is a spike'],
+  fall: ['counter', 'is a fall of the counter, which the next readings have to explain'],
+  negative: ['counter', 'is a fall of the counter to below 0'],
+  late: ['late', 'is older than the reading before'],
+  ahead: ['late', 'has a time that is thousands of years ahead'],
 };
 
 /** The output in an outcome. If the reading was rejected, that is added to `rejected`. */
@@ -32,8 +34,9 @@ export function outputOf(
   rejected: Rejection[],
 ): number | null {
   if (typeof outcome === 'number' || outcome === null) return outcome;
-  const { output, reason, isDead: dead } = outcome;
-  const text = `${rounded(value, 12)}${field && ` in ${field}`} ${WHY[reason]}${dead ? ', and the sensor has no good reading' : ''}.`;
+  const { output, isDead: dead } = outcome;
+  const [reason, why] = WHY[outcome.reason];
+  const text = `${rounded(value, 12)}${field && ` in ${field}`} ${why}${dead ? ', and the sensor has no good reading' : ''}.`;
   rejected.push({ key, ...(field === '' ? {} : { field }), value, reason, dead, text });
   return output;
 }

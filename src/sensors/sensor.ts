@@ -1,6 +1,7 @@
 import { quote } from '../base/error.js';
 import { LIMITS } from '../base/limits.js';
 import type { Used } from '../base/recent-map.js';
+import type { Checkpoint } from './checkpoint.js';
 import { Clock, type SensorTime } from './clock.js';
 import type { CompiledRecipe } from './compiled-recipe.js';
 import type { Outcome } from './field-pipeline.js';
@@ -21,6 +22,8 @@ export class Sensor implements Used {
   readonly pipelines = new Pipelines();
   /** Present once `send` has judged an output. */
   gate: SendGate | undefined;
+  /** While the latest stamp is a leap that no later one has confirmed: the sensor as it would be without it. */
+  beforeLeap: Checkpoint<Sensor> | undefined;
   /** Readings in a row that came after the filter had forgotten the one before. */
   seldomRun = 0;
   usedAt = 0;
@@ -37,7 +40,7 @@ export class Sensor implements Used {
    */
   nextNumber(value: number, timeMs: number, prepared: PreparedRecipe): Result {
     const target = prepared.lone!;
-    const outcome = this.step(target, value, this.isInTime(timeMs, prepared));
+    const outcome = this.step(target, value, timeMs, this.isInTime(timeMs, prepared));
     if (typeof outcome === 'number') return resultOf(outcome, 'moment');
     const rejected: Rejection[] = [];
     return resultOf(outputOf(outcome, this.key, target.name, value, rejected), 'moment', rejected);
@@ -54,7 +57,7 @@ export class Sensor implements Used {
       const before = rejected.length;
       for (const target of prepared.targetsOf(path)) {
         targets.push(target);
-        values.push(outputOf(this.step(target, value, isInTime), this.key, name, value, rejected));
+        values.push(outputOf(this.step(target, value, timeMs, isInTime), this.key, name, value, rejected));
       }
       // A field that is listed twice is reported once.
       if (rejected.length > before + 1) rejected.length = before + 1;
@@ -69,12 +72,12 @@ export class Sensor implements Used {
   nextNothing(payload: unknown, missing: readonly Path[], timeMs: number, isEvent: boolean): Result {
     const absent = this.pipelines.within(missing);
     const countsTime = absent.some(({ filter }) => filter.countsTime && !filter.sampleRate);
-    const isInTime = !countsTime || Number.isNaN(timeMs) || this.clock.advance(timeMs, true);
-    const stopped = isInTime ? this.stop(missing) : [];
     // A message that only has other fields is none of the recipe's business.
-    const isAboutFields = absent.length > 0 || missing.some(({ length }) => length === 0);
-    if (!this.compiled.recipe.send || !isAboutFields) return resultOf(payload, 'none');
-    const nowMs = this.gateTime(this.clock.at(timeMs, false), absent[0]?.filter.stepMs ?? 0);
+    const isJudged = !!this.compiled.recipe.send && (absent.length > 0 || missing.some(({ length }) => length === 0));
+    const isInTime = !(countsTime || isJudged) || Number.isNaN(timeMs) || this.clock.advance(timeMs, countsTime);
+    const stopped = isInTime ? this.stop(missing) : [];
+    if (!isJudged) return resultOf(payload, 'none');
+    const nowMs = this.gateTime(this.clock, absent[0]?.filter.stepMs ?? 0);
     return resultOf(payload, 'none', NO_REJECTIONS, this.offer(stopped, [], nowMs, isEvent));
   }
 
@@ -101,6 +104,7 @@ export class Sensor implements Used {
         channels,
       );
     }
+    this.beforeLeap?.().retune(compiled);
     this.compiled = compiled;
   }
 
@@ -124,10 +128,10 @@ export class Sensor implements Used {
     return isInTime;
   }
 
-  private step(target: Target, value: number, isInTime: boolean): Outcome {
+  private step(target: Target, value: number, timeMs: number, isInTime: boolean): Outcome {
     if (isInTime) return this.pipelines.open(target, 1).next(value, this.clock);
     const output = this.pipelines.find(target.id)?.present() ?? null;
-    return { output, reason: 'late', isDead: output === null };
+    return { output, reason: this.clock.isAbsurd(timeMs) ? 'ahead' : 'late', isDead: output === null };
   }
 
   /** Stops the pipelines of the places that have no reading, and returns their targets. */

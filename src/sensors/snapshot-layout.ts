@@ -5,12 +5,10 @@ import type { Path } from './paths.js';
 import type { StoredGate } from './send.js';
 import type { Chain } from './steps/index.js';
 
-export type StoredPipeline = [
-  field: Path,
-  as: string | null,
-  /** An index into `meanings`. */
-  meaning: number,
-  shape: [sampleRate: number, channels: number] | null,
+/** Null stands for no reading. */
+export type LaterReading = [reading: number | null, nowMs: number, stampMs: number | null];
+
+export type StoredState = [
   times: [
     timeMs: number,
     goodMs: number | null,
@@ -20,17 +18,31 @@ export type StoredPipeline = [
     heardAt: number,
   ],
   /** What each step stores: a guard under its key, and a step of the chain under its place there, from "0" on. */
-  states: Record<string, unknown>,
+  steps: Record<string, unknown>,
+  /** While a guard doubts a reading: the state before it, and what has come after it. */
+  before?: StoredState,
+  later?: LaterReading[],
+];
+
+export type StoredPipeline = [
+  field: Path,
+  as: string | null,
+  /** An index into `meanings`. */
+  meaning: number,
+  shape: [sampleRate: number, channels: number] | null,
+  ...state: StoredState,
+];
+
+export type StoredSensorState = [
+  clock: StoredClock,
+  gate: StoredGate | null,
+  /** While a leap of its clock is not confirmed: the sensor as it would be without that stamp. */
+  beforeLeap: StoredSensorState | null,
+  ...pipelines: StoredPipeline[],
 ];
 
 /** `filter` is an index into `filters`. */
-export type StoredSensor = [
-  key: string,
-  filter: number,
-  clock: StoredClock,
-  gate: StoredGate | null,
-  ...pipelines: StoredPipeline[],
-];
+export type StoredSensor = [key: string, filter: number, ...state: StoredSensorState];
 
 export interface StoredSensors {
   /** The keys of the recipe that the state depends on. The others may change between a snapshot and its restore. */

@@ -2,14 +2,18 @@
 import type { Snapshot } from '../cascade/snapshot.js';
 import { AnalogRun } from '../cascade/timed/analog-run.js';
 import { restoreTimedFilter } from '../cascade/timed/timed-snapshot.js';
+import { repeat } from '../math/numbers.js';
 import type { StoredClock } from './clock.js';
 import type { CompiledRecipe } from './compiled-recipe.js';
 import type { Path } from './paths.js';
 import { Sensor } from './sensor.js';
-import type { StoredPipeline, StoredSensor, StoredSensors } from './snapshot-layout.js';
+import type { StoredPipeline, StoredSensor, StoredSensors, StoredState } from './snapshot-layout.js';
+import type { CounterState } from './steps/counter.js';
 import { LinearStep } from './steps/linear.js';
 import type { StoredRunner } from './steps/runners.js';
-import { UNKNOWN } from './steps/spikes.js';
+import type { StoredSpikes } from './steps/spikes.js';
+import { UNKNOWN } from './steps/usual-steps.js';
+import type { StoredTurns } from './steps/wrap.js';
 
 /** The guards shared one state. The filter was one cascade, or for an angle one each for its sine and its cosine. */
 type Lane = [
@@ -20,15 +24,37 @@ type Lane = [
   ...runners: StoredRunner[],
 ];
 
+type OldClock = [stampMs: number | null, offsetMs: number, lateRun: number, ...old: number[]];
+
 export interface StoredVersion1 extends Omit<StoredSensors, 'meanings' | 'sensors'> {
-  sensors: [key: string, filter: number, clock: StoredClock, ...lanes: Lane[]][];
+  sensors: [key: string, filter: number, clock: OldClock, ...lanes: Lane[]][];
 }
 
-function guardStates(guards: Lane[3]): StoredPipeline[5] {
+function guardStates(guards: Lane[3]): StoredState[1] {
   if (!guards) return {};
-  const [last, offset, fallenTo, spikes = [0, 0, UNKNOWN]] = guards;
-  const continuous = last === null ? null : last + offset;
-  return { wrap: [last, offset], counter: [last, offset, fallenTo], spikes: [continuous, last, ...spikes] };
+  const [last, offset, fallenTo, [run, rejected, finest, ...sizes] = [0, 0, UNKNOWN]] = guards;
+  const fall = fallenTo === null || fallenTo < 0 ? undefined : { lowest: fallenTo, highest: fallenTo, rises: 0 };
+  const [continuous, isOnly] = [last === null ? null : last + offset, !!guards[3] && sizes.length === 0];
+  return {
+    wrap: [last, offset] satisfies StoredTurns,
+    counter: { last, offset, fall } satisfies CounterState,
+    spikes: [
+      continuous,
+      last,
+      isOnly,
+      null,
+      0,
+      0,
+      [finest, 0, 0, ...sizes],
+      repeat(rejected, run),
+    ] satisfies StoredSpikes,
+  };
+}
+
+/** A stamp past any date could leave a clock with no precision. That one starts again, and the filters go on. */
+function clockOf([stampMs, offsetMs, lateRun, ...old]: OldClock): StoredClock {
+  const isRuined = Math.max(Math.abs(stampMs ?? 0), Math.abs(offsetMs)) > Number.MAX_SAFE_INTEGER;
+  return isRuined ? [null, 0, 0, 0, 0] : [stampMs, offsetMs, lateRun, 0, stampMs === null ? 0 : 1, ...old];
 }
 
 export function fromVersion1(stored: StoredVersion1): StoredSensors {
@@ -38,7 +64,7 @@ export function fromVersion1(stored: StoredVersion1): StoredSensors {
       const states = { ...guardStates(guards), 0: runners.length === 1 ? runners[0] : runners };
       return [path, null, filter, shape, [...times, guards?.[0] ?? null, 0], states];
     });
-    return [key, filter, clock, null, ...pipelines];
+    return [key, filter, clockOf(clock), null, null, ...pipelines];
   });
   return { ...stored, meanings: stored.filters.map((filter) => ({ filter, wrap, counter })), sensors };
 }
@@ -67,6 +93,6 @@ export function sensorOfFilters(key: string, compiled: CompiledRecipe, fields: r
     return sampleRate === undefined ? pipeline.goodMs : NaN;
   });
   const known = times.filter(Number.isFinite);
-  if (known.length > 0) sensor.clock.advance(Math.max(...known), false);
+  if (known.length > 0) sensor.clock.load(clockOf([Math.max(...known), 0, 0]));
   return sensor;
 }

@@ -1,18 +1,17 @@
 // The stored form of sensors. It is made of lists, and names each filter once, since there may be many thousands.
 import { TustinError } from '../base/error.js';
+import { pack } from '../base/packed.js';
 import { canonicalJson, refusal, seal, type Snapshot, storeSections, unseal } from '../cascade/snapshot.js';
 import { plainCopy } from '../design/design.js';
 import type { Section } from '../design/section.js';
 import type { CompiledRecipe } from './compiled-recipe.js';
-import type { FieldPipeline } from './field-pipeline.js';
 import { type Meaning, meaningOf } from './field-settings.js';
-import type { Target } from './prepared-recipe.js';
-import { SendGate } from './send.js';
-import { Sensor } from './sensor.js';
-import type { StoredPipeline, StoredSensor, StoredSensors } from './snapshot-layout.js';
+import type { Sensor } from './sensor.js';
+import type { StoredSensor, StoredSensors } from './snapshot-layout.js';
 import { fromVersion1, type StoredVersion1 } from './snapshot-v1.js';
 import type { Chain } from './steps/index.js';
-import { orNull } from './steps/values.js';
+import type { Store } from './steps/step.js';
+import { loadSensor, storeSensor } from './stored-sensor.js';
 
 const FORMAT = 'tustin-sensors';
 const VERSION = 2;
@@ -46,34 +45,14 @@ const madeWith = ({ recipe }: CompiledRecipe, filter: unknown): StoredSensors['m
   sampleRate: recipe.sampleRate ?? null,
 });
 
-function storePipeline(
-  pipeline: FieldPipeline,
-  meanings: Table<string>,
-  designs: Table<readonly Section[]>,
-): StoredPipeline {
-  const { target, filter, steps, timeMs, goodMs, stopMs, rejections, good, heardAt } = pipeline;
-  const states = steps.flatMap((step, at) =>
-    step.store ? [[filter.plans[at].name!, step.store(designs)] as const] : [],
-  );
-  return [
-    target.source.map((part) => (typeof part === 'object' ? [...part] : part)),
-    target.as ?? null,
-    meanings.indexOf(filter.meaning),
-    filter.sampleRate ? [filter.sampleRate, pipeline.channels] : null,
-    [timeMs + 0, orNull(goodMs), orNull(stopMs), rejections, orNull(good), heardAt],
-    Object.fromEntries(states),
-  ];
-}
-
 export function saveSensors(sensors: readonly Sensor[], whole: boolean, { first, shared }: CompiledRecipes): Snapshot {
   const [filters, meanings, designs] = [new Table<Chain>(), new Table<string>(), new Table<readonly Section[]>()];
   filters.indexOf(shared.filter);
-  const stored = sensors.map(({ key, compiled, clock, gate, pipelines }): StoredSensor => [
-    key,
-    filters.indexOf(compiled.filter),
-    clock.store(),
-    gate?.store() ?? null,
-    ...pipelines.all().map((pipeline) => storePipeline(pipeline, meanings, designs)),
+  const store: Store = { indexOf: (sos) => designs.indexOf(sos), numbers: (get) => pack(get()) };
+  const stored = sensors.map((sensor): StoredSensor => [
+    sensor.key,
+    filters.indexOf(sensor.compiled.filter),
+    ...storeSensor(sensor, store, meanings, sensor.beforeLeap?.()),
   ]);
   const state: StoredSensors = {
     madeWith: madeWith(first, first.filter),
@@ -84,51 +63,6 @@ export function saveSensors(sensors: readonly Sensor[], whole: boolean, { first,
     sensors: stored,
   };
   return seal(FORMAT, state, VERSION);
-}
-
-/** What the pipelines of a snapshot refer to by index. */
-interface Tables {
-  meanings: readonly string[];
-  designs: readonly Section[][];
-}
-
-function loadPipeline(
-  sensor: Sensor,
-  target: Target,
-  [, , , shape, times, states]: StoredPipeline,
-  { designs }: Tables,
-): void {
-  const pipeline = sensor.pipelines.add(target, shape?.[1] ?? 1);
-  const [timeMs, goodMs, stopMs, rejections, good, heardAt] = times;
-  [pipeline.timeMs, pipeline.goodMs, pipeline.stopMs] = [timeMs, goodMs ?? NaN, stopMs ?? Infinity];
-  [pipeline.rejections, pipeline.good, pipeline.heardAt] = [rejections, good ?? NaN, heardAt];
-  sensor.pipelines.messages = Math.max(sensor.pipelines.messages, heardAt);
-  target.filter.plans.forEach(({ name = '' }, at) => {
-    if (Object.hasOwn(states, name)) pipeline.steps[at].load?.(states[name], designs);
-  });
-}
-
-/** A stored pipeline goes on as a target of its field whose state means the same. If there is none, it is left out. */
-function loadSensor([key, , clock, gate, ...stored]: StoredSensor, compiled: CompiledRecipe, tables: Tables): Sensor {
-  const sensor = new Sensor(key, compiled);
-  sensor.clock.load(clock);
-  if (gate && compiled.recipe.send) (sensor.gate = new SendGate()).load(gate);
-  const heirsOf = ([source, , meaning, shape]: StoredPipeline): Target[] =>
-    compiled
-      .at(shape?.[0])
-      .targetsOf(source)
-      .filter(({ filter }) => filter.meaning === tables.meanings[meaning]);
-  const renamed = stored.filter((pipeline) => {
-    const target = heirsOf(pipeline).find(({ as = null }) => as === pipeline[1]);
-    if (target) loadPipeline(sensor, target, pipeline, tables);
-    return !target;
-  });
-  // A total must not be lost because its `as` was edited.
-  for (const pipeline of renamed) {
-    const target = heirsOf(pipeline).find(({ id }) => !sensor.pipelines.has(id));
-    if (target) loadPipeline(sensor, target, pipeline, tables);
-  }
-  return sensor;
 }
 
 export interface Loaded {
@@ -154,7 +88,7 @@ export function loadSensors(snapshot: unknown, recipes: CompiledRecipes, isEdite
       isEdited || isSame(filter, shared.filter) ? shared : recipes.compile(filter);
     const compiled = stored.filters.map(compile);
     const tables = { meanings: stored.meanings.map(canonicalJson), designs: stored.designs.map(storeSections) };
-    const sensors = stored.sensors.map((sensor) => loadSensor(sensor, compiled[sensor[1]], tables));
+    const sensors = stored.sensors.map(([key, filter, ...state]) => loadSensor(key, state, compiled[filter], tables));
     return { whole: stored.whole, shared: compiled[0], sensors };
   } catch (error) {
     if (error instanceof TustinError && error.code === 'BAD_SNAPSHOT') throw error;

@@ -84,6 +84,76 @@ describe('spikes', () => {
     expect(rejected.length).toBeLessThanOrEqual(clean.filter((_value, at) => isSpike(at)).length + 6);
   });
 
+  const calm = Array.from(noise(50), (value) => 20 + value / 10);
+  const after = (...values) =>
+    spikes()
+      .feed(...calm, ...values)
+      .slice(calm.length);
+  const held = calm.at(-1);
+
+  test.each([
+    ['readings that agree', [70, 71, 70], [held, held, 70]],
+    ['a ramp', [40, 60, 90], [held, held, 90]],
+    ['readings on one side, where outliers are rare', [90, 40, 70], [held, held, 70]],
+    ['the seventh in a row', [90, -50, 70, -30, 50, -70, 60], [...Array(6).fill(held), 60]],
+  ])('%s make a real step', (_, values, wanted) => expect(after(...values)).toEqual(wanted));
+
+  test('readings on one side do not, where outliers are common', () => {
+    const common = calm.map((value, at) => (at % 6 === 3 ? 99 : value));
+    expect(
+      spikes()
+        .feed(...calm, ...common, 90, 40, 70)
+        .at(-1),
+    ).toBe(held);
+  });
+
+  test('the end of a dropout is followed at once, and its code is a spike again', () =>
+    expect(after(...Array(90).fill(7999), 21, 7999, 21).slice(-3)).toEqual([21, 21, 21]));
+
+  test('a burst that passes does not blind it', () => {
+    const spiky = Array.from({ length: 30 }, (_, at) => (at % 3 === 1 ? 60 : 20));
+    expect(after(300, 600, 900, ...spiky).slice(3)).toEqual(Array(30).fill(20));
+  });
+
+  test('of a fifth of outliers, hardly any pass', () => {
+    const [chance, wild] = [noise(4000, 2), noise(4000, 3)].map((values) =>
+      values.map((value) => value / peak(values)),
+    );
+    const truthAt = (at) => 100 + 10 * Math.sin(at / 300);
+    const limit = chance.toSorted()[3200];
+    const outliers = new Set([...chance.keys()].filter((at) => at > 20 && chance[at] > limit));
+    const values = Array.from(
+      noise(4000),
+      (jitter, at) => truthAt(at) + (outliers.has(at) ? 200 * wild[at] : jitter / 2),
+    );
+    const wrong = spikes()
+      .feed(...values)
+      .filter((output, at) => !(Math.abs(output - truthAt(at)) < 5));
+    expect(wrong.length / 4000).toBeLessThan(0.015);
+  });
+
+  test('a signal that wakes after a flat stretch is believed', () => {
+    const day = Array.from(noise(200), (value) => Number((20 + value / 5).toFixed(3)));
+    const { feed, rejected } = spikes();
+    feed(...day.slice(0, 100));
+    rejected.length = 0;
+    feed(...Array(300).fill(day[99]), ...day.slice(100));
+    expect(rejected).toEqual([]);
+  });
+
+  test('noise that it took for spikes at the start is soon taken for the signal', () => {
+    const levels = Array.from(noise(600), (value, at) => (at < 3 ? 0 : Math.round(3 * value) / 16) + at * 1e-7);
+    const { feed, rejected } = spikes();
+    feed(...levels);
+    expect(rejected.length).toBeLessThan(25);
+  });
+
+  test('what a false first reading added to a total is taken back, and the next count from their own times', () => {
+    const { feed, at } = watched({ filter: TOTAL, spikes: { jump: 50 }, timeout: 10, round: 6 });
+    expect(feed(9000, 1, 2, 3, 0)).toEqual([0, 9000, 18_000, 3, 6]);
+    expect(at([100, 9000], [101, 1], [102, 2], [103, 3]).at(-1)).toBe(9);
+  });
+
   test('where readings hold, jumps are the signal, so it needs a jump', () => {
     expect(errorOf(() => createSensors({ filter: TOTAL, spikes: true })).message).toContain('jump');
     expectClose(watched({ filter: TOTAL, spikes: { jump: 3000 } }).feed(0, 2000, 65535, 0), [0, 0, 2000, 4000], 1e-9);
@@ -121,8 +191,48 @@ describe('counters', () => {
   test.each([
     ['a reset is taken out', [100, 110, 3, 13], [100, 110, 110, 123]],
     ['a failed read is no reset', [6900, 0, 6900, 6901], [6900, 6900, 6900, 6901]],
-    ['two resets add up', [50, 1, 20, 2, 4], [50, 50, 70, 70, 74]],
+    ['two resets add up', [49, 50, 1, 20, 0, 4], [49, 50, 50, 70, 70, 74]],
+    ['a failed read may last', [7, 8, ...Array(12).fill(0), 9], [7, ...Array(13).fill(8), 9]],
+    ['and may end with a jitter', [700, 800, 0, 799, 801], [700, 800, 800, 800, 801]],
+    ['a fall to below 0 is never a reset', [7, 8, -1, -2, 8, 9], [7, 8, 8, 8, 8, 9]],
+    ['a yield rests at 0 all night', [7, 8, ...Array(12).fill(0), 1], [7, ...Array(13).fill(8), 9]],
+    ['jitter adds nothing', Array(9).fill([500, 498, 499, 498]).flat(), Array(36).fill(500)],
+    ['nor does the climb out of a dip', [99, 100, 95, 97, 100, 101], [99, 100, 100, 100, 100, 101]],
+    ['a false rise is taken back', [40, 41, 9000, 41, 41, 43, 44], [40, 41, 9000, 9000, 9000, 43, 44]],
+    ['also if it comes twice', [40, 41, 9000, 9000, 42, 43], [40, 41, 9000, 9000, 9000, 43]],
+    ['or is only a few steps high', [100, 110, 170, 130, 140], [100, 110, 170, 170, 140]],
+    ['a rise from 0 is real', [0, 0, 30, 0, 1], [0, 0, 30, 30, 31]],
+    ['a fall outvotes the only reading', [9000, 41, 42, 43], [9000, 9000, 42, 43]],
   ])('%s', (_, readings, wanted) => expect(watched({ filter: [], counter: true }).feed(...readings)).toEqual(wanted));
+
+  test('after ten rises below the old value, a dip was a correction', () => {
+    const climb = Array.from({ length: 12 }, (_, at) => 950 + at);
+    expect(
+      watched({ filter: [], counter: true })
+        .feed(999, 1000, ...climb)
+        .slice(-4),
+    ).toEqual([1000, 1000, 1010, 1011]);
+  });
+
+  test('resting after a fall counts toward neither death nor timeout', () => {
+    const { feed } = watched({ filter: { type: 'change', count: 99 }, counter: true, timeout: 1.5 });
+    expect(feed(7, 8, ...Array(20).fill(0), 9).slice(-2)).toEqual([1, 2]);
+  });
+
+  test.each([[65535], [3]])('a false %i is no rollover in the end', (bad) => {
+    const outputs = watched({ filter: [], counter: { rollover: 65536 } }).feed(40_000, 40_001, bad, 40_003, 40_004);
+    const low = watched({ filter: [], counter: { rollover: 65536 } }).feed(100, 101, 65535, 103, 104);
+    expect([outputs.at(-1), low.at(-1)]).toEqual([40_004, 104]);
+  });
+
+  test("a false rise leaves no trace in a rate, or in today's use if it comes at midnight", () => {
+    const last = (filter) =>
+      watched({ filter, counter: true, timeZone: 'UTC' })
+        .at(...[-3, -2, -1, 0, 1, 2].map((at) => [at, at === 0 ? 65535 : 50 + at]))
+        .at(-1);
+    expect(last({ type: 'change', since: 'day' })).toBe(2);
+    expect(last({ type: 'slope', time: 1, order: 1 })).toBeCloseTo(1 - Math.exp(-5), 9);
+  });
 
   test('its rate has no dip at a reset', () => {
     const readings = Array.from({ length: 80 }, (_, at) => 2 * (at < 50 ? at : at - 49));

@@ -124,7 +124,7 @@ describe('warmUp', () => {
 test.each([
   ['counts at once', [990, 998, 6, 10], [990, 998, 1006, 1010]],
   ['to exactly 0 waits for the next reading', [998, 0, 999, 0, 3], [998, 998, 999, 999, 1003]],
-  ['is not what a fall within the lower half is', [300, 5, 6], [300, 300, 306]],
+  ['is not what a fall within the lower half is', [299, 300, 5, 6], [299, 300, 300, 306]],
 ])('a rollover %s', (_, values, wanted) =>
   expect(through([], values, { counter: { rollover: 1000 } })).toEqual(wanted),
 );

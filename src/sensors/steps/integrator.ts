@@ -2,7 +2,7 @@ import type { Section } from '../../design/section.js';
 import type { PeriodTracker } from '../calendar.js';
 import { type LinearSettings, LinearStep } from './linear.js';
 import type { Runner } from './runners.js';
-import type { Interval, Moment, SectionTable } from './step.js';
+import type { Interval, Moment, Store } from './step.js';
 import { clamp } from './values.js';
 
 export interface IntegratorSettings extends LinearSettings {
@@ -96,11 +96,11 @@ export class IntegratorStep extends LinearStep<IntegratorSettings> {
     return output;
   }
 
-  override store(designs?: SectionTable): unknown {
-    return this.periods ? [this.periods.store(), super.store(designs)] : super.store(designs);
+  override store(store: Store): unknown {
+    return this.periods ? [this.periods.store(), super.store(store)] : super.store(store);
   }
 
-  override load(stored: unknown, designs?: readonly Section[][]): void {
+  override load(stored: unknown, designs: readonly Section[][]): void {
     if (!this.periods) return super.load(stored, designs);
     const [stampMs, runner] = stored as [number | null, unknown];
     this.periods.load(stampMs);

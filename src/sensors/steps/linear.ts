@@ -3,7 +3,7 @@ import type { FloatArray } from '../../cascade/samples.js';
 import { AnalogRun } from '../../cascade/timed/analog-run.js';
 import type { Section } from '../../design/section.js';
 import { loadRunner, type Runner, type SteadyRunner, type StoredRunner, storeRunner } from './runners.js';
-import type { Moment, SectionTable, Step } from './step.js';
+import type { Moment, Store, Step } from './step.js';
 
 export interface LinearSettings {
   readonly between: Between;
@@ -54,11 +54,11 @@ export class LinearStep<Settings extends LinearSettings = LinearSettings> implem
     return (this.runner as SteadyRunner).process(samples);
   }
 
-  store(designs?: SectionTable): unknown {
-    return storeRunner(this.runner, designs!);
+  store(store: Store): unknown {
+    return storeRunner(this.runner, store);
   }
 
-  load(stored: unknown, designs?: readonly Section[][]): void {
-    loadRunner(this.runner, stored as StoredRunner, designs!);
+  load(stored: unknown, designs: readonly Section[][]): void {
+    loadRunner(this.runner, stored as StoredRunner, designs);
   }
 }

@@ -7,7 +7,7 @@ import { loadRetuner, storeNumbers, type StoredRetuner, storeRetuner } from '../
 import { AnalogRun } from '../../cascade/timed/analog-run.js';
 import { loadAnalogInstance } from '../../cascade/timed/timed-snapshot.js';
 import type { Section } from '../../design/section.js';
-import type { SectionTable } from './step.js';
+import type { Store } from './step.js';
 
 /** At a fixed rate, every reading is one step, however much time has passed. The same filter takes the field's blocks. */
 export class SteadyRunner extends RunningFilter {
@@ -41,13 +41,13 @@ function compact<V extends FilterInstance<V>>(retuner: Retuner<V>, store: (one: 
   return retuner.isChanging ? storeRetuner(retuner, store) : store(retuner.current);
 }
 
-export function storeRunner(runner: Runner, designs: SectionTable): StoredRunner {
+export function storeRunner(runner: Runner, store: Store): StoredRunner {
   if (runner instanceof AnalogRun) {
     if (!runner.hasStarted) return null;
-    return compact(runner.retuner, ({ sos, state }) => [designs.indexOf(sos), storeNumbers(state)]);
+    return compact(runner.retuner, ({ sos, state }) => [store.indexOf(sos), storeNumbers(state)]);
   }
   return compact<Cascade>(runner.retuner, ({ sos, history, position, waiting = [] }) => [
-    designs.indexOf(sos),
+    store.indexOf(sos),
     storeNumbers(history),
     position,
     [...waiting],

@@ -1,24 +1,38 @@
 import { invalid, TustinError } from '../../base/error.js';
 import { Fields, isRecord, POSITIVE, wholeNumber } from '../../base/fields.js';
+import { storeNumbers } from '../../cascade/snapshot.js';
 import type { KeyStep, Moment, Step, Verdict } from './step.js';
+import { type StoredSteps, UsualSteps } from './usual-steps.js';
 import { keysIn, orNull, within } from './values.js';
-
-/** A step is explained if it is at most 8 times the third largest of the last 16 that were accepted. */
-const WINDOW = 16;
-const RANK = 3;
-
-/** Steps are kept as sizes, in quarter octaves: fine enough for a factor of 8, and short in a snapshot. */
-const PER_OCTAVE = 4;
-const EIGHT_TIMES = 3 * PER_OCTAVE;
-const FOUR_TIMES = 2 * PER_OCTAVE;
-const NO_STEP = -9999;
-export const UNKNOWN = 9999;
-
-const sizeOf = (step: number): number =>
-  step === 0 ? NO_STEP : Math.min(UNKNOWN, Math.ceil(PER_OCTAVE * Math.log2(step))) | 0;
 
 /** While little is known, a change by this share of the reading is believed. */
 const BELIEVED_SHARE = 0.05;
+
+/** The reading that makes this many outliers in a row is followed whatever they are, since a signal may turn noisy. */
+const FOLLOWED_IN_A_ROW = 7;
+
+/**
+ * A guard that rejects over a third of the readings has the wrong idea of the signal's noise. It counts 2 up for a spike
+ * and 1 down for a good reading, and at this count it takes the spikes for the signal.
+ */
+const WRONG_SCALE_COUNT = 20;
+
+/** Two readings are at one level if they differ by no more than this share of the jump that led there. */
+const SAME_LEVEL_SHARE = 0.1;
+
+/** Outliers are rare while they make up less than this share of about so many readings. */
+const RARE_SHARE = 0.04;
+const SHARE_READINGS = 64;
+
+/** The level before a real step is remembered for this many readings, and so are this many such levels. */
+const REMEMBERED_READINGS = 100;
+const REMEMBERED_LEVELS = 3;
+
+/** For this many readings after a real step, what seems usual may still be the work of a burst of outliers. */
+const BURST_READINGS = 3;
+
+/** A step that would not be usual at this many times its size is only learnt if the next reading does not undo it. */
+const LARGE_STEP = 3;
 
 /** What the last digit stands for, as far as two readings show it. Probes count in tenths or in sixteenths. */
 function lastDigit(a: number, b: number): number {
@@ -31,42 +45,54 @@ export interface SpikeRule {
   readonly confirm: number;
 }
 
+/** Where the signal was before a real step, how it moved there, and how many readings have come since. */
+type FormerLevel = [level: number, steps: StoredSteps, age: number];
+
 export type StoredSpikes = [
   last: number | null,
   lastRead: number | null,
-  run: number,
-  rejected: number,
-  finest: number,
-  ...sizes: number[],
+  isOnly: boolean,
+  beforeLargeStep: number | null,
+  outlierShare: number,
+  spikeCount: number,
+  steps: StoredSteps,
+  run: number[],
+  ...formerLevels: FormerLevel[],
 ];
 
+const NONE: readonly never[] = [];
+
 /** Tells a spike from a real step: the step stays. */
-export class SpikeGuard implements Step {
+class SpikeGuard implements Step {
   /** The latest good value; and the same as it was read, with a counter's resets or an angle's turns still in it. */
   private last = NaN;
   private lastRead = NaN;
-  /** The sizes of the latest steps, oldest first. */
-  private sizes: number[] = [];
-  /** The smallest step ever, which for a quantised sensor is its resolution. */
-  private finest = UNKNOWN;
-  /** Spikes in a row, and the latest of them. */
-  private run = 0;
-  private rejected = 0;
+  /** Whether that is the only good one since the start or a timeout, so that nothing vouches for it. */
+  isInDoubt = false;
+  /** The value before the latest, while the step between them is large and has not been learnt. */
+  private beforeLargeStep: number | undefined;
+  private outlierShare = 0;
+  private spikeCount = 0;
+  private steps = new UsualSteps();
+  /** The readings that it has rejected in a row. */
+  private run: readonly number[] = NONE;
+  private formerLevels: readonly FormerLevel[] = NONE;
 
   /** @param fullTurn Present for an angle. */
   constructor(
     private readonly rule: SpikeRule,
-    private readonly fullTurn?: number,
+    private readonly fullTurn: number | undefined,
   ) {}
 
-  next(value: number, { reading, restart }: Pick<Moment, 'reading' | 'restart'>): number | Verdict {
-    if (restart || Number.isNaN(this.last)) this.run = this.rejected = 0;
-    else {
-      const verdict = this.judge(value);
-      if (verdict) return verdict;
-    }
+  next(value: number, { reading, restart, isDoubted }: Moment): number | Verdict {
+    const isFirst = !!restart || Number.isNaN(this.last);
+    if (isFirst && !isDoubted) return 'doubt';
+    const verdict = isFirst ? this.startAfresh() : this.judge(value);
+    if (verdict) return verdict;
+    this.isInDoubt = isFirst;
     this.last = value;
     this.lastRead = reading;
+    this.run = NONE;
     return value;
   }
 
@@ -74,58 +100,136 @@ export class SpikeGuard implements Step {
     return value;
   }
 
+  private startAfresh(): undefined {
+    [this.beforeLargeStep, this.formerLevels] = [undefined, NONE];
+  }
+
   private judge(value: number): Verdict | undefined {
-    const step = Math.abs(value - this.last);
-    const size = sizeOf(step);
-    const { jump, confirm } = this.rule;
-    if (jump === undefined ? this.explains(size) || this.believes(value) : step <= jump) {
-      this.note(size);
-      return undefined;
-    }
-    if (this.run < confirm) {
-      [this.run, this.rejected] = [this.run + 1, value];
+    const isUsual = this.isNear(value, this.last);
+    if (this.formerLevels.length > 0 && this.returnsToFormerLevel(value, isUsual)) return undefined;
+    const { beforeLargeStep: before, last } = this;
+    const undoes = before !== undefined && this.distance(value, before) < this.distance(last, before) / LARGE_STEP;
+    if (!isUsual && !undoes) return this.judgeOutlier(value);
+
+    this.outlierShare += (this.run.length - this.outlierShare) / SHARE_READINGS;
+    if (this.spikeCount > 0) this.spikeCount--;
+    this.beforeLargeStep = undefined;
+    if (undoes) return undefined;
+    if (before !== undefined) this.steps.learn(this.distance(last, before));
+    const step = this.distance(value, last);
+    if (this.steps.isKnown && !this.steps.includes(LARGE_STEP * step)) this.beforeLargeStep = last;
+    else this.steps.learn(step);
+    return undefined;
+  }
+
+  private judgeOutlier(value: number): Verdict | undefined {
+    const { confirm } = this.rule;
+    const run = [...this.run, value];
+    // A run that is long because `confirm` is counts no more than another.
+    if (this.rule.jump === undefined && run.length < FOLLOWED_IN_A_ROW) this.spikeCount += 2;
+    if (this.spikeCount >= WRONG_SCALE_COUNT) return this.takeForNoise(value);
+    const isReal = run.length > confirm && (run.length >= FOLLOWED_IN_A_ROW || this.confirms(run.slice(-confirm - 1)));
+    if (!isReal) {
+      this.run = run;
       return 'spike';
     }
-    const outvotesFirst = this.sizes.length === 0;
-    // Learning the jump itself would blind the guard. The step after it tells whether a ramp or more noise has begun.
-    for (let times = 0; times < RANK; times++) this.note(sizeOf(Math.abs(value - this.rejected)));
-    return outvotesFirst ? 'outvoted' : undefined;
+    if (this.isInDoubt) return 'outvoted';
+    const former: FormerLevel = [this.last, this.steps.store(), 0];
+    [this.formerLevels, this.beforeLargeStep] = [[...this.formerLevels, former].slice(-REMEMBERED_LEVELS), undefined];
+    // Learning the jump itself would blind the guard. The step after it tells how the signal moves now.
+    this.steps.expect(this.distance(value, run.at(-2)!));
+    return undefined;
   }
 
-  private explains(size: number): boolean {
-    const { sizes, finest } = this;
-    // A quantised sensor's steps are mostly 0.
-    if (size === NO_STEP || (finest !== UNKNOWN && size <= finest + FOUR_TIMES)) return true;
-    let needed = Math.ceil((RANK * sizes.length) / WINDOW);
-    for (let at = 0; at < sizes.length; at++) if (size <= sizes[at] + EIGHT_TIMES && --needed === 0) return true;
-    return false;
+  private takeForNoise(value: number): undefined {
+    const step = this.distance(value, this.last);
+    this.startAfresh();
+    this.steps.learn(step);
+    this.steps.expect(step);
+    this.spikeCount = 0;
   }
 
-  private believes(value: number): boolean {
-    if (this.sizes.length >= WINDOW / 2 && this.finest !== UNKNOWN) return false;
-    const { last } = this;
+  /** Whether these readings, none of which is near the last good one, make a real step. */
+  private confirms(readings: readonly number[]): boolean {
+    const offsets = readings.map((value) => value - this.last);
+    const later = readings.slice(1);
+    const jump = Math.abs(offsets.at(-1)!);
+    const agree = later.every(
+      (value, at) => this.isNear(value, readings[at]) || this.distance(value, readings[at]) <= SAME_LEVEL_SHARE * jump,
+    );
+    const areOnOneSide = offsets.every((offset) => offset * offsets[0] > 0);
+    const goOneWay = later.every((_, at) => Math.abs(offsets[at + 1]) >= Math.abs(offsets[at]));
+    return agree || (areOnOneSide && (goOneWay || this.outlierShare < RARE_SHARE));
+  }
+
+  /** If the value is back at a level from before a real step, the guard goes back to what it knew there. */
+  private returnsToFormerLevel(value: number, isUsual: boolean): boolean {
+    const { formerLevels, last } = this;
+    const at = formerLevels.findIndex(([level, steps, age]) => {
+      const distance = this.distance(value, level);
+      // A signal that has begun to swing passes its old level too, in steps that are now usual.
+      if ((isUsual && age >= BURST_READINGS) || distance >= this.distance(value, last)) return false;
+      return (
+        distance <= SAME_LEVEL_SHARE * this.distance(last, level) || this.isNear(value, level, UsualSteps.load(steps))
+      );
+    });
+    this.formerLevels = formerLevels
+      .slice(0, at < 0 ? undefined : at)
+      .flatMap(([level, steps, age]): FormerLevel[] =>
+        age + 1 < REMEMBERED_READINGS ? [[level, steps, age + 1]] : [],
+      );
+    if (at >= 0) [this.steps, this.beforeLargeStep] = [UsualSteps.load(formerLevels[at][1]), undefined];
+    return at >= 0;
+  }
+
+  /** Whether a step between two values is no jump. */
+  private isNear(value: number, from: number, steps = this.steps): boolean {
+    const step = this.distance(value, from);
+    if (this.rule.jump !== undefined) return step <= this.rule.jump;
+    if (steps.includes(step)) return true;
     const scale = this.fullTurn ?? Math.abs(this.lastRead);
-    return Math.abs(value - last) <= Math.max(BELIEVED_SHARE * scale, 2.5 * lastDigit(value, last));
+    return !steps.isKnown && step <= Math.max(BELIEVED_SHARE * scale, 2.5 * lastDigit(value, from));
   }
 
-  private note(size: number): void {
-    const { sizes } = this;
-    if (sizes.length < WINDOW) sizes.push(size);
-    else {
-      for (let at = 1; at < WINDOW; at++) sizes[at - 1] = sizes[at];
-      sizes[WINDOW - 1] = size;
-    }
-    if (size !== NO_STEP && size < this.finest) this.finest = size;
-    this.run = this.rejected = 0;
+  private distance(a: number, b: number): number {
+    const { fullTurn } = this;
+    return Math.abs(fullTurn ? a - b - fullTurn * Math.round((a - b) / fullTurn) : a - b);
   }
 
   store(): StoredSpikes {
-    return [orNull(this.last), orNull(this.lastRead), this.run, this.rejected + 0, this.finest, ...this.sizes];
+    const { last, lastRead, isInDoubt, beforeLargeStep = NaN, outlierShare, steps, run, formerLevels } = this;
+    const levels = formerLevels.map(([level, own, age]): FormerLevel => [level + 0, [...own], age]);
+    return [
+      orNull(last),
+      orNull(lastRead),
+      isInDoubt,
+      orNull(beforeLargeStep),
+      outlierShare,
+      this.spikeCount,
+      steps.store(),
+      storeNumbers(run),
+      ...levels,
+    ];
   }
 
-  load([last, lastRead, run, rejected, finest, ...sizes]: StoredSpikes): void {
-    [this.last, this.lastRead] = [last ?? NaN, lastRead ?? NaN];
-    [this.run, this.rejected, this.finest, this.sizes] = [run, rejected, finest, sizes];
+  load([
+    last,
+    lastRead,
+    isOnly,
+    beforeLargeStep,
+    outlierShare,
+    spikeCount,
+    steps,
+    run,
+    ...formerLevels
+  ]: StoredSpikes): void {
+    [this.last, this.lastRead, this.isInDoubt] = [last ?? NaN, lastRead ?? NaN, isOnly];
+    [this.beforeLargeStep, this.outlierShare, this.spikeCount] = [
+      beforeLargeStep ?? undefined,
+      outlierShare,
+      spikeCount,
+    ];
+    [this.steps, this.run, this.formerLevels] = [UsualSteps.load(steps), run, formerLevels];
   }
 }
 

@@ -23,23 +23,33 @@ export interface Moment {
   readonly stampMs: number;
   /** The reading as it came; or where there is none, the last good one. */
   readonly reading: number;
-  /** Why the readings before this one no longer count, if they do not. */
+  /** Whether the pipeline has kept its state from before this reading. */
+  readonly isDoubted: boolean;
+  /** Why the readings before this one no longer count, if they do not. It is `outvoted` only where no state was kept. */
   readonly restart: 'timeout' | 'outvoted' | undefined;
 }
 
-/** Why a guard rejects a reading. `counter` is a fall that the next reading has yet to confirm as a reset. */
-export type Fault = 'range' | 'ignore' | 'spike' | 'counter';
+/** Why a guard rejects a reading. `fall` is that of a counter, which later readings have to explain. */
+export type Fault = 'range' | 'ignore' | 'spike' | 'fall' | 'negative';
 
 /**
- * What a guard returns in place of a value. `warming` drops the reading without rejecting it. `outvoted` accepts the
- * reading, and says that the only one before it was a spike.
+ * What a guard returns in place of a value, beside a fault:
+ *
+ * - `warming` drops the reading without rejecting it.
+ * - `doubt` asks the pipeline to keep its state from before this reading, and then to run it again with `isDoubted`.
+ * - `outvoted` says that the reading that was doubted was false. The pipeline goes on as if it had never come.
  */
-export type Verdict = Fault | 'warming' | 'outvoted';
+export type Verdict = Fault | 'warming' | 'doubt' | 'outvoted';
 
-/** The sets of sections in a snapshot, which stores each set once for all sensors. */
-export interface SectionTable {
+/** Where steps put their state: a snapshot, or a checkpoint in memory. */
+export interface Store {
+  /** Each set of sections is stored once for all sensors. */
   indexOf(sos: readonly Section[]): number;
+  /** A snapshot packs them. A checkpoint keeps the function, so that it takes no time however many there are. */
+  numbers(get: () => Float64Array): StoredNumbers;
 }
+
+export type StoredNumbers = string | (() => Float64Array);
 
 /** One step of one field's pipeline. */
 export interface Step {
@@ -54,13 +64,15 @@ export interface Step {
   peek?(value: number, moment: Moment): number | null;
   /** Undoes the latest `next`, because a later guard has not accepted that reading. */
   takeBack?(): void;
+  /** Whether the guard may yet outvote the reading that it has doubted. */
+  readonly isInDoubt?: boolean;
   /** Takes interleaved samples, and returns a new array. Steps whose plan has `takesBlocks` have it. */
   process?(samples: FloatArray): FloatArray;
   /** How many readings it keeps, if it is a window. */
   readonly size?: number;
   /** Its state as JSON. A step that has no state has neither of these two. */
-  store?(designs?: SectionTable): unknown;
-  load?(stored: unknown, designs?: readonly Section[][]): void;
+  store?(store: Store): unknown;
+  load?(stored: unknown, designs: readonly Section[][]): void;
 }
 
 /** What the values are like at some point of a chain. */

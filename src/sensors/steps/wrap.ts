@@ -2,7 +2,7 @@
 import { invalid } from '../../base/error.js';
 import type { Section } from '../../design/section.js';
 import { mapping } from './mapping.js';
-import type { Interval, KeyStep, Moment, SectionTable, Step, StepPlan } from './step.js';
+import type { Interval, KeyStep, Moment, Store, Step, StepPlan } from './step.js';
 import { listIn, orNull } from './values.js';
 
 export type StoredTurns = [last: number | null, offset: number];
@@ -99,11 +99,11 @@ class OnCircle implements Step {
     return 2 * (this.parts[0].size ?? 0);
   }
 
-  store(designs?: SectionTable): unknown[] {
-    return this.parts.map((part) => part.store!(designs));
+  store(store: Store): unknown[] {
+    return this.parts.map((part) => part.store!(store));
   }
 
-  load(stored: unknown[], designs?: readonly Section[][]): void {
+  load(stored: unknown[], designs: readonly Section[][]): void {
     this.parts.forEach((part, at) => part.load!(stored[at], designs));
   }
 }

@@ -1,9 +1,9 @@
 // The readings of a count, a time or a calendar period, which a statistic is taken of.
 import { LIMITS } from '../../../base/limits.js';
-import { pack, unpack } from '../../../base/packed.js';
+import { unpack } from '../../../base/packed.js';
 import { Queue } from '../../../base/queue.js';
 import type { PeriodTracker } from '../../calendar.js';
-import type { Moment, Step } from '../step.js';
+import type { Moment, Step, Store, StoredNumbers } from '../step.js';
 
 /** A reading; or, with a value of NaN, the time from which the sensor was missing. */
 export interface Point {
@@ -51,8 +51,17 @@ export interface WindowSettings {
   onOverflow(): void;
 }
 
-/** The texts are packed numbers: those of `Window.ends`, those of the statistic, and each point's time and value. */
-type StoredWindow = [stampMs: number | null, ends: string, statistic: string, points: string];
+/** The numbers are those of `Window.ends`, those of the statistic, and each point's time and value. */
+type StoredWindow = [stampMs: number | null, ends: StoredNumbers, statistic: StoredNumbers, points: StoredNumbers];
+
+function numbersOf(points: readonly Point[]): Float64Array {
+  const numbers = new Float64Array(2 * points.length);
+  points.forEach(({ timeMs, value }, at) => {
+    numbers[2 * at] = timeMs;
+    numbers[2 * at + 1] = value;
+  });
+  return numbers;
+}
 
 export class Window implements Step {
   private points = new Queue<Point>();
@@ -148,20 +157,21 @@ export class Window implements Step {
     return copy;
   }
 
-  store(): StoredWindow {
-    const numbers = new Float64Array(2 * this.points.length);
-    this.points.toArray().forEach(({ timeMs, value }, at) => {
-      numbers[2 * at] = timeMs;
-      numbers[2 * at + 1] = value;
-    });
-    return [this.periods?.store() ?? null, pack(this.ends()), pack(this.statistic.store?.() ?? []), pack(numbers)];
+  store(store: Store): StoredWindow {
+    const [ends, statistic, points] = [this.ends(), this.statistic.store?.() ?? [], this.points.lazyCopy()];
+    return [
+      this.periods?.store() ?? null,
+      store.numbers(() => Float64Array.from(ends)),
+      store.numbers(() => Float64Array.from(statistic)),
+      store.numbers(() => numbersOf(points())),
+    ];
   }
 
-  load([stampMs, ends, statistic, packed]: StoredWindow): void {
-    const numbers = unpack(packed);
+  load([stampMs, ...stored]: StoredWindow): void {
+    const [ends, statistic, numbers] = stored.map((one) => (typeof one === 'string' ? unpack(one) : one()));
     const pointAt = (_: unknown, at: number): Point => ({ timeMs: numbers[2 * at], value: numbers[2 * at + 1] });
     this.periods?.load(stampMs);
-    this.refill(unpack(ends), Array.from({ length: numbers.length / 2 }, pointAt), [...unpack(statistic)]);
+    this.refill(ends, Array.from({ length: numbers.length / 2 }, pointAt), [...statistic]);
   }
 
   get size(): number {
