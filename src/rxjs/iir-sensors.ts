@@ -77,7 +77,7 @@ function sent<Reading extends SensorReading>(
     return results.subscribe({
       next({ key, copy, withheld }) {
         if (!withheld) return subscriber.next(copy);
-        cancel(key);
+        if (!engine.isWaiting(key) || withheld.waitMs !== undefined) cancel(key);
         if (withheld.waitMs === undefined) return;
         const release = (): void => {
           timers.delete(key);

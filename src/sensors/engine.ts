@@ -44,6 +44,7 @@ export interface Source {
 /** The message round a reading. It may have a sample rate, or tell of an event that `send` must not hold back. */
 export interface Envelope {
   readonly sampleRate?: unknown;
+  readonly event?: unknown;
 }
 
 /** Warn after this many long gaps in a row, so that a single outage does not warn. */
@@ -126,6 +127,10 @@ export class SensorEngine implements CompiledRecipes {
   /** Call it when the `waitMs` of a key's output are over. It says whether that is to go out: no later one has come. */
   release(key: string): boolean {
     return this.sensors.peek(key)?.gate?.release(this.recipe.send!) ?? false;
+  }
+
+  isWaiting(key: string): boolean {
+    return !!this.sensors.peek(key)?.gate?.isWaiting;
   }
 
   /** The present output of each of a key's fields. */

@@ -63,6 +63,12 @@ function checkOutputs(key: string, entries: readonly FieldEntry[]): void {
       );
     outputs.add(name);
   }
+  for (const { selector, own } of entries) {
+    const taken = entries.find(
+      (other) => !own && other.as === selector?.text && !/[.[]/.test(other.selector?.text ?? '.'),
+    );
+    if (taken) refuse(`In ${key}, ${quote(taken.as)} is both a field and the as of another. Choose another as.`);
+  }
   // A number or a list has no place beside it, so `as` turns it into an object.
   const lone = entries.filter(({ selector }) => !selector);
   const channels = entries.filter(({ selector }) => selector && isChannel(selector));

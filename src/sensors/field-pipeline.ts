@@ -194,7 +194,7 @@ export class FieldPipeline {
   }
 
   private stopAt(nowMs: number): void {
-    if (this.filter.countsTime && nowMs < this.stopMs) this.stopMs = nowMs;
+    if (nowMs < this.stopMs) this.stopMs = nowMs;
     if (this.filter.sampleRate) this.timeMs = nowMs;
   }
 
@@ -231,6 +231,10 @@ export class FieldPipeline {
     const former = before && new FieldPipeline(this.target, this.channels).load(before, designs);
     this.doubt = former && { before: () => former, later: [...later!] };
     return this;
+  }
+
+  get isStopped(): boolean {
+    return this.stopMs < Infinity;
   }
 
   private get isDead(): boolean {

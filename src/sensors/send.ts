@@ -102,7 +102,10 @@ export class SendGate {
   offer(fields: readonly Offered[], nowMs: number, rule: SendRule, isEvent: boolean): Withheld | undefined {
     const { deadband, minIntervalMs, maxIntervalMs } = rule;
     const values: Values = fields.map(({ id, value }) => [id, value]);
-    [this.nowMs, this.waiting] = [nowMs, undefined];
+    this.nowMs = nowMs;
+    // A message of other fields, such as the battery's, says nothing about a change that waits.
+    const offered = this.waiting && new Set(fields.map(({ id }) => id));
+    if (this.waiting?.some(([id]) => offered!.has(id))) this.waiting = undefined;
     if (!isEvent && !Number.isNaN(this.sentMs)) {
       // A repeated output may have been sent for a time that the next reading has not reached.
       const elapsedMs = Math.max(0, nowMs - this.sentMs);
@@ -119,16 +122,19 @@ export class SendGate {
     return undefined;
   }
 
+  get isWaiting(): boolean {
+    return !!this.waiting;
+  }
+
   /** Call it at the end of `minInterval`. If an output still waits, it notes that that has gone out, and returns true. */
   release({ minIntervalMs }: SendRule): boolean {
     const { waiting } = this;
     if (waiting) this.noteSent(waiting, this.sentMs + minIntervalMs);
-    this.waiting = undefined;
     return !!waiting;
   }
 
   private noteSent(values: Values, timeMs: number): void {
-    this.sentMs = timeMs;
+    [this.sentMs, this.waiting] = [timeMs, undefined];
     for (const [id, value] of values) this.sent.set(id, value);
   }
 

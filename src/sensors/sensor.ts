@@ -4,7 +4,7 @@ import type { Used } from '../base/recent-map.js';
 import type { Checkpoint } from './checkpoint.js';
 import { Clock, type SensorTime } from './clock.js';
 import type { CompiledRecipe } from './compiled-recipe.js';
-import type { Outcome } from './field-pipeline.js';
+import type { FieldPipeline, Outcome } from './field-pipeline.js';
 import { type Path, withValues } from './paths.js';
 import { Pipelines } from './pipelines.js';
 import type { PreparedRecipe, Target } from './prepared-recipe.js';
@@ -83,13 +83,16 @@ export class Sensor implements Used {
 
   /** The outputs at a later time, laid over a payload. It changes nothing. */
   valueAt(timeMs: number, payload: unknown): unknown {
-    const { targets, values } = this.lookAhead(timeMs, payload);
+    const { shown, time } = this.lookAhead(timeMs, payload);
+    const [targets, values] = [shown.map(({ target }) => target), shown.map((one) => one.valueAt(time))];
     return withValues(payload ?? null, targets, values);
   }
 
-  /** The same, as an output that `send` judges. */
+  /** The same, as an output that `send` judges. A field that has gone missing stays so. */
   repeat(timeMs: number, payload: unknown): Result {
-    const { targets, values, time } = this.lookAhead(timeMs, payload);
+    const { shown, time } = this.lookAhead(timeMs, payload);
+    const targets = shown.map(({ target }) => target);
+    const values = shown.map((one) => (one.isStopped ? null : one.valueAt(time)));
     const withheld = this.compiled.recipe.send && this.offer(targets, values, this.gateTime(time, 0), false);
     return resultOf(withValues(payload, targets, values), 'moment', NO_REJECTIONS, withheld);
   }
@@ -142,10 +145,7 @@ export class Sensor implements Used {
     });
   }
 
-  private lookAhead(
-    timeMs: number,
-    payload: unknown,
-  ): { targets: Target[]; values: (number | null)[]; time: SensorTime } {
+  private lookAhead(timeMs: number, payload: unknown): { shown: FieldPipeline[]; time: SensorTime } {
     const all = this.pipelines.all();
     const named = all.filter(({ target }) => target.path.length > 0);
     const wantsFields = payload === undefined ? named.length > 0 : typeof payload === 'object' && payload !== null;
@@ -154,7 +154,7 @@ export class Sensor implements Used {
       timeMs,
       shown.some(({ filter }) => filter.countsTime),
     );
-    return { targets: shown.map(({ target }) => target), values: shown.map((one) => one.valueAt(time)), time };
+    return { shown, time };
   }
 
   /** The time that `send` goes by. At a fixed rate, each output is one step after the last. */

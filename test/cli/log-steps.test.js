@@ -87,6 +87,29 @@ test.each([
   expect(run(input, '', ENERGY).stdout).toBe(wanted),
 );
 
+test.each([
+  ['a table', 'time,x,action\n1,1.5,\n2,1.5,single\n3,1.5,\n', [0, 1, 2]],
+  ['a table with the newest row first', 'time,x,action\n4,1.5,\n3,1.5,single\n2,1.5,\n1,1.5,\n', [0, 2, 4]],
+  ['JSON Lines', ['', 'single', ''].map((action, time) => `${JSON.stringify({ time, x: 1.5, action })}\n`).join(''), [0, 1]],
+])('send keeps the row of a button press in %s', (_, text, kept) => {
+  const lines = text.split('\n');
+  expect(run(text, '', { send: { deadband: 1 } }).stdout).toBe(kept.map((at) => `${lines[at]}\n`).join(''));
+});
+
+test('--plot names the steps, and draws an added column', () => {
+  const box = sandbox({ 'in.csv': table([1, 2, 3, 4], [1.5, 9, 2, 3]) });
+  const plot = (name, ...flags) => {
+    expect(box.run(['filter', 'in.csv', '-o', `${name}.csv`, '--plot', `${name}.svg`, ...flags]).status).toBe(0);
+    return box.read(`${name}.svg`, 'utf8');
+  };
+  const linesIn = (svg) => svg.match(/ d="[^"]*"/g);
+  const replaced = plot('a', '--median', '3');
+  expect(replaced).toContain('median count 3');
+  const recipe = { filter: { type: 'median', count: 3 }, fields: [{ field: 'x', as: 'y' }] };
+  expect(linesIn(replaced).length).toBeGreaterThan(1);
+  expect(linesIn(plot('b', '--recipe', JSON.stringify(recipe)))).toEqual(linesIn(replaced));
+});
+
 test('entries with no field apply to each column, and send goes by sensor', () => {
   const rows = [
     ['a', 5],

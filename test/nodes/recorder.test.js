@@ -139,13 +139,10 @@ describe('tustin-wav-out, recording live', () => {
     });
     await expect.poll(() => finished(box)).toEqual(['take_b.wav']);
     await flow.send({ complete: true, topic: '', payload: Date.now() });
-    await expect
-      .poll(() => flow.outputs.map(({ topic, payload }) => [topic, payload.frames]))
-      .toEqual([
-        ['b', 1],
-        ['a', 1],
-        ['c', 1],
-      ]);
+    await expect.poll(() => flow.outputs.length).toBe(3);
+    // The last two files are finished side by side, in either order.
+    const [first, ...others] = flow.outputs.map(({ topic, payload }) => `${topic} ${payload.frames}`);
+    expect([first, ...others.sort()]).toEqual(['b 1', 'a 1', 'c 1']);
   });
 
   test('with overwrite, msg.complete lets the next take replace the file', async () => {

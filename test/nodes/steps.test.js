@@ -65,6 +65,13 @@ test('while quiet, windows move on, and send judges those outputs too', async ()
   await expect.poll(() => payloadsOf(flow)).toEqual([3, 0]);
 });
 
+test('while quiet, a field that has gone missing is not brought back', async () => {
+  const flow = await filter({ filter: DOUBLE, interval: 0.02 });
+  await flow.send({ payload: { a: 1, b: 2 } }, { payload: { a: null, b: 3 } });
+  await expect.poll(() => flow.outputs.length).toBeGreaterThan(3);
+  expect(payloadsOf(flow).at(-1)).toEqual({ a: null, b: 6 });
+});
+
 test('long windows are saved in pages of their own, and all come back', async () => {
   const config = {
     type: 'filter',

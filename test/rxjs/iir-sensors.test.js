@@ -66,6 +66,12 @@ test.each([
   ),
 );
 
+test('with send, an unchanged message of other fields does not cancel a change that waits', () =>
+  marbles(({ cold, expectObservable }) => {
+    const values = { a: { value: { t: 1, rssi: 5 } }, b: { value: { t: 2 } }, r: { value: { rssi: 5 } } };
+    expectObservable(cold('abr-----|', values).pipe(iirSensors(SPARING))).toBe('a----b--|', values);
+  }));
+
 test('with send, a recording with its own stamps ends at once, as in the library', () =>
   marbles(({ cold, expectObservable }) => {
     const stamped = { a: { value: 1, timestamp: 0 }, b: { value: 2, timestamp: 1 } };

@@ -161,3 +161,8 @@ describe('arrays: runs', () => {
   test('without it, a list past the limit of fields is refused with the same advice', () =>
     expect(errorOf(() => watched({ filter: DOUBLE }).feed({ x: Array(2000).fill(1) })).message).toContain('"runs"'));
 });
+
+test('as cannot take the name of a field that is listed too', () => {
+  const fields = ['b', { field: 'a', as: 'b' }];
+  expect(() => createSensors({ filter: [], fields })).toThrow('"b" is both a field and the as of another');
+});

@@ -29,18 +29,20 @@ export async function* inTimeOrder(log: Log, needsTimes: boolean, scratchPath: (
     seconds: new Spool(scratchPath()),
     sensors: new Spool(scratchPath()),
     lines: new Spool(scratchPath()),
+    events: new Spool(scratchPath()),
   };
   try {
     for await (const { readings } of log.batches(needsTimes))
       for (const [name, spool] of Object.entries(spools)) spool.write(spool.length, readings[name as keyof Readings]);
-    const arrays = [reusedArray(), reusedArray(), reusedArray()];
+    const ofRows = [spools.seconds, spools.sensors, spools.lines, spools.events];
+    const arrays = ofRows.map(() => reusedArray());
     for (const [start, samples] of piecesOf(spools.samples, width, true)) {
-      const [seconds, sensors, lines] = [spools.seconds, spools.sensors, spools.lines].map((spool, at) => {
+      const [seconds, sensors, lines, events] = ofRows.map((spool, at) => {
         const values = arrays[at](samples.length / width);
         spool.read(start / width, values);
         return values.reverse();
       });
-      yield { samples: reverseRows(samples, width), seconds, sensors, lines };
+      yield { samples: reverseRows(samples, width), seconds, sensors, lines, events };
       // Lets Ctrl-C and the progress bar have their turn.
       await new Promise(setImmediate);
     }

@@ -3,6 +3,7 @@ import type { Log } from '../../formats/logs/log.js';
 import type { Rejection } from '../../sensors/rejection.js';
 import type { Job } from './job.js';
 import type { LogPlan } from './log-plan.js';
+import type { LogRunner } from './log-runner.js';
 import { type Picture, startPicture } from './output.js';
 
 export interface LogPicture extends Picture {
@@ -11,7 +12,12 @@ export interface LogPicture extends Picture {
 }
 
 /** What --plot shows of a log: the first column of the first sensor. With zero phase, `after` is the caller's to fill. */
-export async function startLogPicture(log: Log, { recipe, sos }: LogPlan, job: Job): Promise<LogPicture | undefined> {
+export async function startLogPicture(
+  log: Log,
+  { recipe, sos }: LogPlan,
+  job: Job,
+  { firstResult }: LogRunner,
+): Promise<LogPicture | undefined> {
   const { sampleRate } = recipe;
   const shownRate = sampleRate ?? log.timing.meanRate;
   const picture = await startPicture(job, {
@@ -25,7 +31,8 @@ export async function startLogPicture(log: Log, { recipe, sos }: LogPlan, job: J
   let [count, origin] = [0, NaN];
   const add: LogPicture['add'] = ({ samples, seconds, sensors }, results, rejections) =>
     sensors.forEach((sensor, row) => {
-      const [value, result] = [samples[row * width], results[(row * results.length) / sensors.length]];
+      const first = (row * results.length) / sensors.length;
+      const [value, result] = [samples[row * width], results[first + firstResult]];
       if (sensor !== 0 || value === ABSENT || (!sampleRate && Number.isNaN(seconds[row]))) return;
       if (count === 0) origin = seconds[row];
       const time = sampleRate ? count / sampleRate : seconds[row] - origin;
@@ -34,7 +41,7 @@ export async function startLogPicture(log: Log, { recipe, sos }: LogPlan, job: J
       if (reason) picture.before.mark(reason === 'late' ? reason : 'rejected', time, value);
       if (reason === 'late') return;
       picture.before.addAt(value, time);
-      if (!sos && result !== DROPPED) picture.after.addAt(result === EMPTIED ? NaN : result, time);
+      if (!sos && results[first] !== DROPPED) picture.after.addAt(result === EMPTIED ? NaN : result, time);
     });
   return { ...picture, add };
 }

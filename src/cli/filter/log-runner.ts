@@ -89,6 +89,12 @@ export class LogRunner {
     warnings.push(...new Set(filters.flatMap(({ plans }) => plans.flatMap((one) => one.warnings ?? []))));
   }
 
+  /** Which of a row's results shows best what became of the first column: its own, or else one that is added for it. */
+  get firstResult(): number {
+    const added = this.added.findIndex(({ slot }) => slot === 0);
+    return this.rowFields?.isReplaced[0] === false && added >= 0 ? this.columns.length + added : 0;
+  }
+
   /** The results, as a batch takes them. */
   run(readings: Readings): Float64Array {
     const { samples } = readings;
@@ -139,7 +145,10 @@ export class LogRunner {
     return results;
   }
 
-  private runRows({ samples, seconds, sensors, lines }: Readings, { keys, isReplaced }: RowFields): Float64Array {
+  private runRows(
+    { samples, seconds, sensors, lines, events }: Readings,
+    { keys, isReplaced }: RowFields,
+  ): Float64Array {
     const { columns, added, width } = this;
     const slots = [...columns.keys(), ...added.map(({ slot }) => slot)];
     const results = this.resultArray(lines.length * width).fill(NaN);
@@ -153,6 +162,7 @@ export class LogRunner {
         this.log.sensorNames[sensors[row]],
         Object.fromEntries(cells),
         timeMs,
+        { event: events[row] ? true : undefined },
       );
       slots.forEach((slot, at) => {
         const rejection = rejected.find(({ field }) => field === keys[slot]);

@@ -97,7 +97,7 @@ export async function filterLog(source: ByteSource, job: Job, warnings: string[]
     );
   if (dryRun) return { ...detailsOfLog(log), inspected };
 
-  const picture = await startLogPicture(log, plan, job);
+  const picture = await startLogPicture(log, plan, job, runner);
   const dropRows = decimate > 1 ? rowDropper(log, decimate) : undefined;
   const rewrite = log.startRewriting(runner.added);
   const sink = await openOutput(job);

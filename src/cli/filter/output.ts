@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import type { Trace } from '../../analysis/plot/signal-plot.js';
 import { readSpec } from '../../design/read-spec.js';
 import { type ByteSink, openFileSink, partPath, streamSink } from '../../formats/sink.js';
+import { isStep } from '../../sensors/steps/chain.js';
 import { writeTextFile } from '../write-file.js';
 import { PIPE } from '../input-flags.js';
 import type { Job } from './job.js';
@@ -41,10 +42,13 @@ export async function startPicture(
   const [before, after] = rates.map(
     (rate) => new Trace(rate, frames === undefined ? undefined : (frames * rate) / rates[0]),
   );
-  const titles =
-    [recipe.filter].flat().length === 0
-      ? []
-      : readSpec(recipe.filter, isTimed ? 'continuous' : rates[0], ({ title }) => title);
+  const titles = [recipe.filter ?? []].flat().flatMap((entry) => {
+    if (!isStep(entry)) return readSpec(entry, isTimed ? 'continuous' : rates[0], ({ title }) => title);
+    const { type, ...keys } = entry;
+    return `${type} ${Object.entries(keys)
+      .map(([key, value]) => `${key} ${String(value)}`)
+      .join(', ')}`.trim();
+  });
   return {
     before,
     after,

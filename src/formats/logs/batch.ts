@@ -1,5 +1,6 @@
 // Some consecutive rows of a log: their readings, and their text with other numbers in it.
 import { type DecimalMark, LONGEST_NUMBER, writeNumber } from './numbers.js';
+import type { Rows } from './scanner.js';
 
 /** Among readings, NaN is a cell with no value, and this is a column that is no part of its row. */
 export const ABSENT = -Infinity;
@@ -17,6 +18,8 @@ export interface Readings {
   /** Indexes into the log's sensors. */
   readonly sensors: Float64Array;
   readonly lines: Float64Array;
+  /** 1 for a row that tells of an event, and 0 for any other. */
+  readonly events: Float64Array;
 }
 
 /** How a log writes its numbers. */
@@ -52,8 +55,8 @@ export class Batch {
   constructor(private readonly dialect: Dialect) {
     this.width = dialect.marks.length;
     const rows = Math.ceil(MOST_CELLS / this.width);
-    const [seconds, sensors, lines] = [0, 1, 2].map(() => new Float64Array(rows));
-    this.all = { samples: new Float64Array(rows * this.width), seconds, sensors, lines };
+    const [seconds, sensors, lines, events] = [0, 1, 2, 3].map(() => new Float64Array(rows));
+    this.all = { samples: new Float64Array(rows * this.width), seconds, sensors, lines, events };
     this.rowSpans = new Int32Array(2 * rows);
     this.cellSpans = new Int32Array(3 * rows * this.width);
   }
@@ -64,8 +67,10 @@ export class Batch {
 
   get readings(): Readings {
     const { all, rows } = this;
-    const [seconds, sensors, lines] = [all.seconds, all.sensors, all.lines].map((values) => values.subarray(0, rows));
-    return { samples: all.samples.subarray(0, rows * this.width), seconds, sensors, lines };
+    const [seconds, sensors, lines, events] = [all.seconds, all.sensors, all.lines, all.events].map((values) =>
+      values.subarray(0, rows),
+    );
+    return { samples: all.samples.subarray(0, rows * this.width), seconds, sensors, lines, events };
   }
 
   open(bytes: Buffer, start: number): void {
@@ -98,11 +103,12 @@ export class Batch {
     this.all.samples[at] = reading;
   }
 
-  addRow({ start, end, line }: { start: number; end: number; line: number }, seconds: number, sensor: number): void {
+  addRow({ start, end, line, hasEvent }: Rows, seconds: number, sensor: number): void {
     const { all, rows } = this;
     all.seconds[rows] = seconds;
     all.sensors[rows] = sensor;
     all.lines[rows] = line;
+    all.events[rows] = hasEvent ? 1 : 0;
     this.rowSpans[2 * rows] = start;
     this.rowSpans[2 * rows + 1] = end;
     this.rows++;

@@ -7,6 +7,7 @@ import { formatOf, readList } from '../../sensors/lists/index.js';
 import { fromLong } from '../../sensors/long.js';
 import { isContainer, isWithin, nameOf, parseSelector, type Path, putValues } from '../../sensors/paths.js';
 import { Reader } from '../../sensors/reading.js';
+import { hasEvent } from '../../sensors/send.js';
 import { type Columns, SAMPLE_ROWS } from './columns.js';
 import { findMarks, Mark } from './json-marks.js';
 import { badLog } from './log-error.js';
@@ -117,6 +118,7 @@ export class JsonRows implements Rows {
   readonly starts: number[] = [];
   readonly ends: number[] = [];
   resolved: ReadonlyMap<number, number> | undefined;
+  hasEvent = false;
   private readonly lines = new Scanner(ONE_COLUMN);
   private readonly reader: Reader;
   private readonly marks: Mark[] = [];
@@ -191,6 +193,7 @@ export class JsonRows implements Rows {
     while (starts.length < columns.paths.length)
       [starts[marks.length], ends[marks.length], marks[marks.length]] = [-1, -1, new Mark(marks.length)];
     starts.fill(-1);
+    this.hasEvent = hasEvent(payload);
     // The pinned columns come last, since a mark in one may hide what an element is called.
     findMarks(
       text,

@@ -40,6 +40,8 @@ export interface Row {
 export interface Rows extends Row {
   /** By column, the readings of a row whose cells hold only what is left after a base value, as in SenML. */
   readonly resolved?: ReadonlyMap<number, number>;
+  /** Whether the row tells of something that happened once, such as the press of a button. */
+  readonly hasEvent: boolean;
   /** Takes the next piece of the text, or none at its end. */
   feed(piece?: Uint8Array): void;
   /** Moves on to the next row, if all of it has been fed. */
@@ -58,7 +60,7 @@ export const textsOf = (row: Row): string[] => Array.from({ length: row.count },
 export const lineOf = ({ bytes, start, end }: Row): string => bytes.toString('latin1', start, end);
 
 /** CSV as RFC 4180 has it, with any line ends, blanks round the cells, and stray quotes that are just text. */
-export class Scanner implements Rows {
+export class Scanner implements Row {
   bytes = Buffer.alloc(0);
   line = 0;
   start = 0;

@@ -1,3 +1,4 @@
+import { EVENT_KEYS } from '../../sensors/send.js';
 import { isValue, kindOf } from './cells.js';
 import { badLog } from './log-error.js';
 import { widthOf } from './names.js';
@@ -24,6 +25,7 @@ export class TableRows extends Scanner {
   private readonly lastLine: number;
   /** The first cell of each line of the header, which some loggers write again at each start. */
   private readonly headings: Set<string>;
+  private readonly eventColumns: number[];
   private emptyLine = -Infinity;
   private nextTable: { after: number; line: number; rows: number } | undefined;
 
@@ -42,6 +44,11 @@ export class TableRows extends Scanner {
     this.isLabelled = table.shape[0] === 'text';
     [this.firstLine, this.lastLine] = [table.firstLine, lastLine];
     this.headings = new Set(table.above.flatMap(({ cells, kinds }) => (kinds[0] === 'text' ? [cells[0]] : [])));
+    this.eventColumns = table.names.flatMap((name, column) => (EVENT_KEYS.includes(name) ? [column] : []));
+  }
+
+  get hasEvent(): boolean {
+    return this.eventColumns.length > 0 && this.eventColumns.some((column) => !isGap(textOf(this, column)));
   }
 
   override next(): boolean {
