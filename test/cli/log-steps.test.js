@@ -90,14 +90,20 @@ test.each([
 test.each([
   ['a table', 'time,x,action\n1,1.5,\n2,1.5,single\n3,1.5,\n', [0, 1, 2]],
   ['a table with the newest row first', 'time,x,action\n4,1.5,\n3,1.5,single\n2,1.5,\n1,1.5,\n', [0, 2, 4]],
-  ['JSON Lines', ['', 'single', ''].map((action, time) => `${JSON.stringify({ time, x: 1.5, action })}\n`).join(''), [0, 1]],
+  [
+    'JSON Lines',
+    ['', 'single', ''].map((action, time) => `${JSON.stringify({ time, x: 1.5, action })}\n`).join(''),
+    [0, 1],
+  ],
 ])('send keeps the row of a button press in %s', (_, text, kept) => {
   const lines = text.split('\n');
-  expect(run(text, '', { send: { deadband: 1 } }).stdout).toBe(kept.map((at) => `${lines[at]}\n`).join(''));
+  expect(run(text, '--time-unit s', { send: { deadband: 1 } }).stdout).toBe(
+    kept.map((at) => `${lines[at]}\n`).join(''),
+  );
 });
 
 test('--plot names the steps, and draws an added column', () => {
-  const box = sandbox({ 'in.csv': table([1, 2, 3, 4], [1.5, 9, 2, 3]) });
+  const box = sandbox({ 'in.csv': table(HOURLY, [1.5, 9, 2, 3]) });
   const plot = (name, ...flags) => {
     expect(box.run(['filter', 'in.csv', '-o', `${name}.csv`, '--plot', `${name}.svg`, ...flags]).status).toBe(0);
     return box.read(`${name}.svg`, 'utf8');

@@ -26,7 +26,8 @@ test("in a real Node-RED, a plug gets today's kWh beside its watts, across a mid
     }),
   ];
   const userDir = sandbox().folder;
-  let { url, stop } = await nodeRed({ userDir, flows: flows() });
+  const first = await nodeRed({ userDir, flows: flows() });
+  let { url } = first;
   async function expectKwh(time, Power, kWh) {
     const payload = { Time: `2026-07-${time}+02:00`, ENERGY: { Power, Voltage: 230, Total: 812.4 } };
     expect(await pass(url, [{ topic: 'plug', payload }])).toEqual([{ ...payload, ENERGY: { ...payload.ENERGY, kWh } }]);
@@ -39,7 +40,7 @@ test("in a real Node-RED, a plug gets today's kWh beside its watts, across a mid
   await fetch(new URL('/flows', url), { method: 'POST', headers: { 'content-type': 'application/json' }, body });
   await expect.poll(async () => (await fetch(new URL('/out', url))).status).toBe(200);
   await expectKwh('02T05:00', 100, 4);
-  await stop();
+  await first.stop();
   ({ url } = await nodeRed({ userDir }));
   await expectKwh('02T15:00', 200, 5);
   await expectKwh('03T10:00', 0, 2);
@@ -66,7 +67,7 @@ test('while quiet, windows move on, and send judges those outputs too', async ()
 });
 
 test('while quiet, a field that has gone missing is not brought back', async () => {
-  const flow = await filter({ filter: DOUBLE, interval: 0.02 });
+  const flow = await filter({ filter: DOUBLE, interval: 0.02, missing: 'skip' });
   await flow.send({ payload: { a: 1, b: 2 } }, { payload: { a: null, b: 3 } });
   await expect.poll(() => flow.outputs.length).toBeGreaterThan(3);
   expect(payloadsOf(flow).at(-1)).toEqual({ a: null, b: 6 });

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { LIMITS } from 'tustin';
-import { DOUBLE, LAG, START_MS, TOTAL, TOTAL, watched } from '../support/sensors.js';
+import { DOUBLE, LAG, START_MS, TOTAL, watched } from '../support/sensors.js';
 import { errorOf, viaJson } from '../support/signals.js';
 
 const doubled = (payload, fields) => watched({ filter: DOUBLE, fields }).feed(payload)[0];

@@ -154,9 +154,11 @@ test.each([
   expect(to.sensors.snapshot()).toEqual(before);
 });
 
-// Each case has a snapshot, the readings that came after it, and their outputs. The file must never be regenerated.
-const fixture = JSON.parse(readFileSync(new URL('../fixtures/sensors-v1.json', import.meta.url), 'utf8'));
-test.each(fixture)('version 1 opens: $name', ({ recipe, snapshot, readings, outputs }) => {
+// Each case has a snapshot, the readings that came after it, and their outputs. The files must never be regenerated.
+const stored = ['v1', 'v2'].flatMap((version) =>
+  JSON.parse(readFileSync(new URL(`../fixtures/sensors-${version}.json`, import.meta.url), 'utf8')),
+);
+test.each(stored)('version $snapshot.version opens: $name', ({ recipe, snapshot, readings, outputs }) => {
   const { sensors } = watched(recipe);
   sensors.restore(snapshot);
   expect(viaJson(readings.map((reading) => sensors.next(...reading)))).toEqual(outputs);
