@@ -9,8 +9,10 @@ export const runningHistories = new Map<Node, RecentHistories>();
 const MOST_SOURCES = 256;
 
 function recentOf(id: string, wanted: Record<string, unknown>): Recent {
-  const all = [...runningHistories]
-    .filter(([node]) => node.id === id || node._alias === id)
+  const running = [...runningHistories].filter(([node]) => node.id === id || node._alias === id);
+  const seen = new Map(running.flatMap(([, recent]) => recent.fields.list()).map((field) => [field.name, field]));
+  const fields = seen.size > 0 ? [...seen.values()] : undefined;
+  const all = running
     .flatMap(([node, recent]) =>
       recent
         .histories()
@@ -19,12 +21,13 @@ function recentOf(id: string, wanted: Record<string, unknown>): Recent {
         ),
     )
     .slice(0, MOST_SOURCES);
-  if (all.length === 0) return { sources: [] };
+  if (all.length === 0) return { sources: [], fields };
   const { history, source } =
     all.find((one) => Object.entries(one.source).every(([key, value]) => wanted[key] === value)) ?? all[0];
   const { values, timesMs, sampleRate } = history.track(source.field);
   return {
     sources: all.map((one) => one.source),
+    fields,
     track: { source, values: [...values], timesMs: timesMs && [...timesMs], sampleRate },
   };
 }

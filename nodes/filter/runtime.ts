@@ -34,6 +34,7 @@ interface RedeployState {
   histories: RecentHistories;
   /** The settings that decide what the histories get. */
   input: string;
+  property: string;
   waiting: Waiting[];
 }
 
@@ -64,7 +65,8 @@ class FilterNode implements Behaviour {
     this.timestamp = timing === 'timestamp' ? timestamp : undefined;
     this.topicOf = topicReader(red, settings.stateKey);
     const inherited = surroundings.inherited as RedeployState | undefined;
-    this.histories = inherited?.input === inputOf(settings) ? inherited.histories : new RecentHistories();
+    const seen = inherited?.property === property.path ? inherited.histories.fields : undefined;
+    this.histories = inherited?.input === inputOf(settings) ? inherited.histories : new RecentHistories(seen);
     this.engine = new SensorEngine(settings.recipe, {
       label: `msg.${property.path}`,
       stamps: {
@@ -107,7 +109,13 @@ class FilterNode implements Behaviour {
     await this.persistence.loading;
     this.repeats?.stop();
     const waiting = this.postponed.close();
-    return { state: await this.persistence.close(), histories: this.histories, input: inputOf(this.settings), waiting };
+    return {
+      state: await this.persistence.close(),
+      histories: this.histories,
+      input: inputOf(this.settings),
+      property: this.property.path,
+      waiting,
+    };
   }
 
   private handle(message: Message, send: Send, arrivalMs: number): void {
@@ -120,6 +128,7 @@ class FilterNode implements Behaviour {
 
     if (value === undefined && isEndMarker(message)) return send(message);
 
+    this.histories.fields.note(value);
     const result = engine.next(topic, value, timestamp ? timestamp.get(message) : arrivalMs, message);
     if (result.output !== value) property.set(message, result.output);
     this.repeats?.follow(topic, message, result, arrivalMs);

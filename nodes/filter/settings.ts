@@ -1,6 +1,7 @@
 // The saved settings of tustin-filter. The editor checks them with this same code.
+import { checkDuration } from '../../src/base/duration.js';
 import { invalid } from '../../src/base/error.js';
-import { isRecord, type NumberRule, wholeNumber } from '../../src/base/fields.js';
+import { type Fields, isRecord, wholeNumber } from '../../src/base/fields.js';
 import { LIMITS } from '../../src/base/limits.js';
 import { numeric } from '../../src/base/text.js';
 import type { Spec } from '../../src/design/spec.js';
@@ -31,10 +32,13 @@ export const implied = ({ sampleRate }: Config): Config & Pick<Settings, 'timing
   missing: 'error',
 });
 
-const SECONDS: NumberRule = {
-  allowed: 'from 0.01 to 2000000 seconds',
-  accepts: (value) => value >= 0.01 && value <= 2e6,
-};
+/** A duration that a timer can wait for. */
+function readSeconds(fields: Fields, key: string): number | undefined {
+  if (!fields.has(key)) return undefined;
+  const seconds = checkDuration(key, fields.value(key, ''));
+  if (seconds >= 0.01 && seconds <= 2e6) return seconds;
+  throw invalid(key, fields.value(key, ''), 'from 0.01 to 2000000 seconds');
+}
 
 /** Gives the value of an environment variable. */
 type Environment = (name: string) => string | number | undefined;
@@ -85,14 +89,12 @@ export function readSettings(config: Config, environment?: Environment): Setting
   const fields = configFields(config, ['interval', 'maxTopics', 'saveInterval']);
   const fallback = implied(config);
   const timing = fields.choice('timing', ['fixed', 'timestamp', 'arrival'], fallback.timing);
-  const interval = timing === 'fixed' ? undefined : fields.optionalNumber('interval', SECONDS);
+  const interval = timing === 'fixed' ? undefined : readSeconds(fields, 'interval');
   const recipe: Config = { missing: fallback.missing };
   for (const key of RECIPE_KEYS.filter((one) => fields.has(one)))
     recipe[key] = (key === 'fields' ? readFields : readJson)(key, config[key], environment);
   recipe.filter = readFilter('filter', fields.value('filter', 'a spec', fallback.filter), environment);
   if (timing !== 'fixed') delete recipe.sampleRate;
-  // What was sent while the sensor was quiet assumed that its value held, so the filter must assume so too.
-  if (interval) recipe.between = 'hold';
   return {
     timing,
     property: fields.text('property', 'payload'),
@@ -102,8 +104,8 @@ export function readSettings(config: Config, environment?: Environment): Setting
     stateKey: readStateKey(config, fields),
     maxTopics: fields.number('maxTopics', wholeNumber(1, LIMITS.keys), DEFAULT_TOPICS),
     store: fields.has('store') ? fields.text('store') : undefined,
-    saveInterval: fields.number('saveInterval', SECONDS, 10),
-    recipe: readRecipe(recipe),
+    saveInterval: readSeconds(fields, 'saveInterval') ?? 10,
+    recipe: { ...readRecipe(recipe), isRepeated: !!interval },
   };
 }
 

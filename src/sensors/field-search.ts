@@ -224,13 +224,16 @@ function cureFor(value: unknown, options: SearchOptions): string {
   return typeof value === 'string' && /^\s*[{[]/.test(value) ? 'Parse JSON first.' : '';
 }
 
-/** The names of a payload's numbers at any depth, as far as the limits allow. It is for messages, and refuses nothing. */
-export function numberNames(payload: object, skip: SearchOptions['skip'], takesText: boolean): string[] {
+/** A payload's numbers at any depth, as far as the limits allow. It is for messages, and refuses nothing. */
+export function findNumbers(payload: object, skip: SearchOptions['skip'], takesText: boolean): Field[] {
   const search = new FieldSearch({ label: '', missing: 'skip', skip });
   try {
     search.descend(Place.root(), payload, takesText);
   } catch (error) {
     if (!(error instanceof TustinError)) throw error;
   }
-  return search.fields.map(({ name }) => name);
+  return search.fields;
 }
+
+export const numberNames = (...search: Parameters<typeof findNumbers>): string[] =>
+  findNumbers(...search).map(({ name }) => name);

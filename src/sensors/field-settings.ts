@@ -13,6 +13,8 @@ export interface FieldSettings extends StepValues {
   /** In milliseconds. */
   readonly timeout?: number;
   readonly deadband?: Deadband;
+  /** Whether outputs are sent between the readings too. No key sets it. */
+  readonly isRepeated?: boolean;
 }
 
 type Reader = (key: string, value: unknown) => unknown;

@@ -1,4 +1,5 @@
 // The plans of all of one field's steps, in the order in which they run.
+import type { Between } from '../cascade/options.js';
 import { canonicalJson } from '../cascade/snapshot.js';
 import { checkpoint } from './checkpoint.js';
 import { type FieldSettings, meaningOf } from './field-settings.js';
@@ -22,6 +23,15 @@ const keyPlans = (keys: object, settings: FieldSettings, context: StepContext): 
   (Object.keys(keys) as StepKey[])
     .filter((key) => settings[key] !== undefined)
     .map((key) => ({ ...KEY_STEPS[key].plan(settings[key], context), name: key }));
+
+function betweenOf({ filter, between, isRepeated }: FieldSettings, { timing, warn }: RecipeContext): Between {
+  const isSlope = hasType(filter, 'slope') && !hasType(filter, 'total');
+  if (isSlope && between === 'hold' && timing === 'timed')
+    warn('slope', 'A slope of readings that hold reads too low, since it misses the latest change. Leave between out.');
+  // What was sent while the sensor was quiet assumed that its value held, so the filter must assume so too.
+  if (isRepeated && !isSlope) return 'hold';
+  return between ?? (hasType(filter, 'total') ? 'hold' : 'linear');
+}
 
 /** A field's settings, made ready for one timing. All the fields that run them share one. */
 export class PreparedFilter {
@@ -53,7 +63,7 @@ export class PreparedFilter {
     this.timeoutMs = Math.max(timeout, 1.5 * this.stepMs);
     // A slope gives the rate of turn, so it needs the angle unwrapped. Other steps work on the circle.
     this.isContinuous = !!counter || (!!wrap && hasType(filter, 'slope'));
-    const between = settings.between ?? (hasType(filter, 'total') ? 'hold' : 'linear');
+    const between = betweenOf(settings, shared);
     const context = { ...shared, between, turn: wrap, timeoutMs: this.timeoutMs };
     const turn = this.isContinuous ? undefined : wrap;
 

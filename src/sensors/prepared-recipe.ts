@@ -1,7 +1,7 @@
 import { quote } from '../base/error.js';
 import { smallest } from '../math/numbers.js';
 import { entriesFor, type FieldEntry, inEntry } from './field-entries.js';
-import { isChannel, LONE, nameOf, type Path } from './paths.js';
+import { isChannel, LONE, nameOf, partsFitting, type Path } from './paths.js';
 import { PreparedFilter, type RecipeContext } from './prepared-filter.js';
 import type { ParsedRecipe } from './recipe.js';
 
@@ -65,6 +65,13 @@ export class PreparedRecipe {
 
   get needsDates(): boolean {
     return this.filters.some(({ plans }) => plans.some(({ needsDates }) => needsDates));
+  }
+
+  /** Whether `fields` names others, and not this one. It says nothing of a lone number or of a channel. */
+  isUnlisted(source: Path): boolean {
+    const { fields } = this.recipe;
+    const isNamed = source.length > 0 && typeof source[0] !== 'number';
+    return isNamed && !!fields && !fields.some((selector) => partsFitting(selector, source));
   }
 
   targetsOf(source: Path): readonly Target[] {

@@ -1,5 +1,6 @@
 import type { Reading } from './reading.js';
 import { ReadingHistory } from './reading-history.js';
+import { SeenFields } from './seen-fields.js';
 
 const MOST_HISTORIES = 8;
 
@@ -32,6 +33,8 @@ export class RecentHistories {
   private now = 0;
   /** No key that has a history is quiet before this. */
   private nextQuietAt = 0;
+
+  constructor(readonly fields = new SeenFields()) {}
 
   observe(key: string, reading: Reading, timeMs: number, sampleRate: number | undefined): void {
     this.now++;

@@ -48,7 +48,8 @@ export function loadSensor(key: string, state: StoredSensorState, compiled: Comp
   if (former) sensor.beforeLeap = () => former;
 
   const load = ([source, , meaning, shape, ...own]: StoredPipeline, fits: (target: Target) => boolean): boolean => {
-    const targets = compiled.at(shape?.[0]).targetsOf(source);
+    const prepared = compiled.at(shape?.[0]);
+    const targets = prepared.isUnlisted(source) ? [] : prepared.targetsOf(source);
     const target = targets.find((one) => one.filter.meaning === tables.meanings[meaning] && fits(one));
     if (!target) return false;
     const { heardAt } = pipelines.add(target, shape?.[1] ?? 1).load(own, tables.designs);

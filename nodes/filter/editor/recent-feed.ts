@@ -10,6 +10,7 @@ const MOST_POLLED_VALUES = 10_000;
 /** Fetches what the deployed node has seen, for as long as the list of its topics is on the page. */
 export class RecentFeed {
   track: Track | undefined;
+  fields: Recent['fields'];
   private source: Source | undefined;
   private listed = '';
   private timer = 0;
@@ -39,8 +40,9 @@ export class RecentFeed {
     });
   }
 
-  private take({ sources, track }: Recent): void {
+  private take({ sources, fields, track }: Recent): void {
     const { list } = this;
+    this.fields = fields;
     // Replacing the options would close the list while it is open.
     if (this.listed !== (this.listed = JSON.stringify(sources))) {
       const nodes = [...new Set(sources.map(({ node }) => node))];
