@@ -66,6 +66,39 @@ test('--auto gives each column its own recipe, and leaves a clean one as it is',
   expect(box.run('filter - -o - --auto', text).stdout).toBe(output);
 });
 
+test('the command for very many outliers has a median, and does what the report says', () => {
+  const [chance, size] = [noise(600, 7), noise(600, 8).reverse()];
+  const valueAt = (at) => truthAt(at) + (chance[at] > 0.2 ? 90 * size[at] : 0.05 * hiss[at]);
+  const box = sandbox({ 'a.csv': table('time (s),level', (at) => `${at},${valueAt(at).toFixed(2)}`) });
+  const [report, command] = box.run('inspect a.csv').stdout.split('To mend it:\n');
+  expect(command).toMatch(/ --median \d+\n$/);
+  paste(box, command);
+  const cells = columnOf(box.read('a-clean.csv', 'utf8'), 1).map(Number);
+  expect(cells.filter((cell, at) => Math.abs(cell - truthAt(at)) > 1).length).toBeLessThan(18);
+  const [, low, high] = /becomes (\S+) to (\S+),/.exec(report);
+  expect(Math.abs(low - Math.min(...cells)) + Math.abs(high - Math.max(...cells))).toBeLessThan(0.2);
+  box.run('filter a.csv -o b.csv --auto');
+  expect(box.read('b.csv', 'utf8')).toBe(box.read('a-clean.csv', 'utf8'));
+});
+
+test.each([
+  ['EXG Channel 0,EXG Channel 1,EXG Channel 2'],
+  ['ax,ay,az'],
+  ['Fp1,C3,Oz'],
+  ['attic (°C),hall (°C),porch (°C)'],
+])('the channels %s get one smoothing or none, and another kind its own', (names) => {
+  const timesFor = (levels) => {
+    const rowAt = (at) => [...levels, 1].map((level, column) => truthAt(at) + level * hiss[(at + 99 * column) % 600]);
+    const box = sandbox({ 'a.csv': table(`${names},wind`, rowAt) });
+    return JSON.parse(box.run('inspect a.csv --rate 1 --json').stdout).inspected.map(
+      ({ recipe }) => recipe.filter.time,
+    );
+  };
+  const [first, second, third, wind] = timesFor([1, 0.1, 0.4]);
+  expect([first, third, wind]).toEqual([second, second, expect.not.stringContaining(second)]);
+  expect(timesFor([1, 0, 0.4])).toEqual([undefined, undefined, undefined, wind]);
+});
+
 test('each sensor of a log that is newest first is judged by itself, in the order of time', () => {
   const rows = Array.from(hiss, (_, at) => [`${at},ramp,${at / 10}`, `${at},probe,${dirtyAt(at)}`]).flat();
   const box = sandbox({ 'a.csv': ['time (s),sensor,value', ...rows.reverse(), ''].join('\n') });

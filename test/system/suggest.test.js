@@ -77,7 +77,9 @@ test('drop a node behind a noisy, spiky source, press Suggest, and get closer to
   await edit(id);
   await expect.poll(plot).toContain('raw');
   await page.click('#tustin-suggest');
-  expect(await page.textContent('#tustin-why')).toMatch(/6 spikes in 400 readings.*noise of about ±0\.[23]/);
+  expect(await page.textContent('#tustin-why')).toMatch(
+    /6 spikes in 400 readings.*noise of about ±0\.[23].*rejects 6 readings/,
+  );
   await expect.poll(plot).toContain('6 rejected');
   await shoot('suggested');
   await shoot('editor', page.locator('.red-ui-tray'));
@@ -102,8 +104,8 @@ test('drop a node behind a noisy, spiky source, press Suggest, and get closer to
   expect([faults, log()]).toEqual([[], expect.not.stringContaining('[error]')]);
 });
 
-test('a suggestion keeps a total, and finds hum in blocks', async () => {
-  const { page, faults, shoot, url, edit, close, plot, field } = await openEditor([
+test('a suggestion adds no guard to a total or a counter, and finds hum in blocks', async () => {
+  const { page, faults, shoot, url, edit, close, plot, field, openTab } = await openEditor([
     ...harness('f'),
     filterNode({ filter: { type: 'total', per: 'h' }, timing: 'timestamp' }),
   ]);
@@ -115,9 +117,21 @@ test('a suggestion keeps a total, and finds hum in blocks', async () => {
   await edit('f');
   await expect.poll(plot).toContain('raw');
   await page.click('#tustin-suggest');
-  await expect.poll(plot).toContain('6 rejected');
+  const unguarded = async () => [await page.textContent('#tustin-why'), await page.inputValue('#tustin-spikes-0')];
+  const reported = [expect.stringMatching(/stay as they are.*6 spikes.*total or a counter/), ''];
+  expect(await unguarded()).toEqual(reported);
   expect([await field('type').inputValue(), await page.locator('.tustin-fault').count()]).toEqual(['total', 0]);
   await shoot('total');
+  for (const preset of ["Today's kWh, from watts", 'Smooth a noisy sensor']) {
+    await page.selectOption('#tustin-preset', preset);
+    if (preset.startsWith('Smooth')) {
+      await openTab('Guards');
+      await page.check('#tustin-counter-0');
+      await openTab('Filter');
+    }
+    await page.click('#tustin-suggest');
+    expect(await unguarded()).toEqual(reported);
+  }
   await close('cancel');
 
   await edit('f');
@@ -128,6 +142,33 @@ test('a suggestion keeps a total, and finds hum in blocks', async () => {
   expect([await field('frequency').inputValue(), await page.locator('.tustin-stage').count()]).toEqual(['60', 1]);
   await page.waitForTimeout(300);
   await shoot('hum');
+  expect(faults).toEqual([]);
+});
+
+test('a suggestion leaves a kettle alone, and gives a median for very many false echoes', async () => {
+  const { page, faults, shoot, url, edit, plot, field } = await openEditor([
+    ...harness('f'),
+    filterNode({ timing: 'timestamp' }),
+  ]);
+  const [chance, size] = [noise(400, 7), noise(400, 8).reverse()];
+  const series = (topic, valueAt) => readings(topic, 0).map((one, at) => ({ ...one, payload: valueAt(at) }));
+  await pass(url, [
+    ...series('kettle', (at) => Math.round(at % 30 === 17 ? 2000 + 20 * size[at] : 4 + size[at])),
+    ...series('tank', (at) => (chance[at] > 0.2 ? 150 + 130 * size[at] : 120 + truthAt(at) + 0.3 * size[at])),
+  ]);
+  await edit('f');
+  await expect.poll(plot).toContain('raw');
+  for (const [label, why, type] of [
+    ['kettle', /stay as they are.*13 short pulses/, 'lowpass'],
+    ['tank', /too many for the guard/, 'median'],
+    ['tank', /too many for the guard/, 'median'],
+  ]) {
+    const isShown = async () => (await page.click('#tustin-suggest'), page.textContent('#tustin-why'));
+    await page.selectOption('#tustin-source', { label });
+    await expect.poll(isShown).toMatch(why);
+    expect([await field('type').inputValue(), await page.inputValue('#tustin-spikes-0')]).toEqual([type, '']);
+    await shoot(label);
+  }
   expect(faults).toEqual([]);
 });
 

@@ -1,5 +1,4 @@
 import { inspectExcerpts, type Inspection, mends } from '../../../src/analysis/inspect/inspect.js';
-import type { Spec } from '../../../src/design/spec.js';
 import type { Track } from '../../../src/sensors/reading-history.js';
 import { hasType } from '../../../src/sensors/steps/cascade.js';
 import { isStep } from '../../../src/sensors/steps/chain.js';
@@ -9,10 +8,12 @@ import type { GuardsForm } from './guards-form.js';
 
 const LOWEST_AUDIO_RATE = 8000;
 
-const MENDED = ['hum', 'noise', 'spikes', 'wrap'];
+const REASONS = ['hum', 'noise', 'spikes', 'wrap', 'pulses', 'bursts'];
 
 /** What the form measures, as opposed to how it cleans. A suggestion must not turn kWh back into watts. */
 const MEASURES = ['slope', 'total', 'pid'];
+
+const SUM_OF_FIELD = /"type":\s*"total"|"counter":\s*(true|\{)/;
 
 function fill({ recipe }: Inspection, chain: ChainForm, guards: GuardsForm, keepsFilter: boolean): void {
   if (!keepsFilter) chain.spec = recipe.filter;
@@ -27,24 +28,29 @@ export function suggest(track: Track | undefined, chain: ChainForm, guards: Guar
   if (!track)
     return why.replaceChildren('There is no data yet. Deploy this node, let some readings pass, and open it again.');
   const { timesMs, sampleRate } = track;
-  const holds =
-    hasType(chain.spec as Spec, 'total') || !!inputFor('interval').value || inputFor('between').value === 'hold';
-  const inspection = inspectExcerpts([track], sampleRate, { isAudio: sampleRate! >= LOWEST_AUDIO_RATE, holds });
-  const { summary, findings, recipe } = inspection;
-  const isCure = mends(recipe);
   const keepsFilter = ([chain.spec].flat() as { type: string }[]).some(
-    (one) => MEASURES.includes(one.type) || isStep(one),
+    (one) => MEASURES.includes(one.type) || (isStep(one) && one.type !== 'median'),
   );
+  const inspection = inspectExcerpts([track], sampleRate, {
+    isAudio: sampleRate! >= LOWEST_AUDIO_RATE,
+    holds: !!inputFor('interval').value || inputFor('between').value === 'hold',
+    // The guards hold for all fields, so also for one that has a total or a counter of its own.
+    sums: hasType(chain.spec, 'total') || !!guards.values.counter || SUM_OF_FIELD.test(inputFor('fields').value),
+    keepsFilter,
+  });
+  const { summary, findings, recipe, effect } = inspection;
+  const isCure = mends(recipe);
   if (isCure) fill(inspection, chain, guards, keepsFilter);
   // Hum in readings that turn out to be evenly spaced is only removed at their rate.
-  if (timesMs && recipe.sampleRate && !keepsFilter)
+  if (timesMs && recipe.sampleRate)
     [inputFor('timing').value, inputFor('sampleRate').value] = ['fixed', String(recipe.sampleRate)];
-  const reasons = findings.filter(({ kind }) => MENDED.includes(kind));
-  const remarks = findings.filter(({ kind }) => !MENDED.includes(kind) && kind !== 'offset');
+  const reasons = findings.filter(({ kind }) => REASONS.includes(kind));
+  const remarks = findings.filter(({ kind }) => !REASONS.includes(kind) && kind !== 'offset');
   why.replaceChildren(
     ...(isCure ? [] : [`${summary} The settings stay as they are.`]),
     ...reasons.map(({ text }) => element('div', {}, text)),
     ...(isCure && keepsFilter ? ['The filter does more than clean, so only the guards are filled in.'] : []),
+    ...(effect ? [element('div', {}, effect.text)] : []),
     ...remarks.map(({ text }) => element('div', { className: 'tustin-remark' }, text)),
   );
 }

@@ -29,3 +29,14 @@ export function excerptSpans(length: number, most: number): Span[] {
     .map((at) => Math.floor((count > 1 ? at / (count - 1) : 0.5) * (length - size)))
     .map((start) => [start, start + size]);
 }
+
+/** With the last good reading in the place of each bad one; or at the start, the first good one. */
+export function replaced(
+  excerpts: readonly Excerpt[],
+  isBad: (values: Float64Array, at: number, excerpt: number) => boolean,
+): Excerpt[] {
+  return excerpts.map(({ values, timesMs }, excerpt) => {
+    let last = values.find((_, at) => !isBad(values, at, excerpt)) ?? 0;
+    return { values: values.map((value, at) => (isBad(values, at, excerpt) ? last : (last = value))), timesMs };
+  });
+}

@@ -1,6 +1,6 @@
-import { count, duration, rounded } from '../../base/text.js';
+import { count, duration, list, rounded } from '../../base/text.js';
 import type { NotchSpec } from '../../design/spec.js';
-import { sum } from '../../math/numbers.js';
+import { largest, sum } from '../../math/numbers.js';
 import type { MarkedFinding } from './finding.js';
 import type { Line, Spectrum } from './spectrum.js';
 
@@ -14,6 +14,11 @@ const MOST_OFF_FOLDED_HZ = 0.25;
 const LOWEST_RATE = 10;
 
 const MOST_HARMONICS = 20;
+const MOST_RIVALS = 100;
+
+/** Hum often lacks its even harmonics, and now and then an odd one. */
+const WIDEST_GAP = 4;
+
 const MOST_TONES = 3;
 const TONE_PROMINENCE = 30;
 
@@ -39,6 +44,20 @@ function standsAlone(line: Line, lines: readonly Line[], binHz: number): boolean
   return rivals.filter(isNear).length < 3 && !rivals.some(isItsBase);
 }
 
+/** Whether a line is one of a machine's series: its base is there, and so are neighbours that the mains cannot make. */
+function isOfOtherSeries(line: Line, mains: number, lines: readonly Line[], binHz: number): boolean {
+  const rivals = lines.filter(({ amplitude }) => amplitude > line.amplitude / 10).slice(0, MOST_RIVALS);
+  const isForeignLine = (place: number): boolean =>
+    folded(place, mains) > MOST_OFF_HZ + binHz &&
+    rivals.some(({ frequency }) => Math.abs(frequency - place) < binHz / 2);
+  return rivals.some(({ frequency }) => {
+    const number = Math.round(line.frequency / frequency);
+    const base = line.frequency / number;
+    if (!(number > 1 && number <= MOST_HARMONICS && isForeignLine(base))) return false;
+    return [-2, -1, 1, 2].filter((more) => number + more > 1 && isForeignLine((number + more) * base)).length >= 2;
+  });
+}
+
 /** The lines at the multiples of one mains frequency, by their numbers. The first that is found tells the true frequency. */
 function harmonicsOf(
   nominal: number,
@@ -62,6 +81,9 @@ function harmonicsOf(
     // What is far stronger than the hum itself is the signal, onto which a harmonic happens to fold.
     if (found.size === 0 ? !standsAlone(line, lines, binHz) : isFolded && line.amplitude > 2 * earlier[0].amplitude)
       continue;
+    // Far up, some line is always near a multiple. Hum gets there by way of lower harmonics, or else is weak there.
+    const isStray = number - largest([0, ...found.keys()]) > WIDEST_GAP && line.amplitude > earlier[0].amplitude / 2;
+    if (isStray || isOfOtherSeries(line, mains, lines, binHz)) continue;
     const direction = Math.sign(number * mains - sampleRate * Math.round((number * mains) / sampleRate));
     if (found.size === 0)
       [mains, doubt] = [mains + (direction * (line.frequency - place)) / number, 0.02 + binHz / 20 / number];
@@ -79,6 +101,18 @@ function isHum(found: ReadonlyMap<number, Line>, deviation: number): boolean {
   return numbers.length > 1 && !(isNoteLike && (numbers[0] > 2 || power > 0.8 * deviation ** 2));
 }
 
+const short = (frequency: number): number => Number(frequency.toFixed(2));
+
+/** Names only the lines that are there: a rectifier's buzz has none at the mains frequency. */
+function describeLines(found: ReadonlyMap<number, Line>, mains: number, isFolded: boolean): string {
+  const places = Array.from(found.values(), ({ frequency }) => String(short(frequency)));
+  const named = (some: string[]): string =>
+    some.length > 4 ? `from ${some[0]} to ${some.at(-1)} Hz` : `at ${list(some, 'and')} Hz`;
+  if (!found.has(1)) return `in ${count(found.size, 'line')} ${named(places)}`;
+  const first = isFolded ? `${short(mains)} Hz, which this sample rate folds to ${places[0]}` : places[0];
+  return `at ${first} Hz${found.size > 1 ? `, with ${count(found.size - 1, 'harmonic')} (${named(places.slice(1))})` : ''}`;
+}
+
 /** @param lines Steady ones, strongest first. */
 export function findHum(
   lines: readonly Line[],
@@ -93,17 +127,16 @@ export function findHum(
   if (!best) return undefined;
   const { mains, found, power } = best;
   const own = [...found.values()];
-  const short = (frequency: number): number => Number(frequency.toFixed(2));
   const isFolded = mains > spectrum.sampleRate / 2;
-  const where = isFolded ? `, which this sample rate folds to ${short(own[0].frequency)} Hz` : '';
-  const more = found.size > 1 || !found.has(1) ? `, with ${count(found.size - Number(found.has(1)), 'harmonic')}` : '';
-  const text = `There is ${isFolded ? 'probably ' : ''}mains hum at ${short(mains)} Hz${where}${more}, at ${show(Math.sqrt(power))}.`;
+  const where = describeLines(found, mains, isFolded);
+  const shaft = ` A lone line may also be a machine's shaft at ${Math.round(60 * mains)} rpm, which the notch would take out too.`;
+  const text = `There is ${isFolded ? 'probably ' : ''}mains hum ${where}, at ${show(Math.sqrt(power))}.${found.size === 1 ? shaft : ''}`;
   // Mains wanders, and its harmonics with it, so a folded line needs the width of its true frequency.
   const notches = Array.from(found, ([number, { frequency }]): NotchSpec => {
     const q = Math.max(2, Math.round((25 * frequency) / (number * mains)));
     return { type: 'notch', frequency: short(frequency), q };
   });
-  const frequency = short(isFolded ? own[0].frequency : mains);
+  const frequency = short(own[0].frequency);
   const marks = { lines: own.map((line) => line.frequency) };
   return { finding: { kind: 'hum', text, frequency, marks }, notches, lines: own };
 }

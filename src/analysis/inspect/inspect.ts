@@ -1,21 +1,18 @@
 import { invalid, TustinError } from '../../base/error.js';
 import { Fields, POSITIVE } from '../../base/fields.js';
-import { count, rounded } from '../../base/text.js';
-import { createFilter } from '../../cascade/filter.js';
-import { design } from '../../design/design.js';
-import { toDb } from '../../math/numbers.js';
+import { count } from '../../base/text.js';
+import type { NotchSpec } from '../../design/spec.js';
+import { smallest } from '../../math/numbers.js';
 import type { Recipe } from '../../sensors/recipe.js';
 import { isMissing } from '../../sensors/vocabulary.js';
-import { type Excerpt, excerptSpans, lengthOf, withValues } from './excerpts.js';
-import { type Finding, type MarkedFinding, withoutMarks } from './finding.js';
-import { countMissing, findGaps, type Pace, paceOf, withoutGaps } from './gaps.js';
-import { findHum, findTones } from './hum.js';
-import { findClipping, findDrift, findOffset } from './level.js';
-import { findNoise, type Noise } from './noise.js';
-import { Spectrum } from './spectrum.js';
-import { findSpikes } from './spikes.js';
-import { momentsOf } from './statistics.js';
-import { findWrap } from './wrap.js';
+import { kindsOf } from './channel-kinds.js';
+import { type Effect, effectOf } from './effect.js';
+import { type Excerpt, excerptSpans, lengthOf } from './excerpts.js';
+import { type Examination, examine } from './examine.js';
+import { type Context, type Finding, type MarkedFinding, withoutMarks } from './finding.js';
+import { countMissing, findGaps, paceOf, withoutGaps } from './gaps.js';
+import { sharedNotches } from './hum.js';
+import { type Noise, smoothingOver } from './noise.js';
 
 /** Give one of the two. */
 export interface InspectOptions {
@@ -31,18 +28,19 @@ export interface Inspection {
   findings: Finding[];
   /** It mends hum, noise, spikes and wrap. For a clean signal it does nothing. */
   recipe: Recipe;
+  /** What the recipe does to these readings. Absent if it does nothing. */
+  effect?: Effect;
 }
 
 export interface MarkedInspection extends Inspection {
   findings: MarkedFinding[];
 }
 
-/** What is known of a signal beside its samples. */
-export interface Context {
-  /** In audio, clicks and hiss may be meant, so only hum is mended. Levels are of full scale. */
-  isAudio?: boolean;
-  /** Whether the recipe will hold its readings, as for a total. */
-  holds?: boolean;
+export interface Channel {
+  name: string;
+  excerpts: readonly Excerpt[];
+  /** Absent if the excerpts have times. */
+  sampleRate: number | undefined;
 }
 
 const FEWEST_READINGS = 30;
@@ -50,79 +48,99 @@ const FEWEST_READINGS = 30;
 /** Hum has to lie a few bins above zero. */
 const COARSEST_BIN_HZ = 12;
 
-/** Lines and noise that are this far below the signal matter to nobody. */
-const FAINTEST = 3e-4;
-
-function describeNoise({ deviation, filter }: Noise, show: (level: number) => string, isAudio: boolean): Finding {
-  const cure = filter
-    ? `. Smoothing over ${filter.time} follows the signal best`
-    : ', but smoothing would weaken the tone';
-  return { kind: 'noise', text: `There is noise of about ${show(deviation)}${isAudio ? '' : cure}.` };
+/** A channel whose smoothing is not settled yet. */
+interface Draft {
+  channel: Channel;
+  /** The start of the summary, and what follows its verdict. */
+  looked: string;
+  caveat: string;
+  gaps: Finding[];
+  /** Or why there is none. */
+  examination: Examination | string;
 }
 
-/** Each step takes out what it has found, so that the next is not misled by it. */
-function examine(
-  given: readonly Excerpt[],
-  pace: Pace,
-  { isAudio = false, holds }: Context,
-): { findings: MarkedFinding[]; recipe: Recipe; spectrum: Spectrum | undefined } {
-  const show = (level: number): string => (isAudio ? `${toDb(level).toFixed(0)} dBFS` : `±${rounded(level, 2)}`);
-  const wrap = isAudio ? undefined : findWrap(given);
-  const spikes = findSpikes(wrap?.excerpts ?? given, pace.step, holds);
-  let excerpts = (spikes ?? wrap)?.excerpts ?? given;
-  const moments = momentsOf(excerpts);
-  const levels = wrap
-    ? []
-    : [...findClipping(excerpts, moments), ...findOffset(excerpts, moments, isAudio), ...findDrift(excerpts)];
-
-  const spectrum = pace.sampleRate ? Spectrum.of(excerpts, pace.sampleRate) : undefined;
-  const least = FAINTEST * (isAudio ? Math.max(moments.deviation, 0.03) : moments.deviation);
-  const lines = spectrum?.lines().filter(({ amplitude, isSteady }) => isSteady && amplitude > least) ?? [];
-  const hum = spectrum && !wrap ? findHum(lines, spectrum, moments.deviation, show) : undefined;
-  const others = lines.filter((line) => !hum?.lines.includes(line));
-  const [toneFindings, tones] = findTones(others, spectrum?.binHz ?? 0, show);
-  if (hum) {
-    const notches = design(hum.notches, { sampleRate: pace.sampleRate });
-    excerpts = withValues(excerpts, (values) => createFilter(notches, { start: 'steady' }).process(values));
-  }
-  const found = findNoise(excerpts, pace, tones, spectrum?.floorVariance);
-  const noise = found && found.deviation > least ? found : undefined;
-
-  const filters = [...(hum?.notches ?? []), ...(noise?.filter && !isAudio ? [noise.filter] : [])];
-  const recipe: Recipe = { filter: filters.length === 1 ? filters[0] : filters };
-  // A notch needs its rate. The timed filter would draw straight lines through the hum.
-  if (hum) recipe.sampleRate = Number(pace.sampleRate!.toPrecision(7));
-  if (!isAudio) Object.assign(recipe, spikes?.guards, wrap && { wrap: wrap.wrap });
-  const mended = [hum?.finding, spikes?.finding, wrap?.finding, noise && describeNoise(noise, show, isAudio)];
-  return { findings: [...mended.filter((finding) => !!finding), ...toneFindings, ...levels], recipe, spectrum };
-}
-
-/** {@link inspect}, for excerpts, with what a plot needs. */
-export function inspectExcerpts(
-  given: readonly Excerpt[],
-  sampleRate: number | undefined,
-  context: Context,
-): MarkedInspection {
+function draftOf(channel: Channel, context: Context): Draft {
+  const { excerpts: given, sampleRate } = channel;
   const readings = lengthOf(given) - countMissing(given);
   const looked =
     count(readings, context.isAudio ? 'sample' : 'reading') + (given.length > 1 ? ` in ${given.length} excerpts` : '');
-  const rate = sampleRate ? { sampleRate } : {};
   const excerpts = given.map(withoutGaps).filter(({ values }) => values.length > 2);
   const pace = readings < FEWEST_READINGS || excerpts.length === 0 ? undefined : paceOf(excerpts, sampleRate);
-  const gaps = findGaps(given, pace);
-  if (!pace || !(pace.step > 0)) {
-    const lack = pace
-      ? 'too little time passes between them to judge'
-      : `too little data to judge. It takes at least ${FEWEST_READINGS}`;
-    return { summary: `${looked}: ${lack}.`, findings: gaps, recipe: { filter: [], ...rate } };
-  }
-  const { findings, recipe, spectrum } = examine(excerpts, pace, context);
-  findings.push(...gaps);
-  const verdict = mends(recipe) ? count(findings.length, 'finding') : 'nothing to mend';
-  const lacksSpectrum = pace.sampleRate! >= 10 && !(spectrum && spectrum.binHz < COARSEST_BIN_HZ);
-  const caveat = lacksSpectrum ? ' That is too little data to look for hum.' : '';
-  return { summary: `${looked}: ${verdict}.${caveat}`, findings, recipe: { ...recipe, ...rate } };
+  const draft = { channel, looked, caveat: '', gaps: findGaps(given, pace) };
+  if (!pace) return { ...draft, examination: `too little data to judge. It takes at least ${FEWEST_READINGS}` };
+  if (!(pace.step > 0)) return { ...draft, examination: 'too little time passes between them to judge' };
+  const examination = examine(excerpts, pace, context);
+  const lacksSpectrum = pace.sampleRate! >= 10 && !(examination.binHz < COARSEST_BIN_HZ);
+  return { ...draft, examination, caveat: lacksSpectrum ? ' That is too little data to look for hum.' : '' };
 }
+
+/** @param time The smoothing that its kind gets. */
+function adviceOn(noise: Noise, time: number | undefined): string {
+  if (!noise.time) return `, but ${noise.objection}`;
+  if (!time) return ', but other channels of its kind are not smoothed, and they should stay comparable';
+  const why = time === noise.time ? 'follows the signal best' : 'suits all channels of its kind';
+  return `. Smoothing over ${smoothingOver(time).time} ${why}`;
+}
+
+/** What a channel has in common with others: a smoothing's time, or in audio the notches. */
+interface Shared {
+  time?: number;
+  notches?: NotchSpec[];
+}
+
+function conclude(draft: Draft, { time, notches }: Shared): MarkedInspection {
+  const { channel, looked, caveat, gaps, examination } = draft;
+  const rate = channel.sampleRate ? { sampleRate: channel.sampleRate } : {};
+  if (typeof examination === 'string')
+    return { summary: `${looked}: ${examination}.`, findings: gaps, recipe: { filter: [], ...rate } };
+  const { faults, noise, remarks, keys, show } = examination;
+  const noises: Finding[] = noise
+    ? [
+        {
+          kind: 'noise',
+          text: `There is noise of about ${show(noise.deviation)}${notches ? '' : adviceOn(noise, time)}.`,
+        },
+      ]
+    : [];
+  const findings = [...faults, ...noises, ...remarks, ...gaps];
+  const filters = notches ?? [...examination.filters, ...(time && noise?.time ? [smoothingOver(time)] : [])];
+  const recipe: Recipe = { filter: filters.length === 1 ? filters[0] : filters, ...keys, ...rate };
+  const isInDoubt = findings.some(({ kind }) => kind === 'spikes' || kind === 'pulses');
+  const verdict = mends(recipe)
+    ? count(findings.length, 'finding')
+    : isInDoubt
+      ? 'left as they are'
+      : 'nothing to mend';
+  const effect = mends(recipe) && { effect: effectOf(recipe, channel.excerpts) };
+  return { summary: `${looked}: ${verdict}.${caveat}`, findings, recipe, ...effect };
+}
+
+/**
+ * {@link inspect}, for the channels of one file, with what a plot needs. Those of one kind get the shortest smoothing
+ * that any of them wants, or none if one wants none. A channel that never moves has no say. All channels of audio get
+ * the same notches, or their phases would no longer agree.
+ */
+export function inspectTogether(channels: readonly Channel[], context: Context): MarkedInspection[] {
+  const drafts = channels.map((channel) => draftOf(channel, context));
+  if (context.isAudio) {
+    const all = drafts.flatMap(({ examination }) => (typeof examination === 'string' ? [] : examination.filters));
+    const notches = sharedNotches(all as NotchSpec[]);
+    return drafts.map((draft) => conclude(draft, { notches }));
+  }
+  const kinds = kindsOf(channels.map(({ name }) => name));
+  const wanted = drafts.map(({ examination }) =>
+    typeof examination === 'string' || examination.isConstant ? Infinity : (examination.noise?.time ?? 0),
+  );
+  return drafts.map((draft, own) =>
+    conclude(draft, { time: smallest(wanted.filter((_, at) => kinds[at] === kinds[own])) }),
+  );
+}
+
+export const inspectExcerpts = (
+  excerpts: readonly Excerpt[],
+  sampleRate: number | undefined,
+  context: Context,
+): MarkedInspection => inspectTogether([{ name: '', excerpts, sampleRate }], context)[0];
 
 /** Whether a suggested recipe does anything. */
 export const mends = ({ filter, spikes, ignore, wrap }: Recipe): boolean =>
@@ -163,6 +181,6 @@ export function inspect(samples: ArrayLike<number | null>, options: InspectOptio
     values: readNumbers('samples', samples, ...span),
     timesMs: sampleRate ? undefined : readNumbers('timesMs', timesMs!, ...span),
   }));
-  const { summary, findings, recipe } = inspectExcerpts(excerpts, sampleRate, {});
-  return { summary, findings: findings.map(withoutMarks), recipe };
+  const inspection = inspectExcerpts(excerpts, sampleRate, {});
+  return { ...inspection, findings: inspection.findings.map(withoutMarks) };
 }

@@ -57,8 +57,11 @@ export class Spectrum {
   private readonly moments: Float32Array[];
 
   /** Nothing, if the excerpts are too short. Segments are a second or two long where there is enough for that. */
-  static of(excerpts: readonly Excerpt[], sampleRate: number): Spectrum | undefined {
-    const longest = largest(excerpts.map(({ values }) => values.length));
+  static of(
+    excerpts: readonly Excerpt[],
+    sampleRate: number,
+    longest = largest(excerpts.map(({ values }) => values.length)),
+  ): Spectrum | undefined {
     const most = Math.min(MOST_POINTS, longest, lengthOf(excerpts) / 2.5, Math.max(2048, 3 * sampleRate));
     return most < FEWEST_POINTS ? undefined : new Spectrum(excerpts, sampleRate, 2 ** Math.floor(Math.log2(most)));
   }
@@ -81,6 +84,21 @@ export class Spectrum {
     // The median of a bin's power in noise is ln 2 of its mean.
     const floors = this.moments.map((own) => (median(own.subarray(own.length / 2)) * own.length) / 3 / Math.LN2);
     return quantile(Float64Array.from(floors).sort(), 0.35);
+  }
+
+  /** Whether the floor rises anywhere. That of a slow signal in noise only falls, and that of a machine has humps. */
+  get resonates(): boolean {
+    const { power, segments } = this;
+    const width = Math.max(16, power.length / 16);
+    const margin = 2 + 16 / Math.sqrt(width * segments.length);
+    let lowest = Infinity;
+    for (let bin = 0; bin < power.length; bin += width) {
+      // A tone takes up several bins, which must not count.
+      const floor = quantile(power.slice(bin, bin + width).sort(), 0.3);
+      if (floor > margin * lowest) return true;
+      lowest = Math.min(lowest, floor);
+    }
+    return false;
   }
 
   /** Strongest first. Each stands out by more than noise would by chance, from the higher of its two sides. */

@@ -1,206 +1,123 @@
-import { count, list, rounded } from '../../base/text.js';
+// Spikes, and the guard or median that takes them out and little else.
+import { count, rounded } from '../../base/text.js';
 import { largest, smallest, sum } from '../../math/numbers.js';
 import { readRecipe, type Recipe } from '../../sensors/recipe.js';
 import { replay } from '../replay.js';
-import { type Excerpt, lengthOf, withValues } from './excerpts.js';
-import type { Finding } from './finding.js';
-import { median, quantile, sortedSample, sortedSteps } from './statistics.js';
+import { type Excerpt, lengthOf } from './excerpts.js';
+import { marksOf, type Outliers } from './outliers.js';
+import { quantile } from './statistics.js';
 
-/** A spike is at most as long as the guard will hold out, and this many times the steps round it. */
-const LONGEST = 2;
-const PROMINENCE = 6;
-const NEIGHBOURS = 12;
+/** A cure that leaves no more than this share of the spikes is good enough. */
+const FEW_MISSED = 0.03;
 
-const MOST_LEVELS = 200;
+/** A median delays every reading. So it is only for spikes that are common, and it has to be far better than a guard. */
+const COMMON = 0.03;
+const MEDIAN_PENALTY = 2;
 
-/** More than this share are the signal itself. */
-const MOST_SHARE = 0.1;
+/** With more spikes than this, runs of them come that a guard takes for a step. A median is then tried first. */
+const CROWDED = 0.25;
+const MEDIAN_COUNTS = [5, 7, 9, 11, 15, 21];
 
-/** What probes and loggers give when they fail. */
-const ERROR_CODE = /^(-127|85|-?9{3,}(\.9+)?|-3276[78]|32767|65535|4294967295)$/;
+/** Smoothing would smear the spikes that a guard lets pass, if they are more than this share. */
+const MANY_MISSED = 0.1;
 
-interface Spike {
-  values: Float64Array;
-  at: number;
-  length: number;
-  /** From the readings on its two sides. */
-  height: number;
+export interface SpikeCure {
+  spikes?: Recipe['spikes'];
+  median?: { type: 'median'; count: number };
 }
 
-export interface Spikes {
-  finding: Finding;
-  guards: Pick<Recipe, 'spikes' | 'ignore'>;
-  /** With the reading before each spike in its place. */
-  excerpts: Excerpt[];
+/** The readings that cures are tried on. */
+export interface Bench {
+  /** As they came, and with the error codes, the turns and the spikes taken out. */
+  raw: readonly Excerpt[];
+  clean: readonly Excerpt[];
+  /** What the recipe has already. */
+  guards: Pick<Recipe, 'ignore' | 'wrap'>;
+  /** Whether the guard must be told the size of a spike, even if it could learn it. */
+  needsJump: boolean;
+  allowsMedian: boolean;
 }
 
-/** A drum hit rings on, and a heartbeat has its flanks: neither is alone among small steps. */
-function spikesIn(values: Float64Array, least: number): Spike[] {
-  const spikes: Spike[] = [];
-  for (let at = 1; at < values.length - 1; at++) {
-    const before = values[at - 1];
-    const rise = Math.abs(values[at] - before);
-    if (rise <= least) continue;
-    const isBack = (value: number): boolean => Math.abs(value - before) < rise / 4;
-    const length = values.subarray(at + 1, at + 1 + LONGEST).findIndex(isBack) + 1;
-    if (length === 0) continue;
-    const near = [
-      values.subarray(Math.max(0, at - NEIGHBOURS), at),
-      values.subarray(at + length, at + length + NEIGHBOURS),
-    ];
-    const steps = near.map((side) => Array.from(side.subarray(1), (value, index) => Math.abs(value - side[index])));
-    // Another spike may be near, so the largest steps do not count; but those right beside it do.
-    const usual = Math.max(
-      ...steps.map(
-        (side) =>
-          quantile(
-            side.toSorted((a, b) => a - b),
-            0.7,
-          ) ?? 0,
-      ),
-    );
-    const flanks = Math.max(steps[0].at(-1) ?? 0, Math.min(steps[1][0] ?? 0, steps[1][2] ?? 0));
-    if (rise < PROMINENCE * Math.max(usual, flanks / 1.5)) continue;
-    spikes.push({ values, at, length, height: rise });
-    at += length;
-  }
-  return spikes;
+interface Trial extends SpikeCure {
+  /** Readings of spikes that still show in the output. */
+  missed: number;
+  /** Good readings that are rejected, or by a median moved far. */
+  harmed: number;
 }
 
-/** The levels that the signal jumps to and then stays at. A heater that is sometimes on only briefly has such. */
-function levelsIn(values: Float64Array, least: number): number[] {
-  const levels: number[] = [];
-  for (let at = LONGEST + 1; at < values.length - LONGEST && levels.length < MOST_LEVELS; at++) {
-    const jump = Math.abs(values[at] - values[at - 1]);
-    if (jump <= least) continue;
-    const stays = (from: number, way: number): boolean =>
-      [1, LONGEST].every((far) => Math.abs(values[from + way * far] - values[from]) < jump / 4);
-    if (stays(at, 1) && stays(at - 1, -1)) levels.push(values[at - 1], values[at]);
-  }
-  return levels;
-}
+const readingsOf = ({ spikes }: Outliers): number => sum(spikes.map(({ length }) => length));
 
-/** Pulses that come about once a second, at a rate that gives a heartbeat one or two samples. */
-function areBeats(spikes: readonly Spike[], step: number): boolean {
-  const gaps = spikes
-    .slice(1)
-    .flatMap(({ values, at }, index) => (values === spikes[index].values ? [(at - spikes[index].at) * step] : []));
-  const usual = median(gaps);
-  const isUsual = (gap: number): boolean => Math.abs(gap / usual - Math.max(1, Math.round(gap / usual))) < 0.2;
-  const [heights, signs] = [
-    spikes.map(({ height }) => height),
-    spikes.map(({ values, at }) => Math.sign(values[at] - values[at - 1])),
-  ];
-  const areAlike = Math.abs(sum(signs)) > 0.8 * spikes.length && largest(heights) < 3 * median(heights);
-  return (
-    step >= 0.002 &&
-    step <= 0.025 &&
-    gaps.length >= 3 &&
-    usual > 0.25 &&
-    usual < 2.5 &&
-    areAlike &&
-    gaps.filter(isUsual).length > 0.75 * gaps.length
-  );
-}
-
-/** Codes that lie far from all other values, and so can be named. They may last for any time. */
-function findErrorCodes(excerpts: readonly Excerpt[]): Map<number, number> {
-  const sorted = sortedSample(excerpts);
-  const isCode = (value: number): boolean => Math.abs(value) >= 85 && ERROR_CODE.test(String(value));
-  const others = sorted.filter((value) => !isCode(value));
-  const [low, high] = [quantile(others, 0.01), quantile(others, 0.99)];
-  const reach = 3 * (high - low);
-  const codes = new Map<number, number>();
-  // Something that is either off or at 999 is no probe.
-  if (others.length < sorted.length / 2 || (low === 0 && high === 0)) return codes;
-  for (const { values } of excerpts) {
-    for (let at = 0; at < values.length; at++) {
-      const value = values[at];
-      if ((value < low - reach || value > high + reach) && isCode(value)) codes.set(value, (codes.get(value) ?? 0) + 1);
-    }
-  }
-  return codes;
-}
-
-/** How many readings the guard that learns from the signal would judge wrongly. */
-function misjudged(excerpts: readonly Excerpt[], spikes: readonly Spike[]): { missed: number; refused: number } {
-  let [caught, refused] = [0, 0];
-  for (const { values } of excerpts) {
-    const bad = new Set(
-      spikes.flatMap((spike) => (spike.values === values ? [spike.at, spike.at + spike.length - 1] : [])),
-    );
-    const { rejected } = replay(readRecipe({ filter: [], spikes: true, sampleRate: 1 }), { values });
-    for (const at of rejected) {
-      if (bad.has(at)) caught++;
-      else refused++;
-    }
-  }
-  return { missed: sum(spikes.map(({ length }) => length)) - caught, refused };
-}
-
-function replaced(excerpts: readonly Excerpt[], isBad: (values: Float64Array, at: number) => boolean): Excerpt[] {
-  return withValues(excerpts, (values) => {
-    let last = values.find((_, at) => !isBad(values, at)) ?? 0;
-    return values.map((value, at) => (isBad(values, at) ? last : (last = value)));
+function tryCure(cure: SpikeCure, { spikes, least }: Outliers, { raw, clean, guards }: Bench): Trial {
+  // Neither a guard nor a median of a count looks at the times.
+  const recipe = readRecipe({ ...guards, spikes: cure.spikes, filter: cure.median ?? [], sampleRate: 1 });
+  const marks = marksOf(raw, spikes);
+  let [missed, harmed] = [0, 0];
+  raw.forEach(({ values }, excerpt) => {
+    const { output, rejected } = replay(recipe, { values });
+    const refused = new Set(rejected);
+    values.forEach((value, at) => {
+      if (guards.ignore?.includes(value)) return;
+      const isWrong = cure.median
+        ? Math.abs(output[at] - clean[excerpt].values[at]) > least
+        : refused.has(at) !== (marks[excerpt][at] === 1);
+      if (!isWrong) return;
+      if (marks[excerpt][at]) missed++;
+      else harmed++;
+    });
   });
+  return { ...cure, missed, harmed };
 }
 
-function withoutSpikes(excerpts: readonly Excerpt[], spikes: readonly Spike[]): Excerpt[] {
-  const places = new Map(excerpts.map(({ values }) => [values, new Set<number>()]));
-  for (const { values, at, length } of spikes)
-    places
-      .get(values)!
-      .add(at)
-      .add(at + length - 1);
-  return replaced(excerpts, (values, at) => places.get(values)!.has(at));
+/** The simplest first. A larger jump leaves the small spikes, and with them more of the signal's own steps. */
+function guardsFor({ spikes }: Outliers, needsJump: boolean): SpikeCure[] {
+  const heights = Float64Array.from(spikes, ({ height }) => height).sort();
+  const jumps = new Set([0, 0.5, 0.8, 1].map((share) => Number((0.7 * quantile(heights, share)).toPrecision(2))));
+  return [...(needsJump ? [] : [{ spikes: true }]), ...Array.from(jumps, (jump) => ({ spikes: { jump } }))];
 }
 
-function findLoneSpikes(excerpts: readonly Excerpt[], step: number): Spike[] {
-  const [steps, sorted] = [sortedSteps(excerpts), sortedSample(excerpts)];
-  // What rests at zero, such as a rain gauge or a plug, has pulses for its signal.
-  if (quantile(sorted, 0.25) === 0 && quantile(sorted, 0.75) === 0) return [];
-  // A quantised signal's steps are mostly 0, and a flat one has no others than its spikes.
-  const finest = steps.find((size) => size > 0) ?? Infinity;
-  const floor = Math.min(5 * finest, Math.max(0.05 * Math.abs(quantile(sorted, 0.5)), 0.5 * finest));
-  const least = Math.max(PROMINENCE * quantile(steps, 0.8), floor);
-  const candidates = excerpts.flatMap(({ values }) => spikesIn(values, least));
-  if (candidates.length > MOST_SHARE * lengthOf(excerpts) || areBeats(candidates, step)) return [];
-  const levels = excerpts.flatMap(({ values }) => levelsIn(values, least));
-  // A signal that is at times restless makes steps of that size itself.
-  const restless = 2 * quantile(sortedSteps(withoutSpikes(excerpts, candidates)), 0.99);
-  return candidates.filter(
-    ({ values, at, height }) =>
-      height > restless && !levels.some((level) => Math.abs(level - values[at]) < height / 10),
-  );
-}
-
-/**
- * @param step The usual time between readings, in seconds.
- * @param needsJump Whether the guard must be told the size of a spike, even if it could learn it.
- */
-export function findSpikes(given: readonly Excerpt[], step: number, needsJump = false): Spikes | undefined {
-  const codes = findErrorCodes(given);
-  const excerpts = codes.size > 0 ? replaced(given, (values, at) => codes.has(values[at])) : given;
-  const spikes = findLoneSpikes(excerpts, step);
-  if (spikes.length + codes.size === 0) return undefined;
-
-  const guards: Spikes['guards'] = {};
-  const sentences: string[] = [];
-  const total = lengthOf(given);
-  if (codes.size > 0) {
-    guards.ignore = [...codes.keys()].slice(0, 8);
-    sentences.push(
-      `${sum([...codes.values()])} of ${total} readings are ${list(guards.ignore.map(String), 'or')}, which looks like an error code.`,
-    );
+/** The first cure that is good enough; or else the one with the fewest faults, of those that do more good than harm. */
+function choose(outliers: Outliers, bench: Bench): { best: Trial | undefined; guard?: Trial } {
+  const found = readingsOf(outliers);
+  const share = bench.allowsMedian ? found / lengthOf(bench.raw) : 0;
+  const guards = guardsFor(outliers, bench.needsJump);
+  const medians = MEDIAN_COUNTS.map((size): SpikeCure => ({ median: { type: 'median', count: size } }));
+  const cures = share > CROWDED ? [...medians, ...guards] : [...guards, ...(share > COMMON ? medians : [])];
+  const penalty = share > CROWDED ? 1 : MEDIAN_PENALTY;
+  const faults = ({ missed, harmed, median }: Trial): number => (missed + harmed) * (median ? penalty : 1);
+  const trials: Trial[] = [];
+  for (const cure of cures) {
+    const trial = tryCure(cure, outliers, bench);
+    trials.push(trial);
+    if (faults(trial) <= FEW_MISSED * found) return { best: trial };
   }
-  if (spikes.length > 0) {
-    const heights = spikes.map(({ height }) => height);
-    const { missed, refused } = misjudged(excerpts, spikes);
-    const learns = !needsJump && missed <= 0.05 * spikes.length && refused <= spikes.length + 0.002 * total;
-    guards.spikes = learns || { jump: Number((0.7 * smallest(heights)).toPrecision(2)) };
-    sentences.push(
-      `There ${spikes.length === 1 ? 'is' : 'are'} ${count(spikes.length, 'spike')} in ${total} readings, up to ${rounded(largest(heights), 3)} away from the readings round them.`,
-    );
+  const helps = ({ missed, harmed }: Trial): boolean => missed < found && harmed <= (found - missed) / 2;
+  const fewest = smallest(trials.filter(helps).map(faults));
+  const best = trials.find((trial) => helps(trial) && faults(trial) === fewest);
+  return { best, guard: trials.find(({ spikes }) => spikes) };
+}
+
+export function describeSpikes(outliers: Outliers, readings: number, noun = 'spike'): string {
+  const amount = readingsOf(outliers);
+  const height = rounded(largest(outliers.spikes.map((one) => one.height)), 3);
+  return `There ${amount === 1 ? 'is' : 'are'} ${count(amount, noun)} in ${readings} readings, up to ${height} away from the readings round them.`;
+}
+
+/** Runs each cure through the engine. The text says where the chosen one differs from taking out just the spikes. */
+export function cureSpikes(outliers: Outliers, bench: Bench): { cure?: SpikeCure; text: string; isThorough?: boolean } {
+  const { best, guard } = choose(outliers, bench);
+  if (!best) {
+    const why = guard?.harmed ? `would also reject ${count(guard.harmed, 'other reading')}` : 'would not catch them';
+    return { text: `A guard ${why}, so none is suggested.` };
   }
-  return { finding: { kind: 'spikes', text: sentences.join(' ') }, guards, excerpts: withoutSpikes(excerpts, spikes) };
+  const { missed, harmed, ...cure } = best;
+  if (cure.median) {
+    const wrong = count(missed + harmed, 'output');
+    return { cure, text: `That is too many for the guard. A median of ${cure.median.count} leaves ${wrong} far off.` };
+  }
+  const faults = [
+    missed > 0 && `lets ${missed} of them pass`,
+    harmed > 0 && `rejects ${count(harmed, 'other reading')}`,
+  ];
+  const text = missed + harmed > 0 ? `The guard ${faults.filter(Boolean).join(', and ')}.` : '';
+  return { cure, text, isThorough: missed <= MANY_MISSED * readingsOf(outliers) };
 }

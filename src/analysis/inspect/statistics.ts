@@ -59,3 +59,28 @@ export function isSwitch(excerpts: readonly Excerpt[]): boolean {
   const between = sorted.filter((value) => value > low + 0.15 * span && value < high - 0.15 * span).length;
   return span > 0.1 * Math.max(Math.abs(low), Math.abs(high)) && between < 0.05 * sorted.length;
 }
+
+/** The smallest step, which for a quantised sensor is its resolution. */
+export const finestOf = (sortedSizes: Float64Array): number => sortedSizes.find((size) => size > 0) ?? Infinity;
+
+/** Whether the signal moves far by small steps, as a temperature does and a standby power does not. */
+export function wanders(excerpts: readonly Excerpt[]): boolean {
+  const [sorted, steps] = [sortedSample(excerpts), sortedSteps(excerpts)];
+  const span = quantile(sorted, 0.95) - quantile(sorted, 0.05);
+  return span > 3 * Math.max(quantile(steps, 0.8), finestOf(steps)) && quantile(steps, 0.998) < span / 1.5;
+}
+
+/** The median of the readings round each one. At the ends the window stays inside. */
+export function runningMedian(values: Float64Array, reach: number): Float64Array {
+  const window = values.slice(0, 2 * reach + 1).sort();
+  return values.map((_, at) => {
+    if (at > reach && at + reach < values.length) {
+      const entering = values[at + reach];
+      let place = window.indexOf(values[at - reach - 1]);
+      for (; place > 0 && window[place - 1] > entering; place--) window[place] = window[place - 1];
+      for (; place < window.length - 1 && window[place + 1] < entering; place++) window[place] = window[place + 1];
+      window[place] = entering;
+    }
+    return window[window.length >> 1];
+  });
+}

@@ -1,5 +1,5 @@
 import type { ByteSource } from '../../formats/source.js';
-import { audioChannels, inspectChannels, reportOf, sharedHumRecipe } from '../inspect/channels.js';
+import { audioChannels, inspectChannels, reportOf } from '../inspect/channels.js';
 import { readAudio } from '../recording.js';
 import { filterAudio } from './audio.js';
 import type { Details } from '../details.js';
@@ -9,7 +9,7 @@ import type { Job } from './job.js';
 export async function filterHum(source: ByteSource, job: Job, warnings: string[]): Promise<Details> {
   const audio = await readAudio(source, job.flags);
   const channels = inspectChannels(await audioChannels(audio), true);
-  const { filter } = sharedHumRecipe(channels);
+  const { filter } = channels[0].recipe;
   const details = await filterAudio(source, { ...job, recipe: { ...job.recipe, filter } }, warnings);
-  return { ...details, inspected: channels.map((channel) => ({ ...reportOf(channel), recipe: { filter } })) };
+  return { ...details, inspected: channels.map(reportOf) };
 }

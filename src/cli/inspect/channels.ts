@@ -1,15 +1,17 @@
 // Takes excerpts from each channel of a file, and inspects them.
 import { type Excerpt, excerptSpans, type Span } from '../../analysis/inspect/excerpts.js';
 import { withoutMarks } from '../../analysis/inspect/finding.js';
-import { inspectExcerpts, type Inspection, type MarkedInspection } from '../../analysis/inspect/inspect.js';
-import { sharedNotches } from '../../analysis/inspect/hum.js';
+import {
+  type Channel,
+  type Inspection,
+  inspectTogether,
+  type MarkedInspection,
+} from '../../analysis/inspect/inspect.js';
 import { TustinError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
-import type { NotchSpec } from '../../design/spec.js';
 import { ABSENT } from '../../formats/logs/batch.js';
 import type { Log } from '../../formats/logs/log.js';
 import { range } from '../../math/numbers.js';
-import type { Recipe } from '../../sensors/recipe.js';
 import type { Audio } from '../recording.js';
 
 /** Samples that are looked at: of one channel of audio, of one of a log, and of all together. */
@@ -18,13 +20,6 @@ const MOST_OF_LOG = 2 ** 18;
 const MOST_IN_ALL = 2 ** 21;
 
 const BLOCK_SAMPLES = 2 ** 16;
-
-export interface Channel {
-  name: string;
-  excerpts: Excerpt[];
-  /** Absent if the excerpts have times. */
-  sampleRate: number | undefined;
-}
 
 export type InspectedChannel = Channel & MarkedInspection;
 export type ChannelReport = { name: string } & Inspection;
@@ -38,7 +33,7 @@ function shareOfEach(channels: number, most: number): number {
 /** @param audio From a file, not from a pipe. */
 export async function audioChannels(audio: Audio): Promise<Channel[]> {
   const { channels, sampleRate } = audio.format;
-  const found = range(channels).map((at): Channel => ({ name: `channel ${at + 1}`, excerpts: [], sampleRate }));
+  const found = range(channels).map((at) => ({ name: `channel ${at + 1}`, excerpts: [] as Excerpt[], sampleRate }));
   for (const [start, end] of excerptSpans(audio.frames!, shareOfEach(channels, MOST_OF_AUDIO))) {
     const runs = found.map(() => new Float64Array(end - start));
     let frames = 0;
@@ -98,16 +93,12 @@ export async function logChannels(log: Log): Promise<Channel[]> {
 }
 
 export const inspectChannels = (channels: readonly Channel[], isAudio: boolean): InspectedChannel[] =>
-  channels.map((channel) => ({ ...channel, ...inspectExcerpts(channel.excerpts, channel.sampleRate, { isAudio }) }));
+  inspectTogether(channels, { isAudio }).map((inspection, at) => ({ ...channels[at], ...inspection }));
 
-export const reportOf = ({ name, summary, findings, recipe }: InspectedChannel): ChannelReport => ({
+export const reportOf = ({ name, summary, findings, recipe, effect }: InspectedChannel): ChannelReport => ({
   name,
   summary,
   findings: findings.map(withoutMarks),
   recipe,
-});
-
-/** All channels of audio get one filter, or their phases would no longer agree. */
-export const sharedHumRecipe = (channels: readonly Inspection[]): Recipe => ({
-  filter: sharedNotches(channels.flatMap(({ recipe }) => recipe.filter as NotchSpec | NotchSpec[])),
+  effect,
 });

@@ -10,14 +10,7 @@ import { isFolder } from '../filter/inputs.js';
 import { checkInputFlags, type InputFlags, logOptionsOfFlags } from '../input-flags.js';
 import { isAudio, readAudio, withRewinding, withSource } from '../recording.js';
 import { writeTextFile } from '../write-file.js';
-import {
-  audioChannels,
-  inspectChannels,
-  type InspectedChannel,
-  logChannels,
-  reportOf,
-  sharedHumRecipe,
-} from './channels.js';
+import { audioChannels, inspectChannels, type InspectedChannel, logChannels, reportOf } from './channels.js';
 import { drawInspection } from './picture.js';
 import { describeChannels, flagsOf } from './report.js';
 import { pathWords, quoted } from './shell.js';
@@ -47,7 +40,7 @@ async function inspectAudio(source: ByteSource, flags: InspectFlags): Promise<In
     frames: audio.frames!,
     encoding,
   };
-  return { details, warnings: audio.warnings, channels, cure: flagsOf(sharedHumRecipe(channels)) };
+  return { details, warnings: audio.warnings, channels, cure: flagsOf(channels[0].recipe) };
 }
 
 async function inspectLog(source: ByteSource, flags: InspectFlags): Promise<Inspected> {

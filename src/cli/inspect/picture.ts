@@ -12,14 +12,15 @@ const MOST_SHOWN = 6;
 export function drawInspection(input: string, channels: readonly InspectedChannel[]): string {
   const shown = channels.toSorted((a, b) => Number(mends(b.recipe)) - Number(mends(a.recipe))).slice(0, MOST_SHOWN);
   const rows = shown.map((channel) => {
-    const { name, summary, findings, recipe, excerpts } = channel;
+    const { name, summary, findings, recipe, effect, excerpts } = channel;
     const cure = {
       ...channel,
       replays: mends(recipe) ? excerpts.map((excerpt) => replay(readRecipe(recipe), excerpt)) : undefined,
     };
     const charts = [...signalCharts(cure), spectrumChart(cure)].filter((chart) => !!chart);
     charts[0].title = 'Signal';
-    return { captions: [`${name}: ${summary}`, ...findings.map(({ text }) => `• ${text}`)], charts, height: 270 };
+    const lines = [...findings.map(({ text }) => `• ${text}`), ...(effect ? [effect.text] : [])];
+    return { captions: [`${name}: ${summary}`, ...lines], charts, height: 270 };
   });
   const part = shown.length < channels.length ? `, ${shown.length} of its ${channels.length} channels` : '';
   return drawFigure({ captions: [input + part], rows, width: 1200, theme: THEMES.light });

@@ -4,18 +4,20 @@ import type { Recipe } from '../../sensors/recipe.js';
 import { some } from '../details.js';
 import type { ChannelReport } from './channels.js';
 
+type Suggested = NotchSpec | SmoothSpec | { type: 'median'; count: number };
+
+function flagsOfFilter(one: Suggested): string[] {
+  if (one.type === 'notch') return ['--notch', String(one.frequency), '--q', String(one.q)];
+  return one.type === 'median' ? ['--median', String(one.count)] : ['--smooth', String(one.time).replace(' ', '')];
+}
+
 /** The flags for what `inspect` can suggest, but for the sample rate. None, if it does nothing. */
 export function flagsOf({ filter, spikes, ignore, wrap }: Recipe): string[] {
-  const filters = [filter].flat() as (NotchSpec | SmoothSpec)[];
   return [
     ...(ignore ? [`--ignore=${ignore.join()}`] : []),
     ...(spikes ? [spikes === true ? '--spikes' : `--spikes=${spikes.jump}`] : []),
     ...(wrap ? [`--wrap=${[wrap].flat().join()}`] : []),
-    ...filters.flatMap((one) =>
-      one.type === 'notch'
-        ? ['--notch', String(one.frequency), '--q', String(one.q)]
-        : ['--smooth', String(one.time).replace(' ', '')],
-    ),
+    ...([filter].flat() as Suggested[]).flatMap(flagsOfFilter),
   ];
 }
 
@@ -26,11 +28,10 @@ export function flagsOf({ filter, spikes, ignore, wrap }: Recipe): string[] {
  */
 export function describeChannels(channels: readonly ChannelReport[], verb?: string): string[] {
   const namesByText = new Map<string, string[]>();
-  for (const { name, summary, findings, recipe } of channels) {
+  for (const { name, summary, findings, recipe, effect } of channels) {
     const flags = flagsOf(recipe).join(' ');
-    const text = [summary, ...findings.map((one) => one.text), ...(verb && flags ? [`${verb}: ${flags}`] : [])].join(
-      '\n',
-    );
+    const cure = [...(verb && flags ? [`${verb}: ${flags}`] : []), ...(effect ? [effect.text] : [])];
+    const text = [summary, ...findings.map((one) => one.text), ...cure].join('\n');
     namesByText.set(text, [...(namesByText.get(text) ?? []), name]);
   }
   return [...namesByText].flatMap(([text, names]) =>
