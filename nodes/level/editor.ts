@@ -80,7 +80,15 @@ registerNode('tustin-level', {
   paletteLabel: 'level',
   keywords: 'meter RMS peak dB decibel sound noise Leq octave vibration EEG EMG envelope',
   icon: 'tustin-level.svg',
-  defaults: { name: '', ...FIRST_PRESET, sampleRate: '', property: 'payload', arrays: 'samples', stateKey: 'topic' },
+  defaults: {
+    name: '',
+    ...FIRST_PRESET,
+    reference: '',
+    sampleRate: '',
+    property: 'payload',
+    arrays: 'samples',
+    stateKey: 'topic',
+  },
   implied: () => ({ filter: [], db: false }),
   properties: ['property'],
   choices: {

@@ -1,9 +1,12 @@
 import type { Config } from '../common/node-red.js';
 
-const PLAIN = { filter: [], bands: '', measure: 'rms', every: '1s', db: false, reference: '', start: 'steady' };
+const PLAIN = { filter: [], bands: '', measure: 'rms', every: '1s', db: false, start: 'steady' };
 const SOUND = { ...PLAIN, db: true, start: 'zero' };
 
-/** Each sets the same keys, so that nothing is left over from the one before. */
+/**
+ * Each sets the same keys, so that nothing is left over from the one before. None sets `reference`, since a calibration
+ * belongs to the sensor.
+ */
 export const PRESETS: Record<string, Config> = {
   'Sound level, in dB(A)': { ...SOUND, filter: { type: 'weighting', curve: 'A', fit: true } },
   'Octave bands': { ...SOUND, bands: 'octave' },
