@@ -1,3 +1,4 @@
+import { checkDuration } from '../../src/base/duration.js';
 import { FINITE, type NumberRule, POSITIVE, wholeNumber } from '../../src/base/fields.js';
 import { invalid } from '../../src/base/error.js';
 import { FrequencyAxis } from '../../src/design/frequency-axis.js';
@@ -45,7 +46,7 @@ export function readSettings(config: Config): Settings {
     waveform,
     frequency: frequency('frequency', 0.1, waveform === 'sine' || waveform === 'sweep'),
     endFrequency: frequency('endFrequency', 4, waveform === 'sweep'),
-    period: fields.number('period', POSITIVE, 10),
+    period: checkDuration('period', fields.value('period', 'a duration', 10)),
     amplitude: fields.number('amplitude', FINITE, 1),
     offset: fields.number('offset', FINITE, 0),
     noise: fields.number('noise', FINITE, 0),

@@ -110,6 +110,9 @@ describe('tustin-signal', () => {
   test.each([
     ['sine', { frequency: 250, amplitude: 2, offset: 1 }, [1, 3, 1, -1]],
     ['step', { period: 0.004 }, [0, 0, 1, 1]],
+    ['step', { period: '0.004' }, [0, 0, 1, 1]],
+    ['step', { period: '4ms' }, [0, 0, 1, 1]],
+    ['step', { period: '0.00005min' }, [0, 0, 1, 0]],
     [
       'sweep',
       { frequency: 100, endFrequency: 400, period: 0.004 },
