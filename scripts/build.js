@@ -1,7 +1,7 @@
 // Compiles src/ and nodes/ into dist/, assembles the SIMD kernels from their text, and packs each node's editor.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, cpSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { chmodSync, cpSync, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { build as split } from 'rolldown';
@@ -64,26 +64,50 @@ async function bundleCommand(dir) {
   chmodSync(`${dir}/main.js`, 0o755);
 }
 
+/** The name by which a node's registration reaches its bundled editor. */
+const EDITOR = 'tustinEditor';
+
+/**
+ * The flow library parses this call and does not run it. It needs a literal type, literal objects with no spread, and
+ * literal values for what it shows. Its parser may know only ES5.
+ */
+function registration(type, definition) {
+  const literal = (object, path) => {
+    const properties = Object.entries(object).map(([key, value]) => {
+      if (typeof value === 'string' || typeof value === 'number') return `${key}: ${JSON.stringify(value)}`;
+      return `${key}: ${value === definition.defaults ? literal(value, `${path}.${key}`) : `${path}.${key}`}`;
+    });
+    return `{ ${properties.join(', ')} }`;
+  };
+  return `RED.nodes.registerType("${type}", ${literal(definition, `${EDITOR}.default`)});`;
+}
+
+const sourceOf = (entry) => `nodes/${basename(entry, '.js')}`;
+
 /** Node-RED wants a CommonJS file, and beside it one HTML file with the editor's script, form and help. */
 async function packNode(type, entry) {
-  const built = dirname(entry);
-  const source = built.replace('dist/', '');
+  const source = sourceOf(entry);
+  const editor = `dist/${source}/editor.js`;
   const { outputFiles } = await build({
-    entryPoints: [`${built}/editor.js`],
+    entryPoints: [editor],
     bundle: true,
     minify: true,
     write: false,
     target: 'es2022',
+    globalName: EDITOR,
   });
+  const { default: definition } = await import(`../${editor}`);
   const form = `<style>${read('nodes/common/editor.css')}</style><div class="tustin-form">${read(`${source}/editor.html`)}</div>`;
   const html = [
-    `<script type="text/javascript">${outputFiles[0].text}</script>`,
+    // The flow library parses only scripts that state their type, so it passes over this one.
+    `<script>\n${outputFiles[0].text}</script>`,
+    `<script type="text/javascript">${registration(type, definition)}</script>`,
     `<script type="text/html" data-template-name="${type}">${form}</script>`,
     `<script type="text/html" data-help-name="${type}">${read(`${source}/help.html`)}</script>`,
   ];
-  writeFileSync(entry.replace('.cjs', '.html'), html.join('\n'));
+  writeFileSync(entry.replace(/\.js$/, '.html'), html.join('\n'));
   writeFileSync(entry, `module.exports = require('../bundle/${type}.js').default;\n`);
-  if (existsSync(`${source}/icons`)) cpSync(`${source}/icons`, `${built}/icons`, { recursive: true });
+  if (existsSync(`${source}/icons`)) cpSync(`${source}/icons`, `${dirname(entry)}/icons`, { recursive: true });
 }
 
 rmSync('dist', { recursive: true, force: true });
@@ -93,10 +117,13 @@ await bundleCommand('dist/src/bin');
 const nodes = Object.entries(JSON.parse(read('package.json'))['node-red'].nodes);
 await build({
   ...BUNDLE,
-  entryPoints: nodes.map(([type, entry]) => ({ out: type, in: `${dirname(entry)}/runtime.js` })),
+  entryPoints: nodes.map(([type, entry]) => ({ out: type, in: `dist/${sourceOf(entry)}/runtime.js` })),
   outdir: 'dist/nodes/bundle',
   format: 'esm',
   splitting: true,
 });
+// The flow library finds a node's HTML only beside a file that ends in .js, so the folder says that these are CommonJS.
+mkdirSync('dist/nodes/entries');
+writeFileSync('dist/nodes/entries/package.json', '{ "type": "commonjs" }\n');
 for (const [type, entry] of nodes) await packNode(type, entry);
 writeFileSync('dist/.built', '');

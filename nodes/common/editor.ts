@@ -9,7 +9,6 @@ interface JQuery {
 
 declare global {
   const RED: {
-    nodes: { registerType(type: string, definition: object): void };
     notify(message: HTMLElement, type: 'error'): void;
     settings: { context?: { stores: string[] } };
     tabs: { create(options: object): { addTab(tab: object): void } };
@@ -83,9 +82,8 @@ export interface Dialog {
 }
 
 export interface Definition {
+  /** The palette's search and quick-add match only this and the node's type. */
   paletteLabel: string;
-  /** Further words by which a search of the palette finds it. */
-  keywords?: string;
   icon: string;
   /** Each saved key, with its value in a fresh node. */
   defaults: Config;
@@ -140,7 +138,8 @@ function fillForm(node: Config, { choices = {}, properties = [] }: Definition, k
   for (const key of properties) $(`#node-input-${key}`).typedInput({ types: ['msg'] });
 }
 
-export function registerNode(type: string, definition: Definition): void {
+/** What `RED.nodes.registerType` takes. The build writes that call, in the form that the flow library can read. */
+export function defineEditor(definition: Definition): object {
   const allKeys = Object.keys(definition.defaults);
   /** A flow may leave any key out. */
   const completed = (node: Config): Config => {
@@ -158,7 +157,7 @@ export function registerNode(type: string, definition: Definition): void {
     },
   };
 
-  RED.nodes.registerType(type, {
+  return {
     category: 'Tustin',
     color: '#a6c8e8',
     inputs: 1,
@@ -174,11 +173,6 @@ export function registerNode(type: string, definition: Definition): void {
     },
     labelStyle(this: Config) {
       return this.name ? 'node_label_italic' : '';
-    },
-    // The palette searches only a node's type and this attribute, which it does not show.
-    onpaletteadd() {
-      const entry = document.querySelector<HTMLElement>(`[data-palette-type="${type}"]`);
-      if (entry && definition.keywords) entry.dataset.paletteLabel += ` ${definition.keywords}`;
     },
     oneditprepare(this: Config) {
       const keys = allKeys.filter((key) => inputFor(key));
@@ -199,5 +193,5 @@ export function registerNode(type: string, definition: Definition): void {
     oneditsave(this: Config) {
       Object.assign(this, dialog.values?.());
     },
-  });
+  };
 }

@@ -1,7 +1,7 @@
-import { registerNode } from '../common/editor.js';
+import { defineEditor } from '../common/editor.js';
 import { readSettings } from './settings.js';
 
-registerNode('tustin-decimate', {
+export default defineEditor({
   paletteLabel: 'decimate',
   icon: 'tustin-decimate.svg',
   defaults: { name: '', property: 'payload', factor: '10', arrays: 'samples', start: 'steady', stateKey: 'topic' },

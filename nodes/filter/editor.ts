@@ -1,6 +1,6 @@
 import { CompiledRecipe } from '../../src/sensors/compiled-recipe.js';
 import { KEY_STEPS } from '../../src/sensors/steps/index.js';
-import { byId, type Dialog, addOptions, faultIn, inputFor, registerNode } from '../common/editor.js';
+import { byId, type Dialog, addOptions, faultIn, inputFor, defineEditor } from '../common/editor.js';
 import type { Config } from '../common/node-red.js';
 import { ChainForm } from './editor/chain-form.js';
 import { chooseEqFile } from './editor/eq-file.js';
@@ -105,10 +105,8 @@ function open(node: Config, refresh: () => void): Dialog {
   };
 }
 
-registerNode('tustin-filter', {
-  paletteLabel: 'smooth / filter',
-  keywords:
-    'smoothing moving average lowpass low-pass low pass highpass high-pass bandpass notch hum spikes outlier noise denoise slope derivative total integral kWh PID IIR median mean minimum maximum today daily calibrate threshold hysteresis deadband',
+export default defineEditor({
+  paletteLabel: 'smooth / filter sensor noise, spikes; average, mean, median, lowpass, energy, kWh',
   icon: 'tustin-filter.svg',
   defaults: {
     name: '',

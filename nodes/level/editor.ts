@@ -8,7 +8,7 @@ import {
   faultIn,
   inputFor,
   PLOT_THEME,
-  registerNode,
+  defineEditor,
   svgElement,
 } from '../common/editor.js';
 import type { Config } from '../common/node-red.js';
@@ -76,9 +76,8 @@ function open(node: Config, refresh: () => void): Dialog {
 
 const [FIRST_PRESET] = Object.values(PRESETS);
 
-registerNode('tustin-level', {
-  paletteLabel: 'level',
-  keywords: 'meter RMS peak dB decibel sound noise Leq octave vibration EEG EMG envelope',
+export default defineEditor({
+  paletteLabel: 'level meter: RMS, dB, sound, vibration',
   icon: 'tustin-level.svg',
   defaults: {
     name: '',

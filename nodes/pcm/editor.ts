@@ -1,5 +1,5 @@
 import { ENCODING_NAMES } from '../../src/formats/encodings.js';
-import { type Choice, registerNode } from '../common/editor.js';
+import { type Choice, defineEditor } from '../common/editor.js';
 import { readSettings } from './settings.js';
 
 function describe(name: string): Choice {
@@ -12,7 +12,7 @@ function describe(name: string): Choice {
   return [name, `${name}: ${bits}-bit ${words[kind]}${words[order] ?? ''}`];
 }
 
-registerNode('tustin-pcm', {
+export default defineEditor({
   paletteLabel: 'pcm',
   icon: 'tustin-pcm.svg',
   defaults: {

@@ -1,10 +1,10 @@
 import { WAVEFORMS } from '../../src/math/test-signal.js';
-import { registerNode } from '../common/editor.js';
+import { defineEditor } from '../common/editor.js';
 import { readSettings } from './settings.js';
 
 const NUMBERS = ['frequency', 'endFrequency', 'period', 'amplitude', 'offset', 'noise', 'sampleRate', 'frames'];
 
-registerNode('tustin-signal', {
+export default defineEditor({
   paletteLabel: 'signal',
   icon: 'tustin-signal.svg',
   defaults: {

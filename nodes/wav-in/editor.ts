@@ -1,7 +1,7 @@
-import { registerNode } from '../common/editor.js';
+import { defineEditor } from '../common/editor.js';
 import { readSettings } from './settings.js';
 
-registerNode('tustin-wav-in', {
+export default defineEditor({
   paletteLabel: 'read wav',
   icon: 'file-in.svg',
   defaults: { name: '', filename: '', blockFrames: '' },

@@ -1,8 +1,8 @@
 import { WAV_ENCODINGS } from '../../src/formats/wav/encodings.js';
-import { registerNode } from '../common/editor.js';
+import { defineEditor } from '../common/editor.js';
 import { impliedTarget, readSettings } from './settings.js';
 
-registerNode('tustin-wav-out', {
+export default defineEditor({
   paletteLabel: 'write wav',
   icon: 'file-out.svg',
   defaults: {

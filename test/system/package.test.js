@@ -4,8 +4,9 @@ import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, 
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { runInNewContext } from 'node:vm';
+import { parse } from 'acorn';
 import { build } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { openPage } from '../support/browser.js';
@@ -46,6 +47,31 @@ test('it ships only what users need, and passes publint', () => {
       .filter((path) => !/^(dist\/(src|nodes)\/|examples\/|README|LICENSE|package\.json)/.test(path)),
   ).toEqual([]);
   expect(run(ROOT, 'npx', 'publint', '--strict', tarball)).toContain('All good');
+});
+
+// The rules are those of lib/modules.js in node-red/flow-library, and of `node-red-dev validate`. Neither runs a script.
+test("Node-RED's flow library can read each node's type, look and settings, and finds an example of it", () => {
+  run(home, 'tar', 'xzf', tarball);
+  const read = (...path) => readFileSync(join(home, 'package', ...path), 'utf8');
+  const propertiesOf = ({ properties }) => Object.fromEntries(properties.map(({ key, value }) => [key.name, value]));
+  const examples = readdirSync(join(home, 'package/examples')).flatMap((name) => JSON.parse(read('examples', name)));
+  const nodes = Object.entries(JSON.parse(read('package.json'))['node-red'].nodes);
+  expect(nodes).toHaveLength(7);
+  for (const [type, entry] of nodes) {
+    const html = read(dirname(entry), `${basename(entry, '.js')}.html`);
+    const scripts = [...html.matchAll(/<script.+?text\/javascript.*?>([^]*?)<\/script>/gi)];
+    const [call, ...rest] = scripts.flatMap(([, code]) => parse(code, { ecmaVersion: 5 }).body);
+    expect([call.expression.callee.property.name, rest]).toEqual(['registerType', []]);
+    const [name, object] = call.expression.arguments;
+    expect(name).toMatchObject({ type: 'Literal', value: type });
+    const definition = propertiesOf(object);
+    for (const key of ['category', 'color', 'icon', 'inputs', 'outputs']) expect(definition[key].type).toBe('Literal');
+    expect(propertiesOf(definition.defaults)).toHaveProperty('name');
+    // The other icons are Node-RED's own.
+    if (definition.icon.value.startsWith('tustin'))
+      expect(read(dirname(entry), 'icons', definition.icon.value)).toContain('<svg');
+    expect(examples.map((node) => node.type)).toContain(type);
+  }
 });
 
 test('without the NATS client, a fleet says what to install, and that is enough', { timeout: 5 * MINUTES }, () => {
