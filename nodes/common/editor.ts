@@ -14,7 +14,7 @@ declare global {
     tabs: { create(options: object): { addTab(tab: object): void } };
   };
   const $: ((selector: string) => JQuery) & {
-    getJSON(path: string, query: object, onSuccess: (body: unknown) => void): void;
+    ajax(settings: object): void;
   };
 }
 

@@ -21,8 +21,6 @@ export interface Node {
   type: string;
   /** The id of its tab, or of the subflow instance that it is in. */
   z: string;
-  /** In an instance of a subflow, the id that the editor knows. */
-  _alias?: string;
   on(event: 'input', listener: (message: Message, send: Send, done: Done) => void): void;
   on(event: 'close', listener: (isRemoved: boolean, done: () => void) => void): void;
   send: Send;

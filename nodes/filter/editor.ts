@@ -83,10 +83,8 @@ function open(node: Config, refresh: () => void): Dialog {
   addOptions(inputFor('store'), [['', 'default'], ...new Set([...stores, node.store as string].filter(Boolean))]);
   inputFor('store').value = node.store as string;
 
-  const picture = new Picture();
-  const feed: RecentFeed = new RecentFeed(node.id as string, byId('tustin-source'), () =>
-    picture.showTrack(feed.track),
-  );
+  const picture = new Picture(node);
+  const feed: RecentFeed = new RecentFeed(node.id as string, byId('tustin-source'), () => picture.showData(feed));
   byId('tustin-suggest').onclick = () => {
     suggest(feed.track, chain, guards);
     picture.choose(true);

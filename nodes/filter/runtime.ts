@@ -5,22 +5,22 @@ import { SensorEngine } from '../../src/sensors/engine.js';
 import { nameIn } from '../../src/sensors/paths.js';
 import { RecentHistories } from '../../src/sensors/recent-histories.js';
 import type { Result } from '../../src/sensors/result.js';
-import { type Behaviour, defineNode, type Surroundings } from '../common/define-node.js';
+import { type Behaviour, defineNode, messageOf, type Surroundings } from '../common/define-node.js';
 import type { Message, Red, Send } from '../common/node-red.js';
 import { isEndMarker } from '../common/parts.js';
 import { isEmpty, messageProperty, type Property, topicReader, wantsReset } from '../common/property.js';
 import { Postponed, type Waiting } from './postponed.js';
 import { Persistence } from './persistence.js';
-import { addRecentRoute, runningHistories } from './recent-route.js';
+import { type Deployed, plottedSettings } from './recent.js';
+import { addRecentRoute, type Running, runningNodes } from './recent-route.js';
 import { Repeats } from './repeats.js';
 import { readFilter, readSettings, type Settings, shortTitle } from './settings.js';
 
 const register = defineNode('tustin-filter', (config, surroundings) => {
   const { red, node } = surroundings;
-  return new FilterNode(
-    readSettings(config, (name) => red.util.getSetting(node, name)),
-    surroundings,
-  );
+  const variables: Deployed['variables'] = {};
+  const settings = readSettings(config, (name) => (variables[name] = red.util.getSetting(node, name)));
+  return new FilterNode(settings, { config: plottedSettings(config), variables }, surroundings);
 });
 
 export default (red: Red): void => {
@@ -41,11 +41,12 @@ interface RedeployState {
 const inputOf = ({ property, timing, timestampProperty, timestampUnit, stateKey, recipe }: Settings): string =>
   JSON.stringify([property, timing === 'timestamp' && [timestampProperty, timestampUnit], stateKey, recipe.fields]);
 
-class FilterNode implements Behaviour {
+class FilterNode implements Behaviour, Running {
+  readonly histories: RecentHistories;
+  refusal: string | undefined;
   private readonly property: Property;
   private readonly timestamp: Property | undefined;
   private readonly topicOf: (message: Message) => string;
-  private readonly histories: RecentHistories;
   private readonly engine: SensorEngine;
   private readonly persistence: Persistence;
   private readonly repeats: Repeats | undefined;
@@ -56,6 +57,7 @@ class FilterNode implements Behaviour {
 
   constructor(
     private readonly settings: Settings,
+    readonly deployed: Deployed,
     private readonly surroundings: Surroundings,
   ) {
     const { red, node, status } = surroundings;
@@ -93,7 +95,7 @@ class FilterNode implements Behaviour {
     });
     this.persistence = new Persistence(node, this.engine, settings, inherited?.state);
     void this.persistence.loading!.then(() => inherited?.waiting.forEach((one) => this.postponed.add(...one)));
-    runningHistories.set(node, this.histories);
+    runningNodes.set(node, this);
     status.idle(shortTitle(settings.recipe.filter));
   }
 
@@ -104,8 +106,12 @@ class FilterNode implements Behaviour {
     return loading ? loading.then(() => this.handle(message, send, arrivalMs)) : this.handle(message, send, arrivalMs);
   }
 
+  topics(): string[] {
+    return this.engine.keys();
+  }
+
   async close(): Promise<RedeployState> {
-    runningHistories.delete(this.surroundings.node);
+    runningNodes.delete(this.surroundings.node);
     await this.persistence.loading;
     this.repeats?.stop();
     const waiting = this.postponed.close();
@@ -129,7 +135,7 @@ class FilterNode implements Behaviour {
     if (value === undefined && isEndMarker(message)) return send(message);
 
     this.histories.fields.note(value);
-    const result = engine.next(topic, value, timestamp ? timestamp.get(message) : arrivalMs, message);
+    const result = this.next(topic, value, timestamp ? timestamp.get(message) : arrivalMs, message);
     if (result.output !== value) property.set(message, result.output);
     this.repeats?.follow(topic, message, result, arrivalMs);
     if (result.rejected.length > 0) {
@@ -137,6 +143,19 @@ class FilterNode implements Behaviour {
       this.rejections += result.rejected.length;
     }
     this.emit(topic, message, result);
+  }
+
+  /** Runs a reading, and keeps what comes of it for the editor. */
+  private next(topic: string, value: unknown, stamp: unknown, message: Message): Result {
+    try {
+      const result = this.engine.next(topic, value, stamp, message);
+      this.histories.observeOutput(result.output, this.engine.first.checked);
+      this.refusal = undefined;
+      return result;
+    } catch (error) {
+      this.refusal = messageOf(error);
+      throw error;
+    }
   }
 
   /** Shows a result in the status, and sends its message unless `send` holds that back. */
@@ -166,8 +185,8 @@ class FilterNode implements Behaviour {
 
   private readonly describe = (): string => {
     const { engine, rejections } = this;
-    const title = shortTitle(engine.shared.filter) + (rejections > 0 ? `, ${rejections} rejected` : '');
-    return `${title}: ${this.summary(this.latest!)}`;
+    const latest = `${shortTitle(engine.shared.filter)}: ${this.summary(this.latest!)}`;
+    return rejections > 0 ? `${latest} (${rejections} rejected so far)` : latest;
   };
 
   private summary({ output, kind }: Result): string {

@@ -1,5 +1,5 @@
 import { TustinError } from '../base/error.js';
-import { duration } from '../base/text.js';
+import { duration, rounded } from '../base/text.js';
 import { type Design, design } from '../design/design.js';
 import { FrequencyAxis } from '../design/frequency-axis.js';
 import { readSpec } from '../design/read-spec.js';
@@ -8,15 +8,17 @@ import { magnitude } from '../math/complex.js';
 import { largest } from '../math/numbers.js';
 import { CompiledRecipe } from '../sensors/compiled-recipe.js';
 import { pathNamed } from '../sensors/paths.js';
+import type { Target } from '../sensors/prepared-recipe.js';
 import type { ParsedRecipe } from '../sensors/recipe.js';
 import type { Track } from '../sensors/reading-history.js';
+import type { Excerpt } from './inspect/excerpts.js';
 import { partsOf } from './parts.js';
-import { signalCharts, spectrumChart } from './plot/cure-charts.js';
+import { type Cure, signalCharts, spectrumChart } from './plot/cure-charts.js';
 import { drawFigure } from './plot/figure.js';
 import { FrequencyCharts } from './plot/frequency-charts.js';
 import { stepChart } from './plot/other-charts.js';
 import type { Theme } from './plot/svg.js';
-import { replay } from './replay.js';
+import { type Replay, replay } from './replay.js';
 import { passbandDelay } from './summary.js';
 import { settlingTime } from './time-response.js';
 
@@ -31,6 +33,12 @@ const HEIGHT = 200;
 
 /** Fewer samples than this show well enough over time. */
 const FEWEST_FOR_SPECTRUM = 1000;
+
+/** More charts than this, side by side, are too narrow to read. */
+const MOST_CHARTS = 3;
+
+/** A replay starts its filter afresh, which the running one did long ago. The spectrum leaves out this share for that. */
+const SETTLING_SHARE = 0.2;
 
 /** With no sample rate, the filter is shown at one this many times its fastest root, where warping cannot be seen. */
 const OVERSAMPLING = 400;
@@ -83,37 +91,91 @@ export function preview(spec: Spec, sampleRate: number | undefined, width: numbe
   };
 }
 
+export interface Trial {
+  recipe: ParsedRecipe;
+  /** Whether the recipe is for a fixed rate, which may differ from how the values were recorded. */
+  isSteady: boolean;
+  /** The recipe that gave the track's totals, if the new one can go on from its state. */
+  former?: ParsedRecipe;
+}
+
+type Result = Pick<Target, 'as' | 'filter'>;
+
+function resultsOf(recipe: ParsedRecipe, { field = '' }: Track): readonly Result[] {
+  const prepared = new CompiledRecipe(recipe, 'timed').checked;
+  const targets = prepared.targetsOf(pathNamed(field));
+  return targets.length > 0 ? targets : [{ as: undefined, filter: prepared.usual }];
+}
+
 /**
- * What a recipe makes of recorded values.
- *
- * @param isSteady Whether the recipe is for a fixed rate, which may differ from how the values were recorded.
+ * Adds to a replay what the node had gathered before the track began. That is its own output less a replay of its own
+ * recipe, which also ends where a new day or a reset ended it.
  */
-export function previewOn(track: Track, recipe: ParsedRecipe, isSteady: boolean, width: number, theme: Theme): Preview {
+function carriedOn(
+  fresh: Replay,
+  { as, filter }: Result,
+  track: Track,
+  excerpt: Excerpt,
+  former: ParsedRecipe,
+): Replay {
+  const own = track.totals?.find((total) => total.as === as && total.meaning === filter.meaning)?.values;
+  const before = own && resultsOf(former, track).find((one) => one.as === as && one.filter.meaning === filter.meaning);
+  if (!own?.some(Number.isFinite) || !before) return fresh;
+  const { output } = replay({ ...former, ...before.filter.settings }, excerpt);
+  const start = output.length - own.length;
+  return {
+    ...fresh,
+    output: fresh.output.map((value, at) => (at < start ? NaN : own[at - start] + (value - output[at]))),
+  };
+}
+
+function cureOf(track: Track, excerpt: Excerpt, { recipe, former }: Trial, warn: (text: string) => void): Cure {
+  const [first, ...others] = resultsOf(recipe, track).map((result) => {
+    const { settings, plans } = result.filter;
+    const fresh = replay({ ...recipe, ...settings }, excerpt, warn);
+    return {
+      ...(former ? carriedOn(fresh, result, track, excerpt, former) : fresh),
+      label: result.as,
+      changesUnit: plans.some(({ changesUnit }) => changesUnit),
+    };
+  });
+  const { label, changesUnit } = first;
+  return { excerpts: [excerpt], sampleRate: recipe.sampleRate, replays: [first], label, changesUnit, others };
+}
+
+/** What a recipe makes of recorded values. If it cannot run at their rate, they are shown alone, with the reason. */
+export function previewOn(track: Track, { recipe, isSteady, former }: Trial, width: number, theme: Theme): Preview {
   const { values, timesMs } = track;
   const sampleRate = (isSteady && recipe.sampleRate) || track.sampleRate;
   const excerpt = sampleRate ? { values } : { values, timesMs };
-  const prepared = new CompiledRecipe({ ...recipe, sampleRate }, 'timed').checked;
-  const targets = prepared.targetsOf(pathNamed(track.field ?? ''));
-  const filters = targets.length > 0 ? targets.map(({ filter }) => filter) : [prepared.usual];
-  const [first, ...others] = filters.map(({ settings }) => replay({ ...recipe, ...settings, sampleRate }, excerpt));
-  const cure = {
-    excerpts: [excerpt],
-    sampleRate,
-    replays: [first],
-    changesUnit: filters.some(({ plans }) => plans.some(({ changesUnit }) => changesUnit)),
-    label: targets[0]?.as,
-    others: others.map(({ output }, at) => ({ label: targets[at + 1].as, output })),
+  const trial = {
+    recipe: { ...recipe, sampleRate },
+    isSteady,
+    former: former && sampleRate === track.sampleRate ? { ...former, sampleRate } : undefined,
   };
+  const warnings = new Set<string>();
+  let cure: Cure = { excerpts: [excerpt], sampleRate };
+  try {
+    cure = cureOf(track, excerpt, trial, (text) => warnings.add(text));
+  } catch (error) {
+    if (!(error instanceof TustinError) || !sampleRate || error.message.includes('${')) throw error;
+    warnings.add(`This data comes at ${rounded(sampleRate)} Hz, and the filter cannot run on it: ${error.message}`);
+  }
+
   const charts = signalCharts(cure);
-  const spectrum = charts.length === 1 && values.length >= FEWEST_FOR_SPECTRUM && spectrumChart(cure);
+  const hidden = charts.splice(MOST_CHARTS).flatMap(({ layers }) => layers.map(({ label }) => label));
+  if (hidden.length > 0) warnings.add(`There is no room to draw ${hidden.join(', ')}.`);
+  const spectrum = charts.length === 1 && values.length >= FEWEST_FOR_SPECTRUM && spectrumChart(cure, SETTLING_SHARE);
   const rows = [{ charts: spectrum ? [...charts, spectrum] : charts, height: HEIGHT }];
   const seconds = sampleRate ? values.length / sampleRate : (largest([...timesMs!]) - timesMs![0]) / 1000;
+  const facts: Preview['facts'] = [
+    ['Readings', String(values.length)],
+    ['Over', duration(seconds)],
+  ];
   return {
     svg: drawFigure({ captions: ['The latest readings, raw and filtered'], rows, width, theme, bare: true }),
-    facts: [
-      ['Readings', String(values.length)],
-      ['Over', duration(seconds)],
-    ],
-    warnings: [],
+    // A warning takes the place of the figures, so that the form below keeps its room.
+    facts: warnings.size > 0 ? [] : facts,
+    warnings: [...warnings],
   };
 }

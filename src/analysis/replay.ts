@@ -10,7 +10,11 @@ export interface Replay {
 }
 
 /** Runs one channel through a recipe, from a fresh start. The readings need times unless it has a sample rate. */
-export function replay(recipe: ParsedRecipe, { values, timesMs }: Excerpt): Replay {
+export function replay(
+  recipe: ParsedRecipe,
+  { values, timesMs }: Excerpt,
+  warn: (text: string) => void = () => undefined,
+): Replay {
   const engine = new SensorEngine(
     {
       ...recipe,
@@ -19,7 +23,7 @@ export function replay(recipe: ParsedRecipe, { values, timesMs }: Excerpt): Repl
       send: undefined,
       gaps: recipe.gaps === 'error' ? 'mark' : recipe.gaps,
     },
-    { label: 'a reading', stamps: { label: 'its time', isConverted: true }, maxKeys: 1, keysLabel: '', warn() {} },
+    { label: 'a reading', stamps: { label: 'its time', isConverted: true }, maxKeys: 1, keysLabel: '', warn },
   );
   const rejected: number[] = [];
   const output = values.map((value, at) => {

@@ -1,5 +1,9 @@
 // The latest raw values of one sensor, in memory that does not grow.
+import { isContainer, LONE, ownValue, type Path } from './paths.js';
+import type { PreparedFilter } from './prepared-filter.js';
+import type { PreparedRecipe } from './prepared-recipe.js';
 import type { Reading, Run } from './reading.js';
+import { hasType } from './steps/cascade.js';
 
 /** It keeps this many readings for each field, and this many fields or channels. */
 const READINGS = 500;
@@ -17,6 +21,27 @@ export interface Track {
   /** One of these two is there. */
   timesMs?: Float64Array;
   sampleRate?: number;
+  totals?: Total[];
+}
+
+/** The outputs for the latest values of a track, of a result that goes on from readings before them. */
+export interface Total {
+  as?: string;
+  /** That of the filter which gave them. */
+  meaning: string;
+  values: Float64Array;
+}
+
+/** Whether its output depends on readings of any age, so that the kept ones alone cannot give it. */
+const accumulates = ({ settings, plans }: PreparedFilter): boolean =>
+  !!settings.counter || hasType(settings.filter, 'total') || plans.some(({ needsDates }) => needsDates);
+
+function numberAt(payload: unknown, path: Path): number {
+  const found = path.reduce((outer: unknown, step) => {
+    if (typeof step !== 'object') return isContainer(outer) ? ownValue(outer, step) : undefined;
+    return Array.isArray(outer) ? outer.find((item) => isContainer(item) && ownValue(item, step[0]) === step[1]) : NaN;
+  }, payload);
+  return typeof found === 'number' ? found : NaN;
 }
 
 class Ring {
@@ -26,6 +51,11 @@ class Ring {
 
   constructor(size: number) {
     this.values = new Float64Array(size);
+  }
+
+  add(value: number): void {
+    this.values[this.next] = value;
+    this.advance(1);
   }
 
   addPair(first: number, second: number): void {
@@ -64,6 +94,10 @@ export class ReadingHistory {
   private kind: 'pairs' | 'runs' | 'frames' = 'pairs';
   private channels = 1;
   private readonly rings = new Map<string, Ring>();
+  /** For each field. */
+  private readonly totals = new Map<string, (Omit<Total, 'values'> & { ring: Ring })[]>();
+  /** Whether more fields or channels have come than it keeps. */
+  hasMoreFields = false;
 
   add(reading: Reading, timeMs: number, sampleRate: number | undefined): void {
     if (typeof reading === 'number' || 'fields' in reading) {
@@ -85,6 +119,25 @@ export class ReadingHistory {
     this.ringOf('', framesFor(channels) * channels)!.addAll(samples);
   }
 
+  /** Keeps what a recipe's totals gave for the reading that was added last. */
+  addOutput(reading: Reading, output: unknown, recipe: PreparedRecipe): void {
+    if (!recipe.filters.some(accumulates)) {
+      if (this.totals.size > 0) this.totals.clear();
+      return;
+    }
+    const fields = typeof reading === 'number' ? [{ name: '', path: LONE }] : 'fields' in reading ? reading.fields : [];
+    for (const field of fields.filter(({ name }) => this.rings.has(name))) {
+      const known = this.totals.get(field.name);
+      const targets = recipe.targetsOf(field.path).filter(({ filter }) => accumulates(filter));
+      const totals = targets.map(({ as, path, filter: { meaning } }) => {
+        const ring = known?.find((one) => one.as === as && one.meaning === meaning)?.ring ?? new Ring(READINGS);
+        ring.add(numberAt(output, path));
+        return { as, meaning, ring };
+      });
+      this.totals.set(field.name, totals);
+    }
+  }
+
   /** The names of its fields or channels. A lone number or channel has the name "". */
   names(): string[] {
     if (this.channels === 1) return [...this.rings.keys()];
@@ -97,7 +150,8 @@ export class ReadingHistory {
     if (kind === 'frames') return { values: rings.get('')!.column(this.names().indexOf(name), channels), sampleRate };
     const ring = rings.get(name)!;
     if (kind === 'runs') return { values: ring.column(0, 1), sampleRate };
-    return { values: ring.column(0, 2), ...(sampleRate ? { sampleRate } : { timesMs: ring.column(1, 2) }) };
+    const totals = this.totals.get(name)?.map(({ ring: own, ...total }) => ({ ...total, values: own.column(0, 1) }));
+    return { values: ring.column(0, 2), totals, ...(sampleRate ? { sampleRate } : { timesMs: ring.column(1, 2) }) };
   }
 
   /** Starts again if the readings have changed their form. */
@@ -105,11 +159,16 @@ export class ReadingHistory {
     if (kind === this.kind && sampleRate === this.sampleRate && channels === this.channels) return;
     [this.kind, this.sampleRate, this.channels] = [kind, sampleRate, channels];
     this.rings.clear();
+    this.totals.clear();
+    this.hasMoreFields = channels > FIELDS;
   }
 
   private ringOf(name: string, size: number): Ring | undefined {
     const { rings } = this;
     const known = rings.get(name);
-    return known ?? (rings.size < FIELDS ? rings.set(name, new Ring(size)).get(name) : undefined);
+    if (known) return known;
+    if (rings.size < FIELDS) return rings.set(name, new Ring(size)).get(name);
+    this.hasMoreFields = true;
+    return undefined;
   }
 }

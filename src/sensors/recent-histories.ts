@@ -1,8 +1,12 @@
+import type { PreparedRecipe } from './prepared-recipe.js';
 import type { Reading } from './reading.js';
 import { ReadingHistory } from './reading-history.js';
 import { SeenFields } from './seen-fields.js';
 
 const MOST_HISTORIES = 8;
+
+/** So many further keys have a history because they were asked for. */
+const MOST_PICKED = 4;
 
 /** A key has gone quiet after this many of its usual pauses. */
 const QUIET_AFTER = 10;
@@ -30,6 +34,11 @@ export class RecentHistories {
   private readonly slots = new Map<string, Slot>();
   /** When each key that has no history last reported, while some key that has one may be quiet. */
   private readonly waiting = new Map<string, number>();
+  /** From the one that was asked for longest ago to the latest. */
+  private readonly picked = new Map<string, ReadingHistory>();
+  /** The reading whose output is yet to come, and the history that took it. */
+  private latestReading: Reading | undefined;
+  private latestHistory: ReadingHistory | undefined;
   private now = 0;
   /** No key that has a history is quiet before this. */
   private nextQuietAt = 0;
@@ -38,15 +47,37 @@ export class RecentHistories {
 
   observe(key: string, reading: Reading, timeMs: number, sampleRate: number | undefined): void {
     this.now++;
-    const slot = this.slots.get(key) ?? this.claim(key);
-    if (!slot) return;
-    slot.heardAt = this.now;
-    slot.readings++;
-    slot.history.add(reading, timeMs, sampleRate);
+    this.latestHistory = this.picked.get(key) ?? this.hear(key);
+    this.latestReading = reading;
+    this.latestHistory?.add(reading, timeMs, sampleRate);
   }
 
-  histories(): [key: string, history: ReadingHistory][] {
-    return Array.from(this.slots, ([key, { history }]) => [key, history]);
+  /** Takes the engine's output for the reading that it has just observed, if it has observed one. */
+  observeOutput(output: unknown, recipe: PreparedRecipe): void {
+    this.latestHistory?.addOutput(this.latestReading!, output, recipe);
+    this.latestHistory = this.latestReading = undefined;
+  }
+
+  /** Keeps a key's readings from now on, until several other keys have been picked. */
+  pick(key: string): void {
+    const { picked } = this;
+    if (this.slots.has(key)) return;
+    const history = picked.get(key) ?? new ReadingHistory();
+    picked.delete(key);
+    if (picked.size === MOST_PICKED) picked.delete([...picked.keys()][0]);
+    picked.set(key, history);
+  }
+
+  histories(): Map<string, ReadingHistory> {
+    return new Map([...Array.from(this.slots, ([key, { history }]) => [key, history] as const), ...this.picked]);
+  }
+
+  private hear(key: string): ReadingHistory | undefined {
+    const slot = this.slots.get(key) ?? this.claim(key);
+    if (!slot) return undefined;
+    slot.heardAt = this.now;
+    slot.readings++;
+    return slot.history;
   }
 
   private claim(key: string): Slot | undefined {

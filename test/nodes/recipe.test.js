@@ -17,7 +17,7 @@ test('a message says what was rejected and why, and the status counts', async ()
     [{ field: 't', value: 85, reason: 'range' }],
     undefined,
   ]);
-  await expect.poll(() => flow.statuses().at(-1).text).toBe('guards, 2 rejected: 22');
+  await expect.poll(() => flow.statuses().at(-1).text).toBe('guards: 22 (2 rejected so far)');
 });
 
 test('with missing: skip, a message with no reading goes on as it is', async () => {

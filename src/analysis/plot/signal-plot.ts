@@ -1,11 +1,11 @@
-import FFT from 'fft.js';
 import { timeUnitFor } from '../../base/text.js';
-import { largest, logGrid, range } from '../../math/numbers.js';
+import { largest, logGrid } from '../../math/numbers.js';
 import { rangeAround } from './axis.js';
 import type { Chart, Layer, Point } from './chart.js';
 import { Envelope } from './envelope.js';
 import { drawFigure } from './figure.js';
 import { THEMES } from './svg.js';
+import { Welch } from './welch.js';
 
 const WIDTH = 900;
 
@@ -13,11 +13,7 @@ const WIDTH = 900;
 export class Trace {
   readonly envelope = new Envelope(450);
   private readonly marks = new Map<string, Envelope>();
-  private readonly fft: FFT;
-  private readonly window: number[];
-  private readonly segment: number[] = [];
-  private readonly power: Float64Array;
-  private segments = 0;
+  private readonly welch: Welch;
   private count = 0;
   /** The latest finite value, and its time in samples. */
   private last: Point | undefined;
@@ -27,10 +23,7 @@ export class Trace {
     readonly sampleRate: number,
     frames = Infinity,
   ) {
-    const size = 2 ** Math.max(3, Math.min(14, Math.floor(Math.log2(frames / 3))));
-    this.fft = new FFT(size);
-    this.window = range(size).map((at) => Math.sin((Math.PI * at) / size) ** 2);
-    this.power = new Float64Array(size / 2 + 1);
+    this.welch = new Welch(2 ** Math.max(3, Math.min(14, Math.floor(Math.log2(frames / 3)))));
   }
 
   /** Takes the first channel of some evenly spaced frames. */
@@ -48,9 +41,9 @@ export class Trace {
     if (!Number.isFinite(value)) return;
     // The spectrum needs an even grid, so gaps and uneven steps are bridged by straight lines.
     const [lastTime, lastValue] = this.last ?? [time - 1, value];
-    const end = Math.min(time, lastTime + this.window.length);
+    const end = Math.min(time, lastTime + this.welch.size);
     for (let at = Math.floor(lastTime) + 1; at <= end; at++)
-      this.push(lastValue + ((value - lastValue) * (at - lastTime)) / (time - lastTime));
+      this.welch.push(lastValue + ((value - lastValue) * (at - lastTime)) / (time - lastTime));
     this.last = [time, value];
   }
 
@@ -70,27 +63,13 @@ export class Trace {
     }));
   }
 
-  private push(value: number): void {
-    const { segment, window, fft, power } = this;
-    if (segment.push(value) < window.length) return;
-    const mean = segment.reduce((total, one) => total + one) / segment.length;
-    const bins = fft.createComplexArray() as number[];
-    fft.realTransform(
-      bins,
-      segment.map((one, at) => (one - mean) * window[at]),
-    );
-    for (let bin = 0; bin < power.length; bin++) power[bin] += bins[2 * bin] ** 2 + bins[2 * bin + 1] ** 2;
-    this.segments++;
-    segment.splice(0, window.length / 2);
-  }
-
   /** Power for each hertz, in dB. Where bins crowd on a log axis, the strongest stands for them. */
   spectrum(): Point[] {
-    const size = this.window.length;
-    const scale = 2 / (this.segments * this.sampleRate * size * (3 / 8));
+    const { size, segments, power } = this.welch;
+    const scale = 2 / (segments * this.sampleRate * size * (3 / 8));
     const starts = [...new Set(logGrid(1, size / 2, WIDTH).map(Math.round))];
     return starts.map((bin, at) => {
-      const strongest = largest([...this.power.subarray(bin, starts[at + 1])]);
+      const strongest = largest([...power.subarray(bin, starts[at + 1])]);
       return [(bin * this.sampleRate) / size, 10 * Math.log10(strongest * scale)];
     });
   }
