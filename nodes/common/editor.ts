@@ -1,5 +1,6 @@
 // The part of Node-RED's editor API that the nodes use, and what their editors share.
 import { TustinError } from '../../src/base/error.js';
+import { showFault } from './faults.js';
 import type { Config } from './node-red.js';
 
 interface JQuery {
@@ -10,8 +11,8 @@ interface JQuery {
 declare global {
   const RED: {
     notify(message: HTMLElement, type: 'error'): void;
-    settings: { context?: { stores: string[] } };
-    tabs: { create(options: object): { addTab(tab: object): void } };
+    settings: { context?: { stores: string[]; default?: string } };
+    tabs: { create(options: object): { addTab(tab: object): void; activateTab(id: string): void } };
   };
   const $: ((selector: string) => JQuery) & {
     ajax(settings: object): void;
@@ -77,7 +78,9 @@ export interface Dialog {
   values?(): Config;
   /** Where a fault belongs, if not at the input with its key. */
   placeOf?(fault: TustinError): Element | null | undefined;
-  /** Called after each edit, with the settings if they are valid. */
+  /** Called after each edit, with the settings as they stand. */
+  showDraft?(config: Config, fault: TustinError | undefined): void;
+  /** Called after that, with the settings if they are valid. */
   show?(config: Config | undefined): void;
 }
 
@@ -108,24 +111,6 @@ function showRowsThatApply(): void {
     const [, key, not, values] = /^(\w+)(!?)=(.*)$/.exec(row.dataset.when!)!;
     row.style.display = values.split(',').includes(String(valueOf(key))) === !not ? '' : 'none';
   }
-}
-
-/** Shows the library's message beside the field at fault, or on top if that field is not in view. */
-function showFault(fault: TustinError | undefined, place: Element | null | undefined): void {
-  const form = byId('dialog-form');
-  for (const old of form.querySelectorAll('.tustin-fault')) old.remove();
-  for (const old of form.querySelectorAll('.tustin-invalid')) old.classList.remove('tustin-invalid');
-  if (!fault) return;
-  const note = element(
-    'div',
-    { className: 'tustin-fault', role: 'alert' },
-    fault.message.replace(/^Filter \d+ of \d+: /, ''),
-  );
-  const row = place?.closest<HTMLElement>('.form-row');
-  place?.classList.add('tustin-invalid');
-  if (row?.offsetParent) row.append(note);
-  else form.querySelector('.tustin-form')!.prepend(note);
-  if (place === document.activeElement) note.scrollIntoView({ block: 'nearest' });
 }
 
 function fillForm(node: Config, { choices = {}, properties = [] }: Definition, keys: readonly string[]): void {
@@ -181,6 +166,7 @@ export function defineEditor(definition: Definition): object {
         const typed = keys.map((key) => [key, valueOf(key)]);
         const config = { ...(Object.fromEntries(typed) as Config), ...dialog.values?.() };
         const fault = faultOfSettings(definition, config);
+        dialog.showDraft?.(config, fault);
         showFault(fault, fault && (dialog.placeOf?.(fault) ?? inputFor(fault.key)));
         dialog.show?.(fault ? undefined : config);
       };

@@ -1,18 +1,24 @@
+import type { TustinError } from '../../src/base/error.js';
 import { CompiledRecipe } from '../../src/sensors/compiled-recipe.js';
 import { KEY_STEPS } from '../../src/sensors/steps/index.js';
 import { byId, type Dialog, addOptions, faultIn, inputFor, defineEditor } from '../common/editor.js';
 import type { Config } from '../common/node-red.js';
 import { ChainForm } from './editor/chain-form.js';
 import { chooseEqFile } from './editor/eq-file.js';
-import { addResults, hasResults, removeResults, showFields } from './editor/fields-input.js';
+import { FieldChooser } from './editor/field-chooser.js';
+import { showFields } from './editor/fields-input.js';
 import { GuardsForm } from './editor/guards-form.js';
+import { keepPictureBelowHeader, showSummary, showWarnings } from './editor/header.js';
 import { Picture } from './editor/picture.js';
-import { type Preset, PRESETS } from './editor/presets.js';
+import { PresetList } from './editor/preset-list.js';
+import { PRESETS } from './editor/presets.js';
 import { RecentFeed } from './editor/recent-feed.js';
 import { suggest } from './editor/suggestion.js';
+import { warningsFor } from './editor/warnings.js';
 import { implied, readFilter, readSettings, shortTitle } from './settings.js';
 
-function addTabs(refresh: () => void): void {
+/** It returns a function that brings an input into view, whatever its tab. */
+function addTabs(refresh: () => void): (place: Element | null | undefined) => void {
   const pages = { filter: 'Filter', guards: 'Guards', messages: 'Messages', state: 'State' };
   const onchange = ({ id }: { id: string }): void => {
     for (const page of Object.keys(pages)) byId(`tustin-page-${page}`).hidden = id !== `tustin-tab-${page}`;
@@ -21,46 +27,13 @@ function addTabs(refresh: () => void): void {
   };
   const tabs = RED.tabs.create({ id: 'tustin-tabs', onchange });
   for (const [page, label] of Object.entries(pages)) tabs.addTab({ id: `tustin-tab-${page}`, label });
-}
-
-function presetOf(chain: ChainForm, guards: GuardsForm): Preset | undefined {
-  const isSame = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
-  const { spec } = chain;
-  const fits = ({ filter, guards: wanted = {}, results }: Preset): boolean =>
-    isSame(filter, spec) &&
-    Object.entries(wanted).every(([key, value]) => isSame(guards.values[key], value)) &&
-    (!results || hasResults(results));
-  return PRESETS.find(fits);
-}
-
-function addPresets(chain: ChainForm, guards: GuardsForm): HTMLSelectElement {
-  const select = byId<HTMLSelectElement>('tustin-preset');
-  addOptions(select, [...PRESETS.map(({ label }) => label), ['', 'Custom']]);
-  const [timing, rate] = [inputFor('timing'), inputFor('sampleRate')];
-  let earlier = presetOf(chain, guards);
-  let suggestion: { rate: string; timingBefore: string } | undefined;
-  // Before the form hears of it, and sets this list back to match the spec.
-  select.oninput = () => {
-    const preset = PRESETS[select.selectedIndex];
-    if (!preset) return;
-    // The guards of a purpose go with it, also if its time has been edited. Those that the user added stay.
-    for (const key of Object.keys(earlier?.guards ?? {})) guards.set(key, '');
-    for (const [key, value] of Object.entries(preset.guards ?? {})) guards.set(key, value);
-    if (earlier?.results && hasResults(earlier.results)) removeResults();
-    if (preset.results) addResults(preset.results);
-    earlier = preset;
-    byId('tustin-why').hidden = true;
-    chain.spec = preset.filter;
-    // So that a total holds its readings.
-    if (inputFor('between').value === 'linear') inputFor('between').value = '';
-    // A rate that an earlier preset suggested is taken back. One that the user gave stays.
-    if (suggestion && timing.value === 'fixed' && rate.value === suggestion.rate)
-      [timing.value, rate.value] = [suggestion.timingBefore, ''];
-    if (!preset.sampleRate || timing.value === 'fixed') return;
-    if (!rate.value) suggestion = { rate: (rate.value = String(preset.sampleRate)), timingBefore: timing.value };
-    timing.value = 'fixed';
+  return (place) => {
+    const page = place?.closest('[id^="tustin-page-"]');
+    if (!page) return;
+    tabs.activateTab(page.id.replace('page', 'tab'));
+    (place as HTMLElement).focus({ preventScroll: true });
+    place!.closest('.form-row')!.scrollIntoView({ block: 'center' });
   };
-  return select;
 }
 
 function open(node: Config, refresh: () => void): Dialog {
@@ -76,26 +49,51 @@ function open(node: Config, refresh: () => void): Dialog {
       chain.spec = spec;
       refresh();
     });
-  const presets = addPresets(chain, guards);
-  addTabs(refresh);
+  const presets = new PresetList(chain, guards);
+  const chooser = new FieldChooser(() => chain.spec, refresh);
+  const reveal = addTabs(refresh);
+  keepPictureBelowHeader();
 
   const stores = RED.settings.context?.stores ?? [];
   addOptions(inputFor('store'), [['', 'default'], ...new Set([...stores, node.store as string].filter(Boolean))]);
   inputFor('store').value = node.store as string;
 
   const picture = new Picture(node);
-  const feed: RecentFeed = new RecentFeed(node.id as string, byId('tustin-source'), () => picture.showData(feed));
+  const feed: RecentFeed = new RecentFeed(node.id as string, byId('tustin-source'), () => {
+    picture.showData(feed);
+    chooser.showSeen(feed.fields ?? []);
+    warn();
+  });
+  let valid: Config | undefined;
+  const warn = (): void => valid && showWarnings(warningsFor(node, valid, feed.fields ?? []));
   byId('tustin-suggest').onclick = () => {
     suggest(feed.track, chain, guards);
     picture.choose(true);
     refresh();
   };
 
+  const placeOfSetting = (key: string, message = ''): Element | undefined =>
+    (key === 'fields' ? chooser.placeOf(message) : guards.placeOf(key, message)) ?? inputFor(key);
+  // A step may have a key that a guard has too, as `clamp` has `range`.
+  const isInChain = ({ key, index }: TustinError): boolean =>
+    index !== undefined || !placeOfSetting(key) || guards.values[key] === '';
+
   return {
     values: () => ({ ...guards.values, filter: filter() }),
-    placeOf: (fault) => (inputFor(fault.key) ? undefined : (guards.placeOf(fault.key) ?? chain.placeOf(fault))),
+    placeOf: (fault) => (isInChain(fault) ? chain.placeOf(fault) : placeOfSetting(fault.key, fault.message)),
+    showDraft(config, fault) {
+      chooser.followInput();
+      const faulty = fault && (isInChain(fault) ? { key: 'filter', index: fault.index } : fault);
+      showSummary(config, faulty, ({ key, index }) =>
+        reveal(key === 'filter' ? (chain.placeOf({ key: 'type', index }) ?? byId('tustin-add')) : placeOfSetting(key)),
+      );
+      // While quiet decides this, but a choice that is in force stays in view.
+      byId('tustin-row-of-between').hidden = !!config.interval && config.between !== 'hold';
+    },
     show(config) {
-      presets.value = presetOf(chain, guards)?.label ?? '';
+      valid = config;
+      warn();
+      presets.show();
       byId('tustin-row-of-zone').hidden =
         !/"since"/.test(JSON.stringify(chain.spec) + inputFor('fields').value) && !inputFor('timeZone').value;
       picture.showSettings(config);

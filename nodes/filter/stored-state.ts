@@ -3,10 +3,10 @@ import { setImmediate } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { count } from '../../src/base/text.js';
 import type { SensorEngine } from '../../src/sensors/engine.js';
-import { meaningOf } from '../../src/sensors/field-settings.js';
 import type { FieldSnapshot } from '../../src/sensors/snapshot-v1.js';
 import type { Chain } from '../../src/sensors/steps/index.js';
 import { messageOf } from '../common/define-node.js';
+import { inputIn, madeWith } from './made-with.js';
 import type { Settings } from './settings.js';
 
 export interface StoredState {
@@ -19,17 +19,6 @@ export interface StoredState {
   pages?: string[];
   /** Version 1. */
   topics?: [name: string, state: { filter?: Chain; lanes: FieldSnapshot[] }][];
-}
-
-function madeWith({ recipe, timing, property, stateKey, timestampUnit }: Settings): unknown {
-  const { filter, sampleRate, wrap } = recipe;
-  // These count only where they are set, so that version 1 still matches.
-  const later = {
-    wrap,
-    counter: meaningOf(recipe).counter || undefined,
-    timestampUnit: timestampUnit === 'ms' ? undefined : timestampUnit,
-  };
-  return JSON.parse(JSON.stringify({ filter, timing, sampleRate, property, stateKey, ...later }));
 }
 
 export async function storeState(engine: SensorEngine, settings: Settings): Promise<StoredState> {
@@ -54,8 +43,7 @@ export function loadState(
     return warn('The stored state is damaged or comes from a later release, so the filter starts afresh.');
   const isEdited = !isDeepStrictEqual(stored.madeWith, madeWith(settings));
   // A field that has a filter of its own does not depend on the node's, so it goes on if it still gets the same readings.
-  const inputOf = (made: unknown): unknown => ({ ...(made as object), filter: 0, wrap: 0, counter: 0 });
-  if (isEdited && !(engine.hasOwnFilters && isDeepStrictEqual(inputOf(stored.madeWith), inputOf(madeWith(settings)))))
+  if (isEdited && !(engine.hasOwnFilters && isDeepStrictEqual(inputIn(stored.madeWith), inputIn(madeWith(settings)))))
     return;
   if (!isEdited) engine.retune(stored.filter);
   const faults: string[] = [];

@@ -73,6 +73,28 @@ test('while quiet, a field that has gone missing is not brought back', async () 
   expect(payloadsOf(flow).at(-1)).toEqual({ a: null, b: 6 });
 });
 
+test('a field that is taken out of the list is not sent while quiet', async () => {
+  const config = { type: 'filter', filter: DOUBLE, interval: '20ms' };
+  const flow = await deploy({ ...config, fields: 'a, b' });
+  await flow.send({ payload: { a: 1, b: 2 } });
+  await flow.redeploy({ ...config, fields: 'a' });
+  await flow.send({ payload: { a: 3, b: 7 } });
+  const { length } = flow.outputs;
+  await expect.poll(() => flow.outputs.length).toBeGreaterThan(length);
+  expect(payloadsOf(flow).at(-1)).toEqual({ a: 6, b: 7 });
+});
+
+test.each([
+  ['', true, 0],
+  ['hold', false, 1],
+])('while quiet, the slope of a ramp with between "%s" is right: %s', async (between, isRight, warnings) => {
+  const slope = { type: 'slope', per: 'min', time: '1min' };
+  const flow = await filter({ filter: slope, timing: 'timestamp', interval: '1h', between });
+  const ramp = Array.from({ length: 30 }, (_, at) => ({ payload: 1.2 * at, timestamp: START_MS + 60_000 * at }));
+  const last = (await flow.send(...ramp)).at(-1);
+  expect([Math.abs(last - 1.2) < 1e-6, flow.warnings().length]).toEqual([isRight, warnings]);
+});
+
 test('long windows are saved in pages of their own, and all come back', async () => {
   const config = {
     type: 'filter',

@@ -49,7 +49,7 @@ export class ChainForm {
   }
 
   /** The input that a fault in the spec is about, or else the top of its filter. */
-  placeOf({ index = 0, key }: TustinError): Element | null | undefined {
+  placeOf({ index = 0, key }: Pick<TustinError, 'key' | 'index'>): Element | null | undefined {
     const stage = this.container.children[index];
     return stage?.querySelector(`[data-key="${CSS.escape(key)}"]`) ?? stage?.querySelector('[data-key="type"]');
   }

@@ -2,22 +2,27 @@
 import { isRecord } from '../../../src/base/fields.js';
 import type { FieldRecipe } from '../../../src/sensors/recipe.js';
 import { faultIn, inputFor } from '../../common/editor.js';
+import type { Config } from '../../common/node-red.js';
 import { readFields } from '../settings.js';
 
-type Entry = string | FieldRecipe;
+export type Entry = string | (Config & { field?: string });
 
 export function showFields(fields: unknown): void {
   if (!Array.isArray(fields)) return;
   inputFor('fields').value = fields.some(isRecord) ? JSON.stringify(fields) : fields.join(', ');
 }
 
-function entriesShown(): Entry[] {
-  let entries: unknown = [];
-  faultIn(() => (entries = readFields('fields', inputFor('fields').value)));
-  return (typeof entries === 'string' ? entries.split(',').map((name) => name.trim()) : (entries as Entry[])).filter(
-    Boolean,
-  );
+/** It gives none for text that cannot be read. */
+export function entriesIn(text: unknown): Entry[] {
+  let given: unknown = [];
+  faultIn(() => (given = readFields('fields', text)));
+  const entries = typeof given === 'string' ? given.split(',').map((name) => name.trim()) : [given].flat();
+  const isEntry = (one: unknown): one is Entry =>
+    isRecord(one) ? typeof (one.field ?? '') === 'string' : typeof one === 'string' && one !== '';
+  return entries.filter(isEntry);
 }
+
+const entriesShown = (): Entry[] => entriesIn(inputFor('fields').value);
 
 const fieldOf = (entry: Entry): string | undefined => (typeof entry === 'string' ? entry : entry.field);
 

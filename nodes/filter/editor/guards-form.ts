@@ -8,6 +8,8 @@ import { formatField, parseField, type Row } from './spec-rows.js';
 
 /** How one key is spread over its inputs, whose ids are tustin-KEY-0 and so on. */
 interface Binding {
+  /** The keys of an object, which have the last inputs. */
+  readonly details?: readonly string[];
   show(inputs: readonly HTMLInputElement[], value: unknown): void;
   /** "" stands for a key that is not set. */
   read(inputs: readonly HTMLInputElement[]): unknown;
@@ -28,6 +30,7 @@ function addRow(key: string, row: Row): Binding {
 /** An object with an input for each of its keys. */
 function objectOf(...keys: string[]): Binding {
   return {
+    details: keys,
     show: (inputs, value) =>
       keys.forEach((key, at) => (inputs[at].value = formatField(isRecord(value) ? value[key] : undefined))),
     read(inputs) {
@@ -42,6 +45,7 @@ function objectOf(...keys: string[]): Binding {
 /** A select or a checkbox that turns a key on, and then the inputs of its details. With none of those, it is `true`. */
 function switched(details: Binding, off: unknown): Binding {
   return {
+    details: details.details,
     show([toggle, ...inputs], value) {
       if (toggle.type === 'checkbox') toggle.checked = !!value;
       else toggle.value = value ? 'on' : '';
@@ -89,8 +93,11 @@ export class GuardsForm {
     showDetails(key);
   }
 
-  placeOf(key: string): Element | undefined {
-    return this.bindings.has(key) ? inputsOf(key)[0] : undefined;
+  /** @param message That of a fault, which may start with a detail of the key, such as "spikes.jump". */
+  placeOf(key: string, message = ''): Element | undefined {
+    const binding = this.bindings.get(key);
+    const at = binding?.details?.findIndex((detail) => message.startsWith(`${key}.${detail} `)) ?? -1;
+    return binding && inputsOf(key).at(at < 0 ? 0 : at - binding.details!.length);
   }
 }
 

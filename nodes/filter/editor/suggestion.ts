@@ -1,8 +1,9 @@
-import { inspectExcerpts, type Inspection, mends } from '../../../src/analysis/inspect/inspect.js';
+import { inspectExcerpts, mends } from '../../../src/analysis/inspect/inspect.js';
 import type { Track } from '../../../src/sensors/reading-history.js';
 import { hasType } from '../../../src/sensors/steps/cascade.js';
 import { isStep } from '../../../src/sensors/steps/chain.js';
 import { byId, element, inputFor } from '../../common/editor.js';
+import { addSuggestion } from './add-suggestion.js';
 import type { ChainForm } from './chain-form.js';
 import type { GuardsForm } from './guards-form.js';
 
@@ -14,12 +15,6 @@ const REASONS = ['hum', 'noise', 'spikes', 'wrap', 'pulses', 'bursts'];
 const MEASURES = ['slope', 'total', 'pid'];
 
 const SUM_OF_FIELD = /"type":\s*"total"|"counter":\s*(true|\{)/;
-
-function fill({ recipe }: Inspection, chain: ChainForm, guards: GuardsForm, keepsFilter: boolean): void {
-  if (!keepsFilter) chain.spec = recipe.filter;
-  // Guards that the user has set stay: what they guard against may not have happened lately.
-  for (const key of ['spikes', 'ignore', 'wrap'] as const) if (recipe[key]) guards.set(key, recipe[key]);
-}
 
 /** Fills in the form with what `inspect` suggests, and says why. */
 export function suggest(track: Track | undefined, chain: ChainForm, guards: GuardsForm): void {
@@ -40,17 +35,21 @@ export function suggest(track: Track | undefined, chain: ChainForm, guards: Guar
   });
   const { summary, findings, recipe, effect } = inspection;
   const isCure = mends(recipe);
-  if (isCure) fill(inspection, chain, guards, keepsFilter);
+  const changes = isCure ? addSuggestion(recipe, chain, guards, keepsFilter) : undefined;
   // Hum in readings that turn out to be evenly spaced is only removed at their rate.
-  if (timesMs && recipe.sampleRate)
+  if (timesMs && recipe.sampleRate && inputFor('timing').value !== 'fixed') {
     [inputFor('timing').value, inputFor('sampleRate').value] = ['fixed', String(recipe.sampleRate)];
+    changes?.made.push(`Timing: a fixed rate of ${recipe.sampleRate} Hz`);
+  }
   const reasons = findings.filter(({ kind }) => REASONS.includes(kind));
   const remarks = findings.filter(({ kind }) => !REASONS.includes(kind) && kind !== 'offset');
   why.replaceChildren(
     ...(isCure ? [] : [`${summary} The settings stay as they are.`]),
     ...reasons.map(({ text }) => element('div', {}, text)),
     ...(isCure && keepsFilter ? ['The filter does more than clean, so only the guards are filled in.'] : []),
-    ...(effect ? [element('div', {}, effect.text)] : []),
+    ...(effect && changes?.isAsSuggested ? [element('div', {}, effect.text)] : []),
+    ...(changes ? [element('div', {}, element('b', {}, 'Changed: '), `${changes.made.join('; ') || 'nothing'}.`)] : []),
+    ...(changes && !changes.isAsSuggested ? ['Your own settings stay.'] : []),
     ...remarks.map(({ text }) => element('div', { className: 'tustin-remark' }, text)),
   );
 }

@@ -1,0 +1,53 @@
+// What stays in view above the tabs: the whole recipe in one line, and what to know before Done.
+import type { TustinError } from '../../../src/base/error.js';
+import { byId, element } from '../../common/editor.js';
+import type { Config } from '../../common/node-red.js';
+import { type Part, summarize } from './summary.js';
+
+const FILTER = 'filter';
+
+const joined = (items: readonly (Node | string)[][], separator: string): (Node | string)[] =>
+  items.flatMap((item, at) => (at === 0 ? item : [separator, ...item]));
+
+/**
+ * @param faulty Where the fault lies: in a setting, or in a filter of the chain.
+ * @param reveal Leads to the row of a part.
+ */
+export function showSummary(
+  config: Config,
+  faulty: Pick<TustinError, 'key' | 'index'> | undefined,
+  reveal: (part: Part) => void,
+): void {
+  const button = (part: Part): HTMLElement => {
+    const isWrong = part.key === faulty?.key && (part.key !== FILTER || part.index === (faulty.index ?? 0));
+    const className = isWrong ? 'tustin-wrong' : '';
+    return element('a', { href: '#', className, onclick: () => (reveal(part), false) }, part.text);
+  };
+  const clauses = summarize(config).map(({ subject, steps }) => [
+    ...(subject ? [button(subject), ': '] : []),
+    ...joined(
+      steps.map((step) => [button(step)]),
+      ' → ',
+    ),
+  ]);
+  replaceIfChanged(byId('tustin-summary'), joined(clauses, '; '));
+}
+
+export function showWarnings(warnings: readonly string[]): void {
+  replaceIfChanged(
+    byId('tustin-warnings'),
+    warnings.map((text) => element('div', {}, text)),
+  );
+}
+
+/** An input fires `change` as it loses the focus, and a link that is replaced just then would lose its click. */
+function replaceIfChanged(parent: HTMLElement, children: readonly (Node | string)[]): void {
+  const draft = element('div', {}, ...children);
+  if (draft.innerHTML !== parent.innerHTML) parent.replaceChildren(...draft.childNodes);
+}
+
+/** The picture stays in view too, below the header, whose height varies. */
+export function keepPictureBelowHeader(): void {
+  const [header, preview] = [byId('tustin-header'), byId('tustin-preview')];
+  new ResizeObserver(() => (preview.style.top = `${header.offsetHeight}px`)).observe(header);
+}

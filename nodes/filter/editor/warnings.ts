@@ -1,0 +1,57 @@
+// What a person should know of valid settings before they press Done.
+import { isRecord } from '../../../src/base/fields.js';
+import { canonicalJson } from '../../../src/cascade/snapshot.js';
+import { CompiledRecipe } from '../../../src/sensors/compiled-recipe.js';
+import { type FieldSettings, meaningOf } from '../../../src/sensors/field-settings.js';
+import type { SeenField } from '../../../src/sensors/seen-fields.js';
+import { faultIn } from '../../common/editor.js';
+import { inFormWords } from '../../common/faults.js';
+import type { Config } from '../../common/node-red.js';
+import { inputIn, madeWith } from '../made-with.js';
+import { readSettings, type Settings } from '../settings.js';
+
+/** Whether its result is built up over a long time, and so cannot be had again from the next readings. */
+const accumulates = ({ filter, counter }: FieldSettings): boolean =>
+  !!counter || [filter].flat().some((spec: unknown) => isRecord(spec) && (spec.type === 'total' || !!spec.since));
+
+/** For each result that accumulates, its field, if it names one, and what its state means. */
+function totalsOf({ recipe }: Settings): { field: string | undefined; meaning: string }[] {
+  const entries = recipe.entries.length > 0 ? recipe.entries : [{ selector: undefined }];
+  return entries.flatMap((entry) => {
+    const settings = { ...recipe, ...('own' in entry && entry.own) };
+    return accumulates(settings) ? { field: entry.selector?.text, meaning: canonicalJson(meaningOf(settings)) } : [];
+  });
+}
+
+function lostTotals(before: Settings, now: Settings): string[] {
+  const hasSameInput = canonicalJson(inputIn(madeWith(before))) === canonicalJson(inputIn(madeWith(now)));
+  const kept = hasSameInput ? totalsOf(now) : [];
+  const lost = totalsOf(before).filter(
+    ({ field, meaning }) =>
+      !kept.some((one) => one.meaning === meaning && (!field || !one.field || one.field === field)),
+  );
+  if (lost.length === 0) return [];
+  const fields = [...new Set(lost.flatMap(({ field }) => field ?? []))].join(', ');
+  return [`This edit wipes what has been counted so far${fields && ` for ${fields}`}. Cancel keeps it.`];
+}
+
+/** Node-RED tells the editor only the names of its stores. With none configured, it calls the one it has "memory". */
+const isInMemory = ({ store }: Settings): boolean => /memory/i.test(store ?? RED.settings.context?.default ?? 'memory');
+
+/** @param opened The settings as the dialog found them. */
+export function warningsFor(opened: Config, config: Config, seen: readonly SeenField[]): string[] {
+  const warnings: string[] = [];
+  // Settings with variables in them can only be read at run time.
+  faultIn(() => {
+    const now = readSettings(config);
+    const { recipe, timing } = now;
+    new CompiledRecipe(recipe, timing === 'fixed' ? 'steady' : 'timed', (_, text) => warnings.push(inFormWords(text)));
+    faultIn(() => warnings.push(...lostTotals(readSettings(opened), now)));
+    if (totalsOf(now).length === 0) return;
+    if (!recipe.fields && seen.length > 1)
+      warnings.push(`${seen.length} fields come, and none is chosen. Under Fields, tick the one to count.`);
+    if (isInMemory(now))
+      warnings.push('The count is only kept in memory, so a restart wipes it. See Store, under State.');
+  });
+  return [...new Set(warnings)];
+}
