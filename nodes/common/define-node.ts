@@ -31,10 +31,10 @@ export function defineNode(
   type: string,
   create: (config: Config, surroundings: Surroundings) => Behaviour,
   createStandby?: (surroundings: Surroundings) => Behaviour,
-): (red: Red) => void {
-  return (red) => {
+): (red: Red, options?: object) => void {
+  return (red, options) => {
     const redeployStates = new Map<string, unknown>();
-    red.nodes.registerType(type, function (config) {
+    function construct(this: Node, config: Config): void {
       red.nodes.createNode(this, config);
       const status = new StatusLine(this);
       const clones = new FastClones(red, this);
@@ -82,7 +82,8 @@ export function defineNode(
             done();
           });
       });
-    });
+    }
+    red.nodes.registerType(type, construct, options);
   };
 }
 

@@ -11,7 +11,7 @@ interface JQuery {
 declare global {
   const RED: {
     notify(message: HTMLElement, type: 'error'): void;
-    settings: { context?: { stores: string[]; default?: string } };
+    settings: { context?: { stores: string[]; default?: string }; tustinFilterMemoryStores?: string[] };
     tabs: { create(options: object): { addTab(tab: object): void; activateTab(id: string): void } };
   };
   const $: ((selector: string) => JQuery) & {

@@ -63,9 +63,14 @@ export interface Red {
   nodes: {
     createNode(node: Node, config: Config): void;
     getNode(id: string): Node | null | undefined;
-    registerType(type: string, constructor: (this: Node, config: Config) => void): void;
+    registerType(type: string, constructor: (this: Node, config: Config) => void, options?: object): void;
   };
-  settings: { userDir?: string; fileWorkingDirectory?: string; debugMaxLength?: number };
+  settings: {
+    contextStorage?: Record<string, unknown>;
+    userDir?: string;
+    fileWorkingDirectory?: string;
+    debugMaxLength?: number;
+  };
   util: {
     cloneMessage(message: Message): Message;
     generateId(): string;

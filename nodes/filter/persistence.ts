@@ -1,10 +1,18 @@
+import { isRecord } from '../../src/base/fields.js';
 import type { SensorEngine } from '../../src/sensors/engine.js';
 import { messageOf } from '../common/define-node.js';
-import type { Node } from '../common/node-red.js';
+import type { Node, Red } from '../common/node-red.js';
 import type { Settings } from './settings.js';
 import { loadState, type StoredState, storeState } from './stored-state.js';
 
 const KEY = 'state';
+
+/** The context stores that a restart wipes, for the editor to warn of. With none configured, Node-RED has "memory". */
+export function memoryStores({ settings }: Red): string[] {
+  const stores = Object.entries(settings.contextStorage ?? {});
+  const inMemory = stores.filter(([, store]) => isRecord(store) && store.module === 'memory');
+  return stores.length > 0 ? inMemory.map(([name]) => name) : ['memory'];
+}
 
 /**
  * Keeps an engine in the node's context: loads it at the start, and saves it at intervals and at the end. Where no store

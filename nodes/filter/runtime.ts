@@ -10,9 +10,9 @@ import type { Message, Red, Send } from '../common/node-red.js';
 import { isEndMarker } from '../common/parts.js';
 import { isEmpty, messageProperty, type Property, topicReader, wantsReset } from '../common/property.js';
 import { Postponed, type Waiting } from './postponed.js';
-import { Persistence } from './persistence.js';
 import { type Deployed, plottedSettings } from './recent.js';
 import { addRecentRoute, type Running, runningNodes } from './recent-route.js';
+import { memoryStores, Persistence } from './persistence.js';
 import { Repeats } from './repeats.js';
 import { readFilter, readSettings, type Settings, shortTitle } from './settings.js';
 
@@ -24,7 +24,7 @@ const register = defineNode('tustin-filter', (config, surroundings) => {
 });
 
 export default (red: Red): void => {
-  register(red);
+  register(red, { settings: { tustinFilterMemoryStores: { value: memoryStores(red), exportable: true } } });
   addRecentRoute(red);
 };
 

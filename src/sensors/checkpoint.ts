@@ -1,8 +1,11 @@
 import type { Section } from '../design/section.js';
 import type { Store } from './steps/step.js';
 
-/** A copy of something as it was. It is only built when it is first asked for, since most are never needed. */
-export type Checkpoint<Thing> = () => Thing;
+/**
+ * A copy of something as it was. It is only built when it is asked for, since most are never needed. One that is only to
+ * be read is not kept, so that a snapshot of many sensors does not double their memory.
+ */
+export type Checkpoint<Thing> = (use?: 'read') => Thing;
 
 /**
  * @param save Stores the state, which is quick.
@@ -15,5 +18,5 @@ export function checkpoint<Stored, Thing>(
   const designs: Section[][] = [];
   const stored = save({ indexOf: (sos) => designs.push(sos as Section[]) - 1, numbers: (get) => get });
   let copy: Thing | undefined;
-  return () => (copy ??= load(stored, designs));
+  return (use) => copy ?? (use ? load(stored, designs) : (copy = load(stored, designs)));
 }

@@ -211,7 +211,7 @@ export class FieldPipeline {
   store(store: Store): StoredState {
     const state = this.storeSteps(store);
     if (!this.doubt || !this.steps.some(({ isInDoubt }) => isInDoubt)) return state;
-    return [state[0], state[1], this.doubt.before().storeSteps(store), this.doubt.later.map((one) => [...one])];
+    return [state[0], state[1], this.doubt.before('read').storeSteps(store), this.doubt.later.map((one) => [...one])];
   }
 
   private storeSteps(store: Store): StoredState {

@@ -27,7 +27,7 @@ export function storeSensor(
       ...pipeline.store(store),
     ];
   });
-  const former = beforeLeap ? storeSensor(beforeLeap, store, meanings, beforeLeap.beforeLeap?.()) : null;
+  const former = beforeLeap ? storeSensor(beforeLeap, store, meanings, beforeLeap.beforeLeap?.('read')) : null;
   return [clock.store(), gate?.store() ?? null, former, ...stored];
 }
 

@@ -42,6 +42,8 @@ test("from a smart plug's first message to today's kWh, with no path typed", asy
     await openTab(tab);
     await shoot(`plug-${tab.toLowerCase()}`);
   }
+  await page.selectOption('#node-input-store', 'file');
+  expect(await page.textContent('#tustin-warnings')).toBe('');
   await close();
   await deploy();
   const outputs = await pass(url, [plug(2, 1000), plug(3, 9999), plug(4, 500)]);

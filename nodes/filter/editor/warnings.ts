@@ -35,8 +35,10 @@ function lostTotals(before: Settings, now: Settings): string[] {
   return [`This edit wipes what has been counted so far${fields && ` for ${fields}`}. Cancel keeps it.`];
 }
 
-/** Node-RED tells the editor only the names of its stores. With none configured, it calls the one it has "memory". */
-const isInMemory = ({ store }: Settings): boolean => /memory/i.test(store ?? RED.settings.context?.default ?? 'memory');
+function isInMemory({ store }: Settings): boolean {
+  const { context, tustinFilterMemoryStores } = RED.settings;
+  return !!tustinFilterMemoryStores?.includes(store ?? context?.default ?? 'memory');
+}
 
 /** @param opened The settings as the dialog found them. */
 export function warningsFor(opened: Config, config: Config, seen: readonly SeenField[]): string[] {
