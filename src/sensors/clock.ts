@@ -8,6 +8,9 @@ const SET_BACK_WITHIN_STEP_AFTER = 10;
 const LEAP = 4;
 const USUAL_STEPS = 8;
 
+/** Until a step is known, one of up to this is believed. To doubt each would double the memory of every new sensor. */
+const FIRST_STEP_MS = 15 * 60_000;
+
 /** A leap forward of more than this means that the clock has been set. */
 const TEN_YEARS_MS = 10 * 365.25 * 86_400_000;
 
@@ -57,9 +60,9 @@ export class Clock implements SensorTime {
     return this.stampMs + this.offsetMs;
   }
 
-  /** Whether a stamp is further ahead than the ones before it vouch for. So are the first two. */
+  /** Whether a stamp is further ahead than the ones before it vouch for. So is the first. */
   isLeap(stampMs: number): boolean {
-    return Number.isNaN(this.stampMs) || stampMs - this.stampMs > LEAP * this.usualMs;
+    return Number.isNaN(this.stampMs) || stampMs - this.stampMs > (LEAP * this.usualMs || FIRST_STEP_MS);
   }
 
   isAbsurd(stampMs: number): boolean {

@@ -1,6 +1,6 @@
 import { asKindOf, readBlock, type Samples } from '../cascade/samples.js';
 import type { Section } from '../design/section.js';
-import { type Checkpoint, checkpoint } from './checkpoint.js';
+import { builtLater, type Checkpoint, checkpoint } from './checkpoint.js';
 import type { SensorTime } from './clock.js';
 import type { PreparedFilter } from './prepared-filter.js';
 import type { Target } from './prepared-recipe.js';
@@ -29,6 +29,12 @@ export interface Rejected {
 
 /** The output for a reading, which is null during a warm-up; or that it was rejected. */
 export type Outcome = number | null | Rejected;
+
+const formerPipeline = (
+  { target, channels }: FieldPipeline,
+  stored: StoredState,
+  designs: readonly Section[][],
+): Checkpoint<FieldPipeline> => builtLater(() => new FieldPipeline(target, channels).load(stored, designs));
 
 /** The steps of one field of one sensor, and how far in time they have come. */
 export class FieldPipeline {
@@ -228,8 +234,7 @@ export class FieldPipeline {
     this.filter.plans.forEach(({ name = '' }, at) => {
       if (Object.hasOwn(states, name)) this.steps[at].load?.(states[name], designs);
     });
-    const former = before && new FieldPipeline(this.target, this.channels).load(before, designs);
-    this.doubt = former && { before: () => former, later: [...later!] };
+    this.doubt = before && { before: formerPipeline(this, before, designs), later: [...later!] };
     return this;
   }
 

@@ -1,5 +1,6 @@
 // Stores one sensor and builds it again, for a snapshot or for a checkpoint.
 import type { Section } from '../design/section.js';
+import { builtLater, type Checkpoint } from './checkpoint.js';
 import type { CompiledRecipe } from './compiled-recipe.js';
 import type { Target } from './prepared-recipe.js';
 import { SendGate } from './send.js';
@@ -37,6 +38,10 @@ export interface Tables {
   designs: readonly Section[][];
 }
 
+/** A function of its own, so that the closure holds nothing else of the snapshot. */
+const formerSensor = (...stored: Parameters<typeof loadSensor>): Checkpoint<Sensor> =>
+  builtLater(() => loadSensor(...stored));
+
 /** A stored pipeline goes on as a target of its field whose state means the same. If there is none, it is left out. */
 export function loadSensor(key: string, state: StoredSensorState, compiled: CompiledRecipe, tables: Tables): Sensor {
   const [clock, gate, beforeLeap, ...stored] = state;
@@ -44,8 +49,7 @@ export function loadSensor(key: string, state: StoredSensorState, compiled: Comp
   const { pipelines } = sensor;
   sensor.clock.load(clock);
   if (gate && compiled.recipe.send) (sensor.gate = new SendGate()).load(gate);
-  const former = beforeLeap && loadSensor(key, beforeLeap, compiled, tables);
-  if (former) sensor.beforeLeap = () => former;
+  if (beforeLeap) sensor.beforeLeap = formerSensor(key, beforeLeap, compiled, tables);
 
   const load = ([source, , meaning, shape, ...own]: StoredPipeline, fits: (target: Target) => boolean): boolean => {
     const prepared = compiled.at(shape?.[0]);
