@@ -50,7 +50,11 @@ function open(node: Config, refresh: () => void): Dialog {
       refresh();
     });
   const presets = new PresetList(chain, guards);
-  const chooser = new FieldChooser(() => chain.spec, refresh);
+  const chooser = new FieldChooser(
+    () => chain.spec,
+    refresh,
+    (field) => feed.showField(field),
+  );
   const reveal = addTabs(refresh);
   keepPictureBelowHeader();
 
@@ -102,7 +106,7 @@ function open(node: Config, refresh: () => void): Dialog {
 }
 
 export default defineEditor({
-  paletteLabel: 'smooth / filter sensor noise, spikes; average, mean, median, lowpass, energy, kWh',
+  paletteLabel: 'smooth / filter a sensor: noise, spikes, average, mean, median, lowpass, energy',
   icon: 'tustin-filter.svg',
   defaults: {
     name: '',

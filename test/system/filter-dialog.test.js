@@ -28,6 +28,7 @@ test("from a smart plug's first message to today's kWh, with no path typed", asy
   await shoot('plug-unticked');
 
   await power.getByRole('checkbox').check();
+  await expect.poll(() => page.textContent('#tustin-source option:checked')).toBe('plug › ENERGY.Power');
   await power.getByRole('textbox').fill('kWh');
   await power.getByRole('button').click();
   await page.getByLabel('Valid range up to').first().fill('4000');

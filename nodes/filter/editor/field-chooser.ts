@@ -33,6 +33,7 @@ export class FieldChooser {
   constructor(
     private readonly chain: () => unknown,
     private readonly onChange: () => void,
+    private readonly onTick: (field: string) => void,
   ) {}
 
   /** Lines are only added, and values written in place, so that nothing moves while a person types. */
@@ -81,6 +82,7 @@ export class FieldChooser {
       line.isTicked = tick.checked;
       [details.hidden, own.hidden] = [!tick.checked, true];
       this.write();
+      if (tick.checked && entry.field) this.onTick(entry.field);
     };
     as.oninput = () => {
       if (as.value.trim()) entry.as = as.value.trim();

@@ -1,3 +1,4 @@
+import { parseSelector, partsFitting, pathNamed } from '../../../src/sensors/paths.js';
 import type { Track } from '../../../src/sensors/reading-history.js';
 import { addOptions, byId } from '../../common/editor.js';
 import { type Deployed, type Recent, recentPath, type Source } from '../recent.js';
@@ -28,6 +29,7 @@ export class RecentFeed {
   refusal: string | undefined;
   private readonly search = byId<HTMLInputElement>('tustin-search');
   private source: Source | undefined;
+  private sources: readonly Source[] = [];
   private listed = '';
   private timer = 0;
   private requests = 0;
@@ -45,6 +47,14 @@ export class RecentFeed {
       this.source = undefined;
       this.fetchAfter(TYPING_MS);
     };
+    this.fetch();
+  }
+
+  /** Turns to a field that an entry of `fields` chooses, in the same topic if that has one. */
+  showField(name: string): void {
+    const selector = parseSelector(name);
+    const fitting = this.sources.filter(({ field }) => partsFitting(selector, pathNamed(field)));
+    this.source = fitting.find(({ topic }) => topic === this.source?.topic) ?? fitting[0] ?? this.source;
     this.fetch();
   }
 
@@ -103,6 +113,7 @@ export class RecentFeed {
 
   private showSources({ sources, source, instances, unlisted }: Recent): void {
     const { list, search } = this;
+    this.sources = sources;
     const labelOf = ({ node, topic, field }: Source): string =>
       [instances?.[node], topic, field].filter(Boolean).join(' › ') || 'no topic';
     const options = sources.map((one) => [JSON.stringify(one), labelOf(one)] as const);
