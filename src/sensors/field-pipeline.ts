@@ -30,11 +30,18 @@ export interface Rejected {
 /** The output for a reading, which is null during a warm-up; or that it was rejected. */
 export type Outcome = number | null | Rejected;
 
-const formerPipeline = (
-  { target, channels }: FieldPipeline,
-  stored: StoredState,
-  designs: readonly Section[][],
-): Checkpoint<FieldPipeline> => builtLater(() => new FieldPipeline(target, channels).load(stored, designs));
+/** Most doubts are of a first reading. Before that there is nothing to keep, which saves most of a new sensor's memory. */
+const beforeFirstReading = ({ target, channels }: FieldPipeline): Checkpoint<FieldPipeline> =>
+  builtLater(() => new FieldPipeline(target, channels));
+
+function checkpointOf(pipeline: FieldPipeline): Checkpoint<FieldPipeline> {
+  if (pipeline.isBlank) return beforeFirstReading(pipeline);
+  const { target, channels } = pipeline;
+  return checkpoint(
+    (store) => pipeline.storeSteps(store),
+    (stored, designs) => new FieldPipeline(target, channels).load(stored, designs),
+  );
+}
 
 /** The steps of one field of one sensor, and how far in time they have come. */
 export class FieldPipeline {
@@ -65,7 +72,9 @@ export class FieldPipeline {
     if (!Number.isFinite(reading)) return this.bridgeGap(nowMs, time);
     if (this.doubt) this.noteLater(reading, nowMs, time);
     const restart = nowMs > this.goodMs + this.filter.timeoutMs ? 'timeout' : undefined;
-    return this.run(this.momentAt(nowMs, time.stampMs, reading, restart));
+    const outcome = this.run(this.momentAt(nowMs, time.stampMs, reading, restart));
+    if (this.doubt && !this.steps.some(({ isInDoubt }) => isInDoubt)) this.doubt = undefined;
+    return outcome;
   }
 
   /** A reading's way. */
@@ -110,11 +119,7 @@ export class FieldPipeline {
 
   /** Runs a reading that a guard may come to outvote, and keeps what it takes to undo it. */
   private runDoubted(moment: Moment): Outcome {
-    const { target, channels } = this;
-    const before = checkpoint(
-      (store) => this.storeSteps(store),
-      (stored, designs) => new FieldPipeline(target, channels).load(stored, designs),
-    );
+    const before = checkpointOf(this);
     const outcome = this.run({ ...moment, isDoubted: true });
     if (typeof outcome === 'number') this.doubt = { before, later: [] };
     return outcome;
@@ -135,14 +140,9 @@ export class FieldPipeline {
   /** Keeps a reading, or null for none, for as long as a guard doubts one before it. */
   private noteLater(reading: number | null, nowMs: number, { stampMs }: SensorTime): void {
     const { later } = this.doubt!;
-    if (!this.steps.some(({ isInDoubt }) => isInDoubt)) this.doubt = undefined;
     // A meter may rest for hours, and its repeated readings add nothing.
-    else
-      later.splice(Math.min(later.length, MOST_REPLAYED - 1), 1, [
-        reading === null ? null : reading + 0,
-        nowMs + 0,
-        orNull(stampMs),
-      ]);
+    const at = Math.min(later.length, MOST_REPLAYED - 1);
+    later[at] = [reading === null ? null : reading + 0, nowMs + 0, orNull(stampMs)];
   }
 
   private bridgeGap(nowMs: number, { stampMs }: SensorTime): number {
@@ -216,11 +216,12 @@ export class FieldPipeline {
 
   store(store: Store): StoredState {
     const state = this.storeSteps(store);
-    if (!this.doubt || !this.steps.some(({ isInDoubt }) => isInDoubt)) return state;
+    if (!this.doubt) return state;
     return [state[0], state[1], this.doubt.before('read').storeSteps(store), this.doubt.later.map((one) => [...one])];
   }
 
-  private storeSteps(store: Store): StoredState {
+  /** Without any doubt that it has. */
+  storeSteps(store: Store): StoredState {
     const { filter, steps, timeMs, goodMs, stopMs, rejections, good, heardAt } = this;
     const states: StoredState[1] = {};
     steps.forEach((step, at) => step.store && (states[filter.plans[at].name!] = step.store(store)));
@@ -234,8 +235,14 @@ export class FieldPipeline {
     this.filter.plans.forEach(({ name = '' }, at) => {
       if (Object.hasOwn(states, name)) this.steps[at].load?.(states[name], designs);
     });
-    this.doubt = before && { before: formerPipeline(this, before, designs), later: [...later!] };
+    const former = before && new FieldPipeline(this.target, this.channels).load(before, designs);
+    this.doubt = former && { before: checkpointOf(former), later: [...later!] };
     return this;
+  }
+
+  /** Whether nothing has happened to it yet. */
+  get isBlank(): boolean {
+    return Number.isNaN(this.goodMs) && this.timeMs === 0 && this.rejections === 0 && !this.isStopped;
   }
 
   get isStopped(): boolean {

@@ -1,18 +1,8 @@
 // A stamp far ahead may be the end of an outage, or false. Only the next readings tell, so both ways are kept until then.
-import { checkpoint } from './checkpoint.js';
 import { SET_BACK_AFTER } from './clock.js';
 import type { Result } from './result.js';
 import type { Sensor } from './sensor.js';
-import { loadSensor, storeSensor } from './stored-sensor.js';
-
-function keepBeforeLeap(sensor: Sensor): void {
-  const { key, compiled } = sensor;
-  const meanings: string[] = [];
-  sensor.beforeLeap = checkpoint(
-    (store) => storeSensor(sensor, store, { indexOf: (meaning) => meanings.push(meaning) - 1 }),
-    (stored, designs) => loadSensor(key, stored, compiled, { meanings, designs }),
-  );
-}
+import { checkpointOf } from './stored-sensor.js';
 
 /**
  * Call it before a sensor takes a reading whose stamp is a leap, or that follows one. If the reading shows the leap to be
@@ -23,7 +13,7 @@ function keepBeforeLeap(sensor: Sensor): void {
 export function followLeap(sensor: Sensor, stampMs: number, take: (sensor: Sensor) => Result): Result | undefined {
   const { clock, beforeLeap } = sensor;
   if (clock.isAbsurd(stampMs)) return undefined;
-  if (clock.isLeap(stampMs)) return void keepBeforeLeap(sensor);
+  if (clock.isLeap(stampMs)) return void (sensor.beforeLeap = checkpointOf(sensor));
   if (stampMs > clock.stampMs) sensor.beforeLeap = undefined;
   if (!beforeLeap || !clock.contradicts(stampMs)) return undefined;
 

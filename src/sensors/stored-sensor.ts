@@ -1,6 +1,6 @@
 // Stores one sensor and builds it again, for a snapshot or for a checkpoint.
 import type { Section } from '../design/section.js';
-import { builtLater, type Checkpoint } from './checkpoint.js';
+import { builtLater, checkpoint, type Checkpoint } from './checkpoint.js';
 import type { CompiledRecipe } from './compiled-recipe.js';
 import type { Target } from './prepared-recipe.js';
 import { SendGate } from './send.js';
@@ -38,9 +38,24 @@ export interface Tables {
   designs: readonly Section[][];
 }
 
-/** A function of its own, so that the closure holds nothing else of the snapshot. */
-const formerSensor = (...stored: Parameters<typeof loadSensor>): Checkpoint<Sensor> =>
-  builtLater(() => loadSensor(...stored));
+/** Most leaps are a first stamp, before which there is nothing to keep. */
+const beforeFirstStamp = ({ key, compiled }: Sensor): Checkpoint<Sensor> => builtLater(() => new Sensor(key, compiled));
+
+const kept =
+  (sensor: Sensor): Checkpoint<Sensor> =>
+  () =>
+    sensor;
+
+/** The sensor as it is now, without its own `beforeLeap`. */
+export function checkpointOf(sensor: Sensor): Checkpoint<Sensor> {
+  const { key, compiled, clock, gate, pipelines } = sensor;
+  if (Number.isNaN(clock.stampMs) && !gate && pipelines.all().length === 0) return beforeFirstStamp(sensor);
+  const meanings: string[] = [];
+  return checkpoint(
+    (store) => storeSensor(sensor, store, { indexOf: (meaning) => meanings.push(meaning) - 1 }),
+    (stored, designs) => loadSensor(key, stored, compiled, { meanings, designs }),
+  );
+}
 
 /** A stored pipeline goes on as a target of its field whose state means the same. If there is none, it is left out. */
 export function loadSensor(key: string, state: StoredSensorState, compiled: CompiledRecipe, tables: Tables): Sensor {
@@ -49,7 +64,8 @@ export function loadSensor(key: string, state: StoredSensorState, compiled: Comp
   const { pipelines } = sensor;
   sensor.clock.load(clock);
   if (gate && compiled.recipe.send) (sensor.gate = new SendGate()).load(gate);
-  if (beforeLeap) sensor.beforeLeap = formerSensor(key, beforeLeap, compiled, tables);
+  const former = beforeLeap && loadSensor(key, beforeLeap, compiled, tables);
+  if (former) sensor.beforeLeap = former.beforeLeap ? kept(former) : checkpointOf(former);
 
   const load = ([source, , meaning, shape, ...own]: StoredPipeline, fits: (target: Target) => boolean): boolean => {
     const prepared = compiled.at(shape?.[0]);
