@@ -1,6 +1,6 @@
 import { asKindOf, readBlock, type Samples } from '../cascade/samples.js';
 import type { Section } from '../design/section.js';
-import { builtLater, type Checkpoint, checkpoint } from './checkpoint.js';
+import { type Checkpoint, checkpoint } from './checkpoint.js';
 import type { SensorTime } from './clock.js';
 import type { PreparedFilter } from './prepared-filter.js';
 import type { Target } from './prepared-recipe.js';
@@ -16,7 +16,8 @@ const MOST_REPLAYED = 32;
 
 /** What it takes to undo a reading that a guard doubts. */
 interface Doubt {
-  readonly before: Checkpoint<FieldPipeline>;
+  /** Most doubts are of a first reading, before which there is nothing to keep. */
+  readonly before: Checkpoint<FieldPipeline> | undefined;
   readonly later: LaterReading[];
 }
 
@@ -29,19 +30,6 @@ export interface Rejected {
 
 /** The output for a reading, which is null during a warm-up; or that it was rejected. */
 export type Outcome = number | null | Rejected;
-
-/** Most doubts are of a first reading. Before that there is nothing to keep, which saves most of a new sensor's memory. */
-const beforeFirstReading = ({ target, channels }: FieldPipeline): Checkpoint<FieldPipeline> =>
-  builtLater(() => new FieldPipeline(target, channels));
-
-function checkpointOf(pipeline: FieldPipeline): Checkpoint<FieldPipeline> {
-  if (pipeline.isBlank) return beforeFirstReading(pipeline);
-  const { target, channels } = pipeline;
-  return checkpoint(
-    (store) => pipeline.storeSteps(store),
-    (stored, designs) => new FieldPipeline(target, channels).load(stored, designs),
-  );
-}
 
 /** The steps of one field of one sensor, and how far in time they have come. */
 export class FieldPipeline {
@@ -119,7 +107,7 @@ export class FieldPipeline {
 
   /** Runs a reading that a guard may come to outvote, and keeps what it takes to undo it. */
   private runDoubted(moment: Moment): Outcome {
-    const before = checkpointOf(this);
+    const before = this.checkpoint();
     const outcome = this.run({ ...moment, isDoubted: true });
     if (typeof outcome === 'number') this.doubt = { before, later: [] };
     return outcome;
@@ -127,7 +115,8 @@ export class FieldPipeline {
 
   /** Goes back to before the doubted reading, and takes the later ones again. The last of them is the present one. */
   private runWithout({ before, later }: Doubt): Outcome {
-    Object.assign(this, before(), { target: this.target, heardAt: this.heardAt });
+    const former = before?.() ?? new FieldPipeline(this.target, this.channels);
+    Object.assign(this, former, { target: this.target, heardAt: this.heardAt });
     let outcome: Outcome = null;
     for (const [reading, nowMs, stampMs] of later) {
       const time = { nowMs, stampMs: stampMs ?? NaN };
@@ -209,7 +198,7 @@ export class FieldPipeline {
     const hasSameChannels = channels === this.channels;
     if (target.filter !== this.filter || !hasSameChannels) {
       this.steps = target.filter.succeed(this.filter, this.steps, channels, hasSameChannels);
-      this.doubt?.before().refit(target, channels);
+      this.doubt?.before?.().refit(target, channels);
     }
     [this.target, this.filter, this.channels] = [target, target.filter, channels];
   }
@@ -217,11 +206,15 @@ export class FieldPipeline {
   store(store: Store): StoredState {
     const state = this.storeSteps(store);
     if (!this.doubt) return state;
-    return [state[0], state[1], this.doubt.before('read').storeSteps(store), this.doubt.later.map((one) => [...one])];
+    return [
+      state[0],
+      state[1],
+      this.doubt.before?.('read').storeSteps(store) ?? null,
+      this.doubt.later.map((one) => [...one]),
+    ];
   }
 
-  /** Without any doubt that it has. */
-  storeSteps(store: Store): StoredState {
+  private storeSteps(store: Store): StoredState {
     const { filter, steps, timeMs, goodMs, stopMs, rejections, good, heardAt } = this;
     const states: StoredState[1] = {};
     steps.forEach((step, at) => step.store && (states[filter.plans[at].name!] = step.store(store)));
@@ -235,14 +228,19 @@ export class FieldPipeline {
     this.filter.plans.forEach(({ name = '' }, at) => {
       if (Object.hasOwn(states, name)) this.steps[at].load?.(states[name], designs);
     });
-    const former = before && new FieldPipeline(this.target, this.channels).load(before, designs);
-    this.doubt = former && { before: checkpointOf(former), later: [...later!] };
+    const former = before ? new FieldPipeline(this.target, this.channels).load(before, designs) : undefined;
+    this.doubt = later && { before: former?.checkpoint(), later: [...later] };
     return this;
   }
 
-  /** Whether nothing has happened to it yet. */
-  get isBlank(): boolean {
-    return Number.isNaN(this.goodMs) && this.timeMs === 0 && this.rejections === 0 && !this.isStopped;
+  /** There is none if nothing has happened yet. */
+  private checkpoint(): Doubt['before'] {
+    const { target, channels, goodMs, timeMs, rejections } = this;
+    if (Number.isNaN(goodMs) && timeMs === 0 && rejections === 0 && !this.isStopped) return undefined;
+    return checkpoint(
+      (store) => this.storeSteps(store),
+      (stored, designs) => new FieldPipeline(target, channels).load(stored, designs),
+    );
   }
 
   get isStopped(): boolean {

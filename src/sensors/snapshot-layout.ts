@@ -19,8 +19,8 @@ export type StoredState = [
   ],
   /** What each step stores: a guard under its key, and a step of the chain under its place there, from "0" on. */
   steps: Record<string, unknown>,
-  /** While a guard doubts a reading: the state before it, and what has come after it. */
-  before?: StoredState,
+  /** While a guard doubts a reading: the state before it, if there was any, and what has come after it. */
+  before?: StoredState | null,
   later?: LaterReading[],
 ];
 
