@@ -87,9 +87,11 @@ function open(node: Config, refresh: () => void): Dialog {
     placeOf: (fault) => (isInChain(fault) ? chain.placeOf(fault) : placeOfSetting(fault.key, fault.message)),
     showDraft(config, fault) {
       chooser.followInput();
-      const faulty = fault && (isInChain(fault) ? { key: 'filter', index: fault.index } : fault);
-      showSummary(config, faulty, ({ key, index }) =>
-        reveal(key === 'filter' ? (chain.placeOf({ key: 'type', index }) ?? byId('tustin-add')) : placeOfSetting(key)),
+      const faulty = fault && (isInChain(fault) ? { key: 'filter', index: fault.index, message: '' } : fault);
+      showSummary(config, faulty, ({ key, index, entry }) =>
+        reveal(
+          key === 'filter' ? (chain.placeOf({ key: 'type', index }) ?? byId('tustin-add')) : placeOfSetting(key, entry),
+        ),
       );
       // While quiet decides this, but a choice that is in force stays in view.
       byId('tustin-row-of-between').hidden = !!config.interval && config.between !== 'hold';

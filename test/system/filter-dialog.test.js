@@ -160,7 +160,11 @@ test('an edit that will wipe a total says so before Done, and no other does', as
   await edit('n1');
   await field('time').fill('9s');
   expect(await warns()).toBe(false);
-  await page.locator('.tustin-field', { hasText: 'Power' }).getByRole('checkbox').uncheck();
+  const power = page.locator('.tustin-field', { hasText: 'Power' });
+  await power.getByRole('button').click();
+  await page.fill('.tustin-own [data-key="scale"]', 'x');
+  expect(await page.locator('.tustin-wrong').allTextContents()).toEqual(['Power', 'total, per h, scale x', 'as kWh']);
+  await power.getByRole('checkbox').uncheck();
   expect(await page.textContent('#tustin-warnings')).toContain('counted so far for Power');
 
   await page.selectOption('#tustin-preset', 'Rate of change, per minute');

@@ -4,7 +4,13 @@ import { byId, element } from '../../common/editor.js';
 import type { Config } from '../../common/node-red.js';
 import { type Part, summarize } from './summary.js';
 
-const FILTER = 'filter';
+type Faulty = Pick<TustinError, 'key' | 'index' | 'message'>;
+
+function isWrong({ key, index, entry }: Part, faulty: Faulty | undefined): boolean {
+  if (key !== faulty?.key) return false;
+  if (key === 'fields' && faulty.message.startsWith('In the field')) return !!entry && faulty.message.includes(entry);
+  return key !== 'filter' || index === (faulty.index ?? 0);
+}
 
 const joined = (items: readonly (Node | string)[][], separator: string): (Node | string)[] =>
   items.flatMap((item, at) => (at === 0 ? item : [separator, ...item]));
@@ -13,14 +19,9 @@ const joined = (items: readonly (Node | string)[][], separator: string): (Node |
  * @param faulty Where the fault lies: in a setting, or in a filter of the chain.
  * @param reveal Leads to the row of a part.
  */
-export function showSummary(
-  config: Config,
-  faulty: Pick<TustinError, 'key' | 'index'> | undefined,
-  reveal: (part: Part) => void,
-): void {
+export function showSummary(config: Config, faulty: Faulty | undefined, reveal: (part: Part) => void): void {
   const button = (part: Part): HTMLElement => {
-    const isWrong = part.key === faulty?.key && (part.key !== FILTER || part.index === (faulty.index ?? 0));
-    const className = isWrong ? 'tustin-wrong' : '';
+    const className = isWrong(part, faulty) ? 'tustin-wrong' : '';
     return element('a', { href: '#', className, onclick: () => (reveal(part), false) }, part.text);
   };
   const clauses = summarize(config).map(({ subject, steps }) => [

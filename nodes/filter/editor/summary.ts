@@ -11,6 +11,8 @@ export interface Part {
   /** The setting that it tells of, and in a chain the place of the filter. */
   readonly key: string;
   readonly index?: number;
+  /** The entry of `fields` that it belongs to, as a fault quotes it. */
+  readonly entry?: string;
 }
 
 /** What is done to some fields; or, with no subject, what holds for all. */
@@ -117,10 +119,10 @@ export function summarize(given: Config): Clause[] {
   };
   const entries = entriesIn(given.fields);
   const names = entries.filter((entry) => typeof entry === 'string');
-  const clauseOf = (text: string, own: Config): Clause => ({
-    subject: { text, key: 'fields' },
-    steps: stepsOf(config, own),
-  });
+  const clauseOf = (text: string, own: Config): Clause => {
+    const entry = JSON.stringify(own.as ?? own.field);
+    return { subject: { text, key: 'fields', entry }, steps: stepsOf(config, own).map((part) => ({ ...part, entry })) };
+  };
   const clauses = [
     ...(names.length > 0 || entries.length === 0 ? [clauseOf(names.join(', ') || 'Each reading', {})] : []),
     ...entries.flatMap((entry) => (typeof entry === 'string' ? [] : clauseOf(entry.field ?? 'Each reading', entry))),
