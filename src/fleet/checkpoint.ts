@@ -11,12 +11,12 @@ export interface Progress {
   /** Of the last input that the sensors have had, and so of the last output too. */
   sequence: number;
   method: Method;
-  bank: SensorEngine;
+  engine: SensorEngine;
 }
 
-export async function encodeCheckpoint({ sequence, method, bank }: Progress): Promise<Buffer> {
+export async function encodeCheckpoint({ sequence, method, engine }: Progress): Promise<Buffer> {
   const parts = [Buffer.from(JSON.stringify({ format: FORMAT, version: VERSION, sequence, ...method }))];
-  for (const page of bank.pages()) {
+  for (const page of engine.pages()) {
     parts.push(Buffer.from(`\n${page}`));
     await setImmediate();
   }
@@ -37,12 +37,12 @@ export async function decodeCheckpoint(bytes: Buffer, stream: string, warn: (tex
       Record<'format' | 'version' | 'sequence', number | string>;
     if (format !== FORMAT || version !== VERSION || typeof sequence !== 'number')
       throw new Error('It may come from a later release of Tustin.');
-    const bank = openSensors(method, warn);
+    const engine = openSensors(method, warn);
     for (const page of lines) {
-      bank.restore(page);
+      engine.restore(page);
       await setImmediate();
     }
-    return { sequence, method, bank };
+    return { sequence, method, engine };
   } catch (error) {
     throw new Fatal(`The checkpoint in ${stream} cannot be read. ${(error as Error).message}`);
   }

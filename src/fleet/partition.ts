@@ -100,7 +100,7 @@ export class Partition {
     const stored = await this.shelf.take();
     const progress = stored
       ? await decodeCheckpoint(stored, this.placeOf('state').stream, warn)
-      : { sequence: 0, method, bank: openSensors(method, warn) };
+      : { sequence: 0, method, engine: openSensors(method, warn) };
     await this.reach(this.outlet, progress.sequence, (sequence) => lost(definition.layout, sequence));
     const input = new Outlet(this.workplace.link, this.placeOf('in'));
     await this.reach(input, this.outlet.last, (sequence) => ({ sequence, subject: 'lost', data: '' }));
@@ -132,7 +132,7 @@ export class Partition {
     const outputs =
       batch.first > next
         ? await this.bridge(progress, Math.min(batch.first - 1, until))
-        : batch.inputs.slice(0, until - progress.sequence).map((input) => answer(progress.bank, layout, input));
+        : batch.inputs.slice(0, until - progress.sequence).map((input) => answer(progress.engine, layout, input));
     if (outputs.length === 0) return true;
     // The sensors have had the batch, so it gets one try even after a stop.
     const write = (): Promise<boolean> => this.outlet.write(outputs);
@@ -165,10 +165,10 @@ export class Partition {
   private async changeMethod(progress: Progress): Promise<void> {
     const { definition, warn } = this.workplace;
     const { method } = definition;
-    const bank = openSensors(method, warn);
-    if (method.timestampUnit !== progress.method.timestampUnit || !bank.succeed(progress.bank))
+    const engine = openSensors(method, warn);
+    if (method.timestampUnit !== progress.method.timestampUnit || !engine.succeed(progress.engine))
       warn('The new recipe cannot go on from the former one, so the sensors start afresh.');
-    await this.store(Object.assign(progress, { method, bank }));
+    await this.store(Object.assign(progress, { method, engine }));
   }
 
   private async store(progress: Progress): Promise<void> {

@@ -67,9 +67,9 @@ describe("the fleet's file", () => {
 describe('a message', () => {
   function answering(keys = {}) {
     const { layout, method } = readFleet({ ...FLEET, ...keys }, '.', {});
-    const bank = openSensors(method, ignore);
+    const engine = openSensors(method, ignore);
     return (text, storedMs = START_MS) =>
-      String(answer(bank, layout, { sequence: 1, subject: 'sensors.a', data: Buffer.from(text), storedMs }).data);
+      String(answer(engine, layout, { sequence: 1, subject: 'sensors.a', data: Buffer.from(text), storedMs }).data);
   }
 
   test.each([
@@ -156,9 +156,9 @@ describe('a checkpoint', () => {
   const open = (text) => decodeCheckpoint(Buffer.from(text), 'state', ignore);
 
   test('of version 1 opens, and again after it is stored anew', async () => {
-    const { sequence, bank } = await open(await encodeCheckpoint(await open(stored)));
+    const { sequence, engine } = await open(await encodeCheckpoint(await open(stored)));
     expect(sequence).toBe(3);
-    expect(bank.next('sensors.plug', { Meter: { Watts: [0, 0] } }, 1790036000).output.Meter.Watts).toEqual(
+    expect(engine.next('sensors.plug', { Meter: { Watts: [0, 0] } }, 1790036000).output.Meter.Watts).toEqual(
       [1, 3].map((kwh) => expect.closeTo(kwh, 12)),
     );
   });
