@@ -8,6 +8,9 @@ const SET_BACK_WITHIN_STEP_AFTER = 10;
 const LEAP = 4;
 const USUAL_STEPS = 8;
 
+/** Readings that come in bursts pause all the time, and a stamp that is false by less than this does no harm. */
+const LEAST_LEAP_MS = 1000;
+
 /** Until a step is known, one of up to this is believed. To doubt each would double the memory of every new sensor. */
 const FIRST_STEP_MS = 15 * 60_000;
 
@@ -62,7 +65,8 @@ export class Clock implements SensorTime {
 
   /** Whether a stamp is further ahead than the ones before it vouch for. So is the first. */
   isLeap(stampMs: number): boolean {
-    return Number.isNaN(this.stampMs) || stampMs - this.stampMs > (LEAP * this.usualMs || FIRST_STEP_MS);
+    const longestMs = this.usualMs === 0 ? FIRST_STEP_MS : Math.max(LEAP * this.usualMs, LEAST_LEAP_MS);
+    return Number.isNaN(this.stampMs) || stampMs - this.stampMs > longestMs;
   }
 
   isAbsurd(stampMs: number): boolean {

@@ -44,6 +44,8 @@ export class PreparedFilter {
   /** Present if the output is an angle. */
   readonly turn: Interval | undefined;
   readonly countsTime: boolean;
+  /** Whether its output builds on readings from long ago, as a total's does. */
+  readonly accumulates: boolean;
   /** Whether samples can go through a block at a time, with nothing to decide for each. */
   readonly takesBlocks: boolean;
   /** The canonical JSON of `meaningOf(settings)`. */
@@ -78,6 +80,7 @@ export class PreparedFilter {
       ...keyPlans(FINISHES, settings, { ...context, ...output }),
     ];
     this.countsTime = chain.some(({ countsTime }) => countsTime);
+    this.accumulates = !!counter || hasType(filter, 'total') || chain.some(({ needsDates }) => needsDates);
     // In a block, it is the cascade that bridges gaps. With none, or with two, they would come out otherwise.
     const hasOneCascade = chain.filter((plan) => plan.retune).length === 1;
     this.takesBlocks = hasOneCascade && timeout === Infinity && this.plans.every(({ takesBlocks }) => takesBlocks);

@@ -26,6 +26,7 @@ export class PreparedRecipe {
   readonly filters: readonly PreparedFilter[];
   readonly sampleRate: number | undefined;
   readonly countsTime: boolean;
+  readonly accumulates: boolean;
   /** For timed smoothing, about how long the quickest field remembers; and otherwise Infinity. */
   readonly memoryMs: number;
   /** Whether `fields` chooses among the elements of a bare list and the channels of a block. Plain names do not. */
@@ -50,6 +51,7 @@ export class PreparedRecipe {
     this.filters = [...(allHaveOwn ? [] : [this.usual]), ...this.ownFilters.values()];
     this.sampleRate = this.usual.sampleRate;
     this.countsTime = this.usual.countsTime || this.filters.some(({ countsTime }) => countsTime);
+    this.accumulates = this.filters.some(({ accumulates }) => accumulates);
     this.memoryMs = smallest(this.filters.flatMap(({ plans }) => plans.map(({ memoryMs }) => memoryMs ?? Infinity)));
     this.choosesChannels = !!fields?.some(isChannel);
     const [first] = this.targetsOf(LONE);

@@ -1,9 +1,7 @@
 // The latest raw values of one sensor, in memory that does not grow.
 import { isContainer, LONE, ownValue, type Path } from './paths.js';
-import type { PreparedFilter } from './prepared-filter.js';
 import type { PreparedRecipe } from './prepared-recipe.js';
 import type { Reading, Run } from './reading.js';
-import { hasType } from './steps/cascade.js';
 
 /** It keeps this many readings for each field, and this many fields or channels. */
 const READINGS = 500;
@@ -31,10 +29,6 @@ export interface Total {
   meaning: string;
   values: Float64Array;
 }
-
-/** Whether its output depends on readings of any age, so that the kept ones alone cannot give it. */
-const accumulates = ({ settings, plans }: PreparedFilter): boolean =>
-  !!settings.counter || hasType(settings.filter, 'total') || plans.some(({ needsDates }) => needsDates);
 
 function numberAt(payload: unknown, path: Path): number {
   const found = path.reduce((outer: unknown, step) => {
@@ -121,14 +115,14 @@ export class ReadingHistory {
 
   /** Keeps what a recipe's totals gave for the reading that was added last. */
   addOutput(reading: Reading, output: unknown, recipe: PreparedRecipe): void {
-    if (!recipe.filters.some(accumulates)) {
+    if (!recipe.accumulates) {
       if (this.totals.size > 0) this.totals.clear();
       return;
     }
     const fields = typeof reading === 'number' ? [{ name: '', path: LONE }] : 'fields' in reading ? reading.fields : [];
     for (const field of fields.filter(({ name }) => this.rings.has(name))) {
       const known = this.totals.get(field.name);
-      const targets = recipe.targetsOf(field.path).filter(({ filter }) => accumulates(filter));
+      const targets = recipe.targetsOf(field.path).filter(({ filter }) => filter.accumulates);
       const totals = targets.map(({ as, path, filter: { meaning } }) => {
         const ring = known?.find((one) => one.as === as && one.meaning === meaning)?.ring ?? new Ring(READINGS);
         ring.add(numberAt(output, path));
