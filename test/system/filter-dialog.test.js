@@ -173,3 +173,35 @@ test('an edit that will wipe a total says so before Done, and no other does', as
   expect(await page.textContent('#tustin-warnings')).toMatch(/slope.*too low.*In between/);
   expect(faults).toEqual([]);
 });
+
+test('While quiet leaves a slope right, and does not repeat a field that has been unticked', async () => {
+  const slope = { type: 'slope', per: 'min', time: '1min' };
+  const { page, faults, url, edit, close, deploy, openTab } = await openEditor([
+    ...harness('f'),
+    filterNode({ filter: slope, timing: 'timestamp', fields: 'a, b' }),
+  ]);
+  const ramp = (from, payloadAt) =>
+    Array.from({ length: 30 }, (_, at) => ({
+      payload: payloadAt(from + at),
+      timestamp: 1.8e12 + 60_000 * (from + at),
+    }));
+  await pass(
+    url,
+    ramp(0, (at) => ({ a: 1.2 * at, b: at })),
+  );
+  await edit('f');
+  await page.getByRole('checkbox', { name: 'b', exact: true }).uncheck();
+  await openTab('Messages');
+  await page.fill('#node-input-interval', '500ms');
+  await close();
+  await deploy();
+
+  const body = JSON.stringify(ramp(30, (at) => ({ a: 1.2 * at })));
+  await fetch(new URL('/in', url), { method: 'POST', headers: { 'content-type': 'application/json' }, body });
+  const outputs = [];
+  await expect
+    .poll(async () => outputs.push(...(await (await fetch(new URL('/out', url))).json())))
+    .toBeGreaterThan(30);
+  expect([outputs[29].a, Object.keys(outputs[30])]).toEqual([expect.closeTo(1.2, 6), ['a']]);
+  expect(faults).toEqual([]);
+});
