@@ -1,5 +1,5 @@
 import { isContainer, ownValue } from '../sensors/paths.js';
-import { findMarks, Mark } from './logs/json-marks.js';
+import { findPlaceholders, Placeholder } from './logs/json-placeholders.js';
 
 const narrowJson = (value: unknown): string => Buffer.from(JSON.stringify(value)).toString('latin1');
 
@@ -14,15 +14,15 @@ export function editJson(bytes: Buffer, parsed: unknown, changed: unknown): Buff
   if (!hasSameShape(parsed, changed)) return Buffer.from(JSON.stringify(changed));
   const values: unknown[] = [];
   const additions = new Map<unknown, string>();
-  const mark = (before: unknown, after: unknown): unknown => {
+  const withPlaceholders = (before: unknown, after: unknown): unknown => {
     if (before === after) return before;
-    if (!isContainer(before)) return new Mark(values.push(after) - 1);
+    if (!isContainer(before)) return new Placeholder(values.push(after) - 1);
     const [from, to] = [before, after] as Record<string, unknown>[];
     const keys = Object.keys(from);
     const added = Object.keys(to).filter((key) => !Object.hasOwn(from, key));
     const members = added.map((key) => (Array.isArray(from) ? '' : `${narrowJson(key)}:`) + narrowJson(to[key]));
     if (added.length > 0) additions.set(from, (keys.length > 0 ? ',' : '') + members.join());
-    for (const key of keys) from[key] = key in to ? mark(from[key], to[key]) : from[key];
+    for (const key of keys) from[key] = key in to ? withPlaceholders(from[key], to[key]) : from[key];
     return from;
   };
   const text = bytes.toString('latin1');
@@ -31,9 +31,9 @@ export function editJson(bytes: Buffer, parsed: unknown, changed: unknown): Buff
     edited += text.slice(done, start) + json;
     done = end;
   };
-  findMarks(
+  findPlaceholders(
     text,
-    mark(parsed, changed),
+    withPlaceholders(parsed, changed),
     (id, start, end) => {
       const quotes = text[start - 1] === '"' ? 1 : 0;
       replace(start - quotes, end + quotes, narrowJson(values[id]));

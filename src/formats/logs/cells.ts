@@ -81,9 +81,9 @@ export class CellReader extends NumberReader {
 
   private readText(row: Row, column: number, mark: DecimalMark | undefined): number {
     const text = (this.text = textOf(row, column));
-    if (isNumber(text)) return this.readSpelt(text, mark);
+    if (isNumber(text)) return this.readGrouped(text, mark);
     const long = longInJson(text);
-    if (long !== undefined) return this.readSpelt(BigInt(long).toString(), mark);
+    if (long !== undefined) return this.readGrouped(BigInt(long).toString(), mark);
     this.kind = 'gap';
     if (isGap(text) || this.markers.includes(text)) return NaN;
     const parts = /\d/.test(text) && unwrap(row.bytes.toString('latin1', this.start, this.end));
@@ -91,7 +91,7 @@ export class CellReader extends NumberReader {
       const [lead, number, tail] = parts;
       [this.kind, this.start, this.end] = ['wrapped', this.start + lead.length, this.end - tail.length];
       this.text = `${readable(lead)}…${readable(tail)}`;
-      return this.readSpelt(number, mark);
+      return this.readGrouped(number, mark);
     }
     const afterLabel = WRAPPED_GAP.exec(text)?.[1];
     if (afterLabel && (isGap(afterLabel) || this.markers.includes(afterLabel))) this.start = -1;
@@ -100,12 +100,12 @@ export class CellReader extends NumberReader {
   }
 
   /** A number that may have its thousands set off. */
-  private readSpelt(text: string, mark: DecimalMark | undefined): number {
+  private readGrouped(text: string, mark: DecimalMark | undefined): number {
     const own = mark ?? likelyMark(text);
     const plain = Buffer.from(`${text.replace(own === '.' ? /[, '’]/g : /[. '’]/g, '')}\n`);
     const value = fitsMark(text, own) ? this.read(plain, 0, plain.length - 1) : NaN;
     this.mark = /[.,]/.test(text) ? own : undefined;
-    this.isDoubtful = !!this.mark && fitsMark(text, '.') && fitsMark(text, ',');
+    this.isAmbiguous = !!this.mark && fitsMark(text, '.') && fitsMark(text, ',');
     return value;
   }
 }

@@ -4,7 +4,7 @@ import { type DateOrder, dayStart, expandCompact, parseStamp, startOfDate } from
 import { wholeNumberIn } from './numbers.js';
 import type { LogOptions } from './options.js';
 import { type Row, textOf } from './scanner.js';
-import type { Spelling } from './spacing.js';
+import type { TimePrecision } from './spacing.js';
 import { isNumeric, type TimeColumns } from './time-columns.js';
 import { isGap, type TimePart } from './vocabulary.js';
 
@@ -25,7 +25,7 @@ export interface ClockStyle extends Pick<LogOptions, 'mark' | 'missingMarker'> {
 }
 
 /** Reads the times of successive rows: seconds for a date, and the number itself for a number. */
-export class Clock implements Spelling {
+export class Clock implements TimePrecision {
   resolution = 0;
   digits = 0;
   isScientific = false;

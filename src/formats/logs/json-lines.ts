@@ -9,7 +9,7 @@ import { isContainer, isWithin, nameOf, parseSelector, type Path, putValues } fr
 import { Reader } from '../../sensors/reading.js';
 import { hasEvent } from '../../sensors/send.js';
 import { type Columns, SAMPLE_ROWS } from './columns.js';
-import { findMarks, Mark } from './json-marks.js';
+import { findPlaceholders, Placeholder } from './json-placeholders.js';
 import { badLog } from './log-error.js';
 import { decoded } from './narrow-text.js';
 import type { LogOptions } from './options.js';
@@ -26,14 +26,14 @@ export interface JsonColumns extends Columns {
 /** Python writes NaN and Infinity, and a line that was an element of a list may still have its comma. */
 const NOT_QUITE_JSON = /("[^"\\]*(?:\\.[^"\\]*)*")|-?\b(?:nan|inf|infinity)\b|(,)\s*$/gi;
 
-const mended = (text: string): string =>
+const repaired = (text: string): string =>
   text.replace(NOT_QUITE_JSON, (_, quoted?: string, comma?: string) => quoted ?? (comma ? '' : 'null'));
 
 export function parseLine(narrow: string): object | undefined {
   if (!/^\s*[{[]/.test(narrow)) return undefined;
   const text = decoded(narrow);
   try {
-    return JSON.parse(/[:,[] *-?(nan|inf)|,\s*$/i.test(text) ? mended(text) : text) as object;
+    return JSON.parse(/[:,[] *-?(nan|inf)|,\s*$/i.test(text) ? repaired(text) : text) as object;
   } catch {
     return undefined;
   }
@@ -121,23 +121,23 @@ export class JsonRows implements Rows {
   hasEvent = false;
   private readonly lines = new Scanner(ONE_COLUMN);
   private readonly reader: Reader;
-  private readonly marks: Mark[] = [];
+  private readonly placeholders: Placeholder[] = [];
   private readonly heard = new Map<string, { target: { source: Path }; heardAt: number }>();
   private readonly known: Known = { has: (name) => this.heard.has(name), all: () => [...this.heard.values()] };
   private missing: readonly Path[] = [];
 
   /**
-   * @param pinned The columns that tell when and which. They are never fields.
+   * @param reserved The columns that tell when and which. They are never fields.
    * @param listeners They hear of a line that is no JSON, and of fields that are left out.
    */
   constructor(
     private readonly columns: JsonColumns,
-    private readonly pinned: readonly number[],
+    private readonly reserved: readonly number[],
     private readonly options: LogOptions,
-    private readonly listeners: { onOdd(line: number): void; warn(text: string): void },
+    private readonly listeners: { onSkippedLine(line: number): void; warn(text: string): void },
   ) {
     const fields = options.columns?.flatMap((name) => (name.trim() ? [parseSelector(name.trim())] : []));
-    const skip = pinned.map((column) => nameOf(columns.paths[column]));
+    const skip = reserved.map((column) => nameOf(columns.paths[column]));
     this.reader = new Reader(
       { label: 'a line', missing: 'skip', arrays: options.arrays ?? 'channels', fields, skip, takesAnyText: true },
       (text) => listeners.warn(text),
@@ -179,28 +179,32 @@ export class JsonRows implements Rows {
       const text = lineOf(this);
       const payload = parseLine(text);
       if (payload) return this.locate(text, payload);
-      if (text.trim() !== '' && !CELLS.comment.test(text)) this.listeners.onOdd(this.line);
+      if (text.trim() !== '' && !CELLS.comment.test(text)) this.listeners.onSkippedLine(this.line);
     }
     return false;
   }
 
   private locate(text: string, payload: object): true {
-    const { columns, starts, ends, marks, start } = this;
+    const { columns, starts, ends, placeholders, start } = this;
     const present = [
       ...this.fieldsOf(payload),
-      ...this.pinned.map((column) => ({ column, path: columns.paths[column] })),
+      ...this.reserved.map((column) => ({ column, path: columns.paths[column] })),
     ];
     while (starts.length < columns.paths.length)
-      [starts[marks.length], ends[marks.length], marks[marks.length]] = [-1, -1, new Mark(marks.length)];
+      [starts[placeholders.length], ends[placeholders.length], placeholders[placeholders.length]] = [
+        -1,
+        -1,
+        new Placeholder(placeholders.length),
+      ];
     starts.fill(-1);
     this.hasEvent = hasEvent(payload);
-    // The pinned columns come last, since a mark in one may hide what an element is called.
-    findMarks(
+    // The reserved columns come last, since a mark in one may hide what an element is called.
+    findPlaceholders(
       text,
       putValues(
         payload,
         present,
-        present.map(({ column }) => marks[column]),
+        present.map(({ column }) => placeholders[column]),
       ),
       (column, from, to) => {
         starts[column] = start + from;

@@ -17,7 +17,7 @@ import { CELLS, NAMES } from './vocabulary.js';
 
 export interface Listeners {
   /** Hears of a line that is no row of data, and may be a damaged one. */
-  onOdd(line: number): void;
+  onSkippedLine(line: number): void;
   warn(text: string): void;
 }
 
@@ -52,11 +52,11 @@ export async function findLayout(source: ByteSource, options: LogOptions): Promi
       ...common,
       delimiter,
       isPlain,
-      startRows: (listeners) => new TableRows(columns, !!time, options, (line) => listeners.onOdd(line)),
+      startRows: (listeners) => new TableRows(columns, !!time, options, (line) => listeners.onSkippedLine(line)),
     };
   }
 
-  const tellsWhich = (column: number): boolean => {
+  const isTimeOrLabel = (column: number): boolean => {
     const values = cellsOf(columns, column).map(numberIn).filter(Number.isFinite);
     const words = columns.words[column];
     if (values.length === 0) return NAMES.sensor.test(words) || NAMES.maybeSensor.test(words);
@@ -65,16 +65,16 @@ export async function findLayout(source: ByteSource, options: LogOptions): Promi
     );
   };
   const others = [...columns.names.keys()].filter(
-    (column) => !columns.paths[column].some((step) => typeof step === 'number') && tellsWhich(column),
+    (column) => !columns.paths[column].some((step) => typeof step === 'number') && isTimeOrLabel(column),
   );
-  const pinned = [...new Set([...(time?.all ?? []), ...keys, ...others])];
+  const reserved = [...new Set([...(time?.all ?? []), ...keys, ...others])];
   return {
     ...common,
     delimiter: undefined,
     isPlain:
       columns.sample.length >= 3 &&
-      columns.sample[0].some((cell, column) => !pinned.includes(column) && isNumber(cell)),
-    startRows: (listeners) => new JsonRows(columns, pinned, options, listeners),
+      columns.sample[0].some((cell, column) => !reserved.includes(column) && isNumber(cell)),
+    startRows: (listeners) => new JsonRows(columns, reserved, options, listeners),
   };
 }
 

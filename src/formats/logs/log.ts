@@ -63,7 +63,7 @@ export class Log {
   async *batches(needsTimes: boolean): AsyncGenerator<Batch> {
     const batch = new Batch(this.findings.dialect);
     const clock = needsTimes ? this.timing.startClock?.() : undefined;
-    const rows = this.layout.startRows({ onOdd: () => undefined, warn: () => undefined });
+    const rows = this.layout.startRows({ onSkippedLine: () => undefined, warn: () => undefined });
     for await (const piece of piecesToEnd(this.source, this.layout)) {
       rows.feed(piece);
       do {

@@ -98,9 +98,9 @@ function align(
     rows.every(({ cells }) => /^-?\d+,\d+$/.test(cells.slice(column - 1, column + 1).join()) || cells.length < width);
   const pairs = [...rows[0].cells.keys()].filter((column) => column > 0 && isPairAt(column)).length;
   if (mayHaveDecimalCommas && unnamed < extra && pairs >= extra) {
-    const cure =
+    const advice =
       'If the numbers have decimal commas, save the file with semicolons or with quotes; if not, add --decimal point.';
-    throw badLog(`there are ${width} fields under ${names.length} names. ${cure}`, rows[0].line);
+    throw badLog(`there are ${width} fields under ${names.length} names. ${advice}`, rows[0].line);
   }
   const shift = (cells: readonly string[]): string[] =>
     cells.toSpliced(named, 0, ...new Array<string>(Math.max(0, unnamed)).fill(''));

@@ -21,7 +21,7 @@ const POWERS = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power
 export class NumberReader {
   mark: DecimalMark | undefined;
   /** Whether the mark could also set off thousands, as in 1,234. */
-  isDoubtful = false;
+  isAmbiguous = false;
   isScientific = false;
   /** Its digits as a whole number, and the power of ten that the last one stands for. */
   private mantissa = 0.5;
@@ -58,7 +58,7 @@ export class NumberReader {
 
     const power = (exponent | 0) - decimals;
     this.mark = mark;
-    this.isDoubtful = decimals === 3 && wholes > 0 && wholes <= 3 && bytes[first] !== ZERO && at === end;
+    this.isAmbiguous = decimals === 3 && wholes > 0 && wholes <= 3 && bytes[first] !== ZERO && at === end;
     this.isScientific = at < end;
     this.mantissa = mantissa;
     this.power = power;

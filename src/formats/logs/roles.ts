@@ -2,14 +2,14 @@
 import { kindOf, numberIn } from './cells.js';
 import { cellsOf, type Columns } from './columns.js';
 import type { LogOptions } from './options.js';
-import type { Tally } from './tally.js';
+import type { ColumnStats } from './column-stats.js';
 import { isSettings, isSince1970, isTimeColumn } from './time-columns.js';
 import { NAMES } from './vocabulary.js';
 
 /** A log that has been read through. */
 export interface Survey {
   readonly columns: Columns;
-  readonly tallies: readonly Tally[];
+  readonly columnStats: readonly ColumnStats[];
   /** The columns of the time, and those that name the sensor. */
   readonly time: readonly number[];
   readonly keys: readonly number[];
@@ -21,7 +21,7 @@ export interface Role {
   readonly name: string;
   /** A role that only the numbers suggest gives way if no measurement would be left. */
   readonly isGuess?: boolean;
-  fits(tally: Tally, column: number, survey: Survey): boolean;
+  fits(stats: ColumnStats, column: number, survey: Survey): boolean;
 }
 
 /** A few numbers look like anything. */
@@ -49,13 +49,13 @@ const ROLES: Role[] = [
   { name: 'a label', fits: ({ isWhole }, column, { columns }) => isWhole && NAMES.label.test(columns.words[column]) },
   {
     name: 'a counter',
-    fits: ({ counts }, column, { columns: { names, words }, options }) =>
-      counts && names.length > 1 && (column === 0 || (!options.counter && NAMES.counter.test(words[column]))),
+    fits: ({ isCounting }, column, { columns: { names, words }, options }) =>
+      isCounting && names.length > 1 && (column === 0 || (!options.counter && NAMES.counter.test(words[column]))),
   },
   {
     name: 'a counter',
     isGuess: true,
-    fits: ({ counts, numbers }, _, { options }) => counts && numbers >= FEWEST_ROWS && !options.counter,
+    fits: ({ isCounting, numbers }, _, { options }) => isCounting && numbers >= FEWEST_ROWS && !options.counter,
   },
   {
     name: 'a time',
@@ -80,4 +80,4 @@ const ROLES: Role[] = [
 ];
 
 export const roleOf = (column: number, survey: Survey): Role | undefined =>
-  ROLES.find((role) => role.fits(survey.tallies[column], column, survey));
+  ROLES.find((role) => role.fits(survey.columnStats[column], column, survey));

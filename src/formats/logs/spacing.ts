@@ -8,7 +8,7 @@ const JITTER = 0.01;
 const FEWEST_DIGITS = 4;
 
 /** How a time was written. */
-export interface Spelling {
+export interface TimePrecision {
   /** What its last digit stands for. */
   readonly resolution: number;
   readonly digits: number;
@@ -45,7 +45,7 @@ export class Spacing {
   first = NaN;
   last = NaN;
   private readonly lastOf: number[] = [];
-  private travel = 0;
+  private stepSum = 0;
   /** Rows since the first with a time, and that count at the last with one. */
   private index = -1;
   private lastIndex = 0;
@@ -68,7 +68,7 @@ export class Spacing {
     if (this.index >= 0) this.index++;
   }
 
-  add(time: number, { resolution, digits, isScientific }: Spelling, line: number, sensor: number): void {
+  add(time: number, { resolution, digits, isScientific }: TimePrecision, line: number, sensor: number): void {
     if (++this.index === 0) [this.first, this.isScientific] = [time, isScientific];
     this.last = time;
     this.lastIndex = this.index;
@@ -82,7 +82,7 @@ export class Spacing {
     const steps = step > 0 ? this.rises : step < 0 ? this.falls : step === 0 && lost === 0 ? this.repeats : undefined;
     if (steps) {
       if (steps.count++ === 0) steps.line = line;
-      this.travel += step;
+      this.stepSum += step;
       if (Math.abs(step) > this.largestStep) this.largestStep = Math.abs(step);
     }
     if (!this.early) this.narrow(time, this.index, lost);
@@ -92,11 +92,11 @@ export class Spacing {
   /** From one reading of a sensor to its next. It is below 0 if the newest row is first. */
   get meanStep(): number {
     if (this.lastOf.length === 1) return (this.last - this.first) / this.lastIndex;
-    return this.travel / (this.rises.count + this.falls.count + this.repeats.count);
+    return this.stepSum / (this.rises.count + this.falls.count + this.repeats.count);
   }
 
   /** The step of the even grid that the times lie on, if they do. */
-  evenStep(): { step: number; doubt: number } | undefined {
+  evenStep(): { step: number; uncertainty: number } | undefined {
     this.setTolerance();
     const { rises, falls, repeats, lastIndex } = this;
     const isSteady =
@@ -105,8 +105,8 @@ export class Spacing {
     const { lowest, highest, exists } = this.exactly;
     const lost = this.lostDigits(this.last);
     if (exists && lost + this.lostDigits(this.first) > 0)
-      return { step: Math.abs(lowest + highest) / 2, doubt: (highest - lowest) / 2 };
-    return { step: Math.abs(this.meanStep), doubt: (this.rounding + lost) / lastIndex };
+      return { step: Math.abs(lowest + highest) / 2, uncertainty: (highest - lowest) / 2 };
+    return { step: Math.abs(this.meanStep), uncertainty: (this.rounding + lost) / lastIndex };
   }
 
   /** How much more a time may be off than the finest ones, if all have the same number of significant digits. */
@@ -139,13 +139,13 @@ export class Spacing {
   }
 }
 
-/** The roundest rate, or rate of a round step, that is within the doubt: 360 Hz and not 360.0003. */
-export function roundestRate(stepSeconds: number, doubt: number): number {
+/** The roundest rate, or rate of a round step, that is within the uncertainty: 360 Hz and not 360.0003. */
+export function roundestRate(stepSeconds: number, uncertainty: number): number {
   for (let digits = 1; digits <= 15; digits++) {
     const [rate, step] = [1 / stepSeconds, stepSeconds].map((value) => Number(value.toPrecision(digits)));
     const errorOf = (candidate: number): number => Math.abs(1 / candidate - stepSeconds);
     const nearer = errorOf(1 / step) < errorOf(rate) - 1e-12 * stepSeconds ? 1 / step : rate;
-    if (errorOf(nearer) <= doubt + 1e-12 * stepSeconds) return nearer;
+    if (errorOf(nearer) <= uncertainty + 1e-12 * stepSeconds) return nearer;
   }
   return 1 / stepSeconds;
 }

@@ -2,19 +2,19 @@
 import { count } from '../../base/text.js';
 import type { Dialect } from './batch.js';
 import { CellReader } from './cells.js';
-import { type Choice, chooseColumns } from './choice.js';
+import { type ColumnChoice, chooseColumns } from './column-choice.js';
 import { findColumns, labelOf } from './columns.js';
 import type { Layout } from './layout.js';
 import { badLog } from './log-error.js';
 import type { LogOptions } from './options.js';
 import type { Rows } from './scanner.js';
 import { checkSensorCount, SensorKeys } from './sensor-keys.js';
-import { markOf, Tally } from './tally.js';
+import { markOf, ColumnStats } from './column-stats.js';
 import { TimeSurvey, type Timing, timingWithoutTimes } from './timing.js';
 
 export interface Findings {
   readonly frames: number;
-  readonly choice: Choice;
+  readonly choice: ColumnChoice;
   readonly dialect: Dialect;
   readonly timing: Timing;
   readonly keys: SensorKeys;
@@ -22,11 +22,11 @@ export interface Findings {
   readonly warnings: string[];
 }
 
-const MOST_ODD_LINES = 3;
+const MOST_SKIPPED_LINES = 3;
 
 class Surveyor {
   frames = 0;
-  readonly tallies: Tally[] = [];
+  readonly columnStats: ColumnStats[] = [];
   readonly keys: SensorKeys;
   readonly times: TimeSurvey | undefined;
   private readonly cells: CellReader;
@@ -44,40 +44,40 @@ class Surveyor {
   }
 
   take(rows: Rows): void {
-    const { tallies, cells, keys, times } = this;
+    const { columnStats, cells, keys, times } = this;
     const { names } = this.layout.columns;
     let watched = this.watchedColumns();
     while (rows.next()) {
       // JSON may bring new fields at any time.
-      if (tallies.length < names.length) watched = this.watchedColumns();
+      if (columnStats.length < names.length) watched = this.watchedColumns();
       this.frames++;
-      for (let at = 0; at < watched.length; at++) tallies[watched[at]].add(cells, rows, watched[at]);
+      for (let at = 0; at < watched.length; at++) columnStats[watched[at]].add(cells, rows, watched[at]);
       const sensor = keys.indexOf(rows);
       keys.rowCounts[sensor] = (keys.rowCounts[sensor] ?? 0) + 1;
       times?.add(rows, sensor);
     }
   }
 
-  /** The time and the sensor's name need no tally, but the first times may help to tell the decimal mark. */
+  /** The time and the sensor's name need no statistics, but the first times may help to tell the decimal mark. */
   private watchedColumns(): number[] {
-    const { tallies, layout, keys } = this;
+    const { columnStats, layout, keys } = this;
     const { columns, time } = layout;
-    while (tallies.length < columns.names.length) tallies.push(new Tally());
+    while (columnStats.length < columns.names.length) columnStats.push(new ColumnStats());
     const clocks = time && (time.form !== 'number' || this.frames > 0) ? time.joined : [];
     const isSettled = (column: number): boolean => clocks.includes(column) || keys.isOnlyAName(column);
-    return [...tallies.keys()].filter((column) => !isSettled(column) || this.named.includes(column));
+    return [...columnStats.keys()].filter((column) => !isSettled(column) || this.named.includes(column));
   }
 }
 
 function dialectOf(
   { delimiter, columns }: Layout,
   filtered: readonly number[],
-  tallies: readonly Tally[],
+  columnStats: readonly ColumnStats[],
   { mark }: LogOptions,
 ): Dialect {
   if (delimiter === undefined) return { marks: filtered.map(() => '.'), delimiter: '', empty: 'null' };
   const marks = filtered.map((column) =>
-    markOf(tallies[column], labelOf(columns, column), tallies, { mark, delimiter }),
+    markOf(columnStats[column], labelOf(columns, column), columnStats, { mark, delimiter }),
   );
   // Between spaces, or alone on its line, an empty cell would be none at all.
   return { marks, delimiter, empty: /^$| /.test(delimiter) ? 'NaN' : '' };
@@ -94,13 +94,14 @@ export async function surveyLog(
   const named =
     options.columns && delimiter !== undefined ? findColumns(columns, options.columns, '--columns') : undefined;
   const surveyor = new Surveyor(layout, options, named);
-  const { tallies, keys, times } = surveyor;
+  const { columnStats, keys, times } = surveyor;
   // If there is no way to tell the rate, that is said before a long file is read.
   const steady = times ? undefined : timingWithoutTimes(columns, time, options, warnings);
-  let oddLines = 0;
+  let skippedLines = 0;
   const rows = layout.startRows({
-    onOdd: (line) =>
-      ++oddLines <= MOST_ODD_LINES && warnings.push(`Line ${line} is no row of numbers, so it is copied as it is.`),
+    onSkippedLine: (line) =>
+      ++skippedLines <= MOST_SKIPPED_LINES &&
+      warnings.push(`Line ${line} is no row of numbers, so it is copied as it is.`),
     warn: (text) => warnings.push(text),
   });
   for await (const piece of pieces) {
@@ -109,17 +110,18 @@ export async function surveyLog(
     onProgress?.(piece?.length ?? 0);
   }
   const { frames } = surveyor;
-  if (oddLines > MOST_ODD_LINES) warnings.push(`The same goes for ${count(oddLines - MOST_ODD_LINES, 'more line')}.`);
+  if (skippedLines > MOST_SKIPPED_LINES)
+    warnings.push(`The same goes for ${count(skippedLines - MOST_SKIPPED_LINES, 'more line')}.`);
   if (frames === 0) throw badLog('It has no rows of numbers. If it has, give --first-line and --delimiter.');
 
   const choice = chooseColumns(
-    { columns, tallies, time: time?.all ?? [], keys: layout.keys, options },
+    { columns, columnStats, time: time?.all ?? [], keys: layout.keys, options },
     named,
     warnings,
   );
   const { filtered } = choice;
   checkSensorCount(filtered.length * keys.names.length);
-  const isDense = delimiter !== undefined || filtered.every((column) => tallies[column].numbers === frames);
-  const dialect = dialectOf(layout, filtered, tallies, options);
+  const isDense = delimiter !== undefined || filtered.every((column) => columnStats[column].numbers === frames);
+  const dialect = dialectOf(layout, filtered, columnStats, options);
   return { frames, choice, dialect, timing: steady ?? times!.conclude(warnings), keys, isDense, warnings };
 }

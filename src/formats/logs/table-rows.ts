@@ -29,12 +29,12 @@ export class TableRows extends Scanner {
   private emptyLine = -Infinity;
   private nextTable: { after: number; line: number; rows: number } | undefined;
 
-  /** @param onOdd Hears of a line that may be a damaged reading. */
+  /** @param onSkippedLine Hears of a line that may be a damaged reading. */
   constructor(
     private readonly table: Table,
     private readonly hasTimes: boolean,
     { lastLine = Infinity }: LogOptions,
-    private readonly onOdd: (line: number) => void,
+    private readonly onSkippedLine: (line: number) => void,
   ) {
     super(table.delimiter);
     this.numberColumn = Math.max(
@@ -94,7 +94,7 @@ export class TableRows extends Scanner {
       if (hasValues || (!this.hasTimes && cells.every(isGap))) return true;
     }
     if (isHeading) return false;
-    this.onOdd(this.line);
+    this.onSkippedLine(this.line);
     const isNames = kinds.filter((kind) => kind === 'text').length >= Math.min(3, Math.max(2, shape.length));
     if (isNames && this.line - this.emptyLine <= HEADING_LINES)
       this.nextTable ??= { after: this.emptyLine, line: this.line, rows: 0 };
@@ -103,16 +103,16 @@ export class TableRows extends Scanner {
 
   private checkOneTable(next: NonNullable<TableRows['nextTable']>): void {
     if (++next.rows < FEWEST_ROWS) return;
-    const cure = `Add --last-line ${next.after - 1} to filter the first, or --first-line for the other.`;
-    throw badLog(`another table starts here. ${cure}`, next.line);
+    const advice = `Add --last-line ${next.after - 1} to filter the first, or --first-line for the other.`;
+    throw badLog(`another table starts here. ${advice}`, next.line);
   }
 
   private checkWidth(): void {
     const { length } = this.table.names;
     if (widthOf(textsOf(this)) <= length) return;
     const problem = `there are ${this.count} fields, and the log has ${length} columns.`;
-    const cure =
+    const advice =
       'Put quotes round a field that holds the delimiter, or give --delimiter, or end the table with --last-line.';
-    throw badLog(`${problem} ${cure}`, this.line);
+    throw badLog(`${problem} ${advice}`, this.line);
   }
 }

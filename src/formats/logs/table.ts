@@ -38,11 +38,11 @@ const hasValues = ({ kinds, isComment }: Line): boolean => !isComment && kinds.s
 
 /** The index of a row in the run of one shape that has the most values. Settings start with a label, and count less. */
 function findUsualRow(lines: readonly Line[]): number {
-  const spoken = [...lines.keys()].filter((at) => !lines[at].isComment && widthOf(lines[at].cells) > 0);
-  const from = spoken.filter((at) => hasValues(lines[at])).slice(-LATEST_ROWS)[0];
+  const nonEmpty = [...lines.keys()].filter((at) => !lines[at].isComment && widthOf(lines[at].cells) > 0);
+  const from = nonEmpty.filter((at) => hasValues(lines[at])).slice(-LATEST_ROWS)[0];
   let [best, bestScore, score] = [-1, 0, 0];
   let previous: Line | undefined;
-  for (const at of spoken.filter((one) => one >= from)) {
+  for (const at of nonEmpty.filter((one) => one >= from)) {
     const { kinds, cells } = lines[at];
     if (kinds.join() !== previous?.kinds.join()) score = 0;
     const isLabelled = kinds[0] === 'text' && cells[0] !== previous?.cells[0];
@@ -95,18 +95,20 @@ function findTop(all: readonly Line[], usual: Line): Line {
     if (last < 0) return lines[top];
     let first = last;
     while (first > 0 && isData(first - 1)) first--;
-    const [ours, theirs] = [lines.slice(last + 1, top), lines.slice(0, first)].map((some) => some.filter(isNames));
+    const [namesBetween, namesAbove] = [lines.slice(last + 1, top), lines.slice(0, first)].map((some) =>
+      some.filter(isNames),
+    );
     const hasTime = (names: readonly Line[]): boolean => names.some(({ cells }) => cells.some(isTimeName));
     const isApart = all.some(
       ({ line, cells }) => line > lines[last].line && line < lines[top].line && widthOf(cells) === 0,
     );
     // Above other names, numbers of the same shape are the values of some settings, or after a space another table.
     const isSameTable =
-      ours.length === 0 || shape.length === 1
-        ? last > first || (top - last <= 2 && shape.length > 1) || theirs.length === 1
-        : ours.some(({ text }) => theirs.some((line) => line.text === text)) ||
-          (hasTime(theirs) && !hasTime(ours)) ||
-          (last > first && !isApart && hasTime(theirs) >= hasTime(ours));
+      namesBetween.length === 0 || shape.length === 1
+        ? last > first || (top - last <= 2 && shape.length > 1) || namesAbove.length === 1
+        : namesBetween.some(({ text }) => namesAbove.some((line) => line.text === text)) ||
+          (hasTime(namesAbove) && !hasTime(namesBetween)) ||
+          (last > first && !isApart && hasTime(namesAbove) >= hasTime(namesBetween));
     if (!isSameTable) return lines[top];
     top = first;
   }

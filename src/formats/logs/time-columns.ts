@@ -139,7 +139,7 @@ function startingAt(columns: Columns, chosen: number, { timeUnit }: LogOptions):
 }
 
 /** Several columns that the user has named: parts by their names or else in the usual order, or pieces of one stamp. */
-function given(columns: Columns, chosen: readonly number[]): Omit<TimeColumns, 'all'> {
+function fromGivenColumns(columns: Columns, chosen: readonly number[]): Omit<TimeColumns, 'all'> {
   const cells = chosen.map((column) => filledCells(columns, column)[0] ?? '');
   const goesPast = (at: number, most: number): boolean =>
     filledCells(columns, chosen[at]).some((cell) => Number(cell) > most);
@@ -176,7 +176,7 @@ export function findTimeColumns(columns: Columns, options: LogOptions): TimeColu
       chosen.every((column) => columns.names[column] && columns.names[column] === columns.names[chosen[0]]);
     return withAll(
       !isOne
-        ? given(columns, chosen)
+        ? fromGivenColumns(columns, chosen)
         : spread && chosen[0] === spread.parts[0][1]
           ? spread
           : startingAt(columns, chosen[0], options),

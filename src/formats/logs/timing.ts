@@ -25,7 +25,7 @@ export interface Timing {
   footerLine?: number;
   /** The oldest row's time since 1970, if the rows have dates. Where those have no zone, they count as UTC. */
   start?: { seconds: number; hasZone: boolean };
-  /** Starts reading the rows' times: seconds from the oldest row, or NaN. */
+  /** Starts interpretation the rows' times: seconds from the oldest row, or NaN. */
   startClock?: () => (row: Row) => number;
 }
 
@@ -59,7 +59,7 @@ export function timingWithoutTimes(
 }
 
 /** One way to read the times, and what comes of it. */
-interface Reading {
+interface Interpretation {
   clock: Clock;
   spacing: Spacing;
   latest: number;
@@ -67,9 +67,9 @@ interface Reading {
 
 /** Follows the time through a whole log, in each way that it could be read. */
 export class TimeSurvey {
-  private readings: Reading[];
+  private interpretations: Interpretation[];
   /** The first row whose distance from the start depends on the order of day and month. */
-  private doubtful: { text: string; line: number } | undefined;
+  private ambiguous: { text: string; line: number } | undefined;
   private blanks = 0;
   private firstBlankLine = 0;
   private lastTimedLine = 0;
@@ -90,7 +90,7 @@ export class TimeSurvey {
       time.form === 'stamp' &&
       cellsOf(columns, time.joined[0]).some((cell) => /(^|\D)\d\d?[-/.]\d\d?[-/.]\d/.test(cell));
     const style = { mark, missingMarker, isStopwatch: this.isStopwatch() };
-    this.readings = (dateOrder ? [dateOrder] : hasOrder ? DATE_ORDERS : (['ymd'] as const)).map((order) => ({
+    this.interpretations = (dateOrder ? [dateOrder] : hasOrder ? DATE_ORDERS : (['ymd'] as const)).map((order) => ({
       clock: new Clock(time, { ...style, order } satisfies ClockStyle),
       spacing: new Spacing(isNumeric(time) ? 0 : DAY_SECONDS),
       latest: NaN,
@@ -111,25 +111,26 @@ export class TimeSurvey {
   }
 
   add(row: Row, sensor: number): void {
-    const { readings } = this;
+    const { interpretations } = this;
     let fitting = 0;
-    for (const reading of readings) {
-      reading.latest = reading.clock.read(row);
-      if (Number.isNaN(reading.latest)) continue;
-      reading.spacing.add(reading.latest, reading.clock, row.line, sensor);
+    for (const interpretation of interpretations) {
+      interpretation.latest = interpretation.clock.read(row);
+      if (Number.isNaN(interpretation.latest)) continue;
+      interpretation.spacing.add(interpretation.latest, interpretation.clock, row.line, sensor);
       fitting++;
     }
     if (fitting === 0) return this.skip(row);
     this.lastTimedLine = row.line;
-    if (fitting < readings.length) this.readings = readings.filter(({ latest }) => !Number.isNaN(latest));
-    if (fitting === 1 || this.doubtful) return;
-    const elapsed = this.readings.map(({ latest, spacing }) => latest - spacing.first);
+    if (fitting < interpretations.length)
+      this.interpretations = interpretations.filter(({ latest }) => !Number.isNaN(latest));
+    if (fitting === 1 || this.ambiguous) return;
+    const elapsed = this.interpretations.map(({ latest, spacing }) => latest - spacing.first);
     if (elapsed.some((seconds) => Math.abs(seconds - elapsed[0]) > 1))
-      this.doubtful = { text: readings[0].clock.textOf(row), line: row.line };
+      this.ambiguous = { text: interpretations[0].clock.textOf(row), line: row.line };
   }
 
   private skip(row: Row): void {
-    const [{ clock }] = this.readings;
+    const [{ clock }] = this.interpretations;
     if (!clock.isBlank(row)) {
       const flags = this.options.dateOrder ? 'another --date-order' : '--time';
       throw badLog(
@@ -138,11 +139,11 @@ export class TimeSurvey {
       );
     }
     if (this.blanks++ === 0) this.firstBlankLine = row.line;
-    for (const { spacing } of this.readings) spacing.skip();
+    for (const { spacing } of this.interpretations) spacing.skip();
   }
 
   conclude(warnings: string[]): Timing {
-    const { clock, spacing } = this.chooseReading(warnings);
+    const { clock, spacing } = this.chooseInterpretation(warnings);
     const { rises, falls, repeats } = spacing;
     const { options, stated, label } = this;
     const isNewestFirst = options.rowOrder ? options.rowOrder === 'newest-first' : falls.count > rises.count;
@@ -154,9 +155,9 @@ export class TimeSurvey {
     };
     if (Number.isNaN(spacing.first)) return byHeader(badLog(`${label} is empty. Give --rate, or another --time.`));
     if (back.count > (onward.count + back.count + 1) / (options.rowOrder ? 2 : 4)) {
-      const cure = 'Sort the rows, or give --by if they are of several sensors, or --row-order, or --rate.';
+      const advice = 'Sort the rows, or give --by if they are of several sensors, or --row-order, or --rate.';
       throw badLog(
-        `${label} runs backward in ${count(back.count, 'row')}, and onward in ${onward.count}. ${cure}`,
+        `${label} runs backward in ${count(back.count, 'row')}, and onward in ${onward.count}. ${advice}`,
         back.line,
       );
     }
@@ -164,9 +165,9 @@ export class TimeSurvey {
     const rows = onward.count + back.count + repeats.count + 1;
     if (repeats.count > rows / 5 && options.time === undefined) {
       const problem = `${label} repeats the time of the row before, as in ${repeats.count} of ${rows} rows, so it does not tell the sample rate.`;
-      const cure =
+      const advice =
         'Give --rate; or --by, if the rows are of several sensors; or --time to use these times as they are.';
-      return byHeader(badLog(`${problem} ${cure}`, repeats.line));
+      return byHeader(badLog(`${problem} ${advice}`, repeats.line));
     }
     const unit = this.unitOf(spacing);
     if (!unit) return byHeader(this.unknownUnit(spacing));
@@ -180,7 +181,7 @@ export class TimeSurvey {
     }
     const origin = isNewestFirst ? spacing.last : spacing.first;
     return {
-      sampleRate: even && roundestRate(even.step * scale, even.doubt * scale),
+      sampleRate: even && roundestRate(even.step * scale, even.uncertainty * scale),
       meanRate: 1 / (Math.abs(spacing.meanStep) * scale || 1),
       isNewestFirst,
       timeColumn: label,
@@ -206,27 +207,27 @@ export class TimeSurvey {
   }
 
   /** Where dates exist in several orders: the one in the header, or the only one that runs on through midnight. */
-  private chooseReading(warnings: string[]): Reading {
-    const { readings, doubtful } = this;
-    if (readings.length === 1 || !doubtful) return readings[0];
+  private chooseInterpretation(warnings: string[]): Interpretation {
+    const { interpretations, ambiguous } = this;
+    if (interpretations.length === 1 || !ambiguous) return interpretations[0];
     const statedOrder = findStatedOrder(this.columns);
-    const unbroken = readings.filter(({ spacing }) => spacing.largestStep < DAY_SECONDS / 4);
+    const unbroken = interpretations.filter(({ spacing }) => spacing.largestStep < DAY_SECONDS / 4);
     const chosen =
-      readings.find(({ clock }) => clock.style.order === statedOrder) ??
+      interpretations.find(({ clock }) => clock.style.order === statedOrder) ??
       (unbroken.length === 1 ? unbroken[0] : undefined);
     if (chosen) return chosen;
 
-    const [first] = readings;
-    const flags = readings.map(({ clock }) => `--date-order ${clock.style.order}`);
-    const isDotted = /\d\.\d\d?\.\d/.test(doubtful.text) && first.clock.style.order === 'dmy';
+    const [first] = interpretations;
+    const flags = interpretations.map(({ clock }) => `--date-order ${clock.style.order}`);
+    const isDotted = /\d\.\d\d?\.\d/.test(ambiguous.text) && first.clock.style.order === 'dmy';
     if (!isDotted)
       throw badLog(
-        `in ${quote(doubtful.text)}, day and month cannot be told apart. Add ${flags.join(' or ')}.`,
-        doubtful.line,
+        `in ${quote(ambiguous.text)}, day and month cannot be told apart. Add ${flags.join(' or ')}.`,
+        ambiguous.line,
       );
-    if (readings.some(({ spacing }) => spacing.largestStep < first.spacing.largestStep))
+    if (interpretations.some(({ spacing }) => spacing.largestStep < first.spacing.largestStep))
       warnings.push(
-        `Line ${doubtful.line}: ${quote(doubtful.text)} is read as day.month.year. If it is not, add ${flags.slice(1).join(' or ')}.`,
+        `Line ${ambiguous.line}: ${quote(ambiguous.text)} is read as day.month.year. If it is not, add ${flags.slice(1).join(' or ')}.`,
       );
     return first;
   }

@@ -53,7 +53,7 @@ export const CELLS = {
   /** Beside what the sensor engine knows: spreadsheets' errors, and the marks of weather services. */
   noValue: /^(#[a-zA-Z/0]+[!?]?|\*+|[Mm]issing|MISSING|MM)$/,
   /** A number that often stands for none. */
-  standIn: /^-9{3,}(\.9+)?$/,
+  sentinel: /^-9{3,}(\.9+)?$/,
   /** The first cell of a row that sums up the others. */
   summary:
     /^(grand )?(totals?|sum|average|avg|mean|median|min|max|minimum|maximum|summe|gesamt|mittelwert|durchschnitt|std|st(d|andard) ?dev\w*):?$/i,

@@ -3,7 +3,7 @@ import { isContainer, ownValue } from '../../sensors/paths.js';
 import { decoded } from './narrow-text.js';
 
 /** Stands in for a value that is looked for. */
-export class Mark {
+export class Placeholder {
   constructor(readonly id: number) {}
 }
 
@@ -19,24 +19,24 @@ interface Level {
 
 /**
  * @param text Valid JSON, as narrow text.
- * @param marked What it parses to, with marks in place of some values.
+ * @param template What it parses to, with placeholders in place of some values.
  * @param onFound Hears where each is, inside its quotes if it has any.
  * @param onClosed Hears where the content of each object or list ends.
  */
-export function findMarks(
+export function findPlaceholders(
   text: string,
-  marked: unknown,
+  template: unknown,
   onFound: (id: number, start: number, end: number) => void,
   onClosed?: (container: unknown, end: number) => unknown,
 ): void {
   const levels: Level[] = [];
-  let level: Level = { value: [marked], key: 0, start: 0 };
+  let level: Level = { value: [template], key: 0, start: 0 };
   TOKEN.lastIndex = 0;
   for (let match = TOKEN.exec(text); match; match = TOKEN.exec(text)) {
     const token = match[0];
     if (token === '}' || token === ']') {
       // A Long is one value, though it is written as an object.
-      if (level.value instanceof Mark) onFound(level.value.id, level.start, match.index + 1);
+      if (level.value instanceof Placeholder) onFound(level.value.id, level.start, match.index + 1);
       onClosed?.(level.value, match.index);
       level = levels.pop()!;
     } else if (level.key === undefined) {
@@ -50,7 +50,7 @@ export function findMarks(
         continue;
       }
       const quotes = token.startsWith('"') ? 1 : 0;
-      if (value instanceof Mark) onFound(value.id, match.index + quotes, match.index + token.length - quotes);
+      if (value instanceof Placeholder) onFound(value.id, match.index + quotes, match.index + token.length - quotes);
     }
     level.key = typeof level.key === 'number' ? level.key + 1 : undefined;
   }

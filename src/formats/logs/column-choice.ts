@@ -8,59 +8,63 @@ import { roleOf, type Survey } from './roles.js';
 import { findSeveralSensors } from './several-sensors.js';
 import { CELLS, NAMES } from './vocabulary.js';
 
-function holdsNumbers(column: number, { columns, tallies, keys }: Survey): boolean {
-  const { numbers, wrapped, texts, changes } = tallies[column];
+function holdsNumbers(column: number, { columns, columnStats, keys }: Survey): boolean {
+  const { numbers, wrapped, texts, changes } = columnStats[column];
   // Among several sensors, some may be switches. And "rev 1.2" in every row is a note.
   const isShared = keys.length > 0 && NAMES.reading.test(columns.words[column]);
   return (
     numbers > 0 &&
     (numbers >= texts || isShared) &&
-    !(wrapped === numbers && changes === 0 && / /.test(tallies[column].first!.text.replace(/[:=] *|(?<=\d) .*/g, '')))
+    !(
+      wrapped === numbers &&
+      changes === 0 &&
+      / /.test(columnStats[column].first!.text.replace(/[:=] *|(?<=\d) .*/g, ''))
+    )
   );
 }
 
-export interface Choice {
+export interface ColumnChoice {
   filtered: number[];
   /** Columns of numbers that are not filtered, each with its role. */
   leftAlone: string[];
 }
 
 /** The columns that hold measurements. */
-function findMeasurements(survey: Survey, warnings: string[]): Choice {
-  const { columns, tallies, time, keys, options } = survey;
-  const numeric = [...tallies.keys()].filter(
+function findMeasurements(survey: Survey, warnings: string[]): ColumnChoice {
+  const { columns, columnStats, time, keys, options } = survey;
+  const numeric = [...columnStats.keys()].filter(
     (column) =>
       holdsNumbers(column, survey) &&
       !time.includes(column) &&
-      (!keys.includes(column) || tallies[column].otherWrapped),
+      (!keys.includes(column) || columnStats[column].otherWrapped),
   );
   const notes: string[] = [];
-  const alike = numeric.filter((column) => {
-    const { firstWrapped, otherWrapped } = tallies[column];
+  const consistent = numeric.filter((column) => {
+    const { firstWrapped, otherWrapped } = columnStats[column];
     if (!otherWrapped || keys.length > 0) return true;
     const problem = `${labelOf(columns, column)} has other text round its numbers in ${quote(otherWrapped.text)} than in ${quote(firstWrapped!.text)}`;
-    const cure = /^[-+\d]/.test(otherWrapped.text)
+    const advice = /^[-+\d]/.test(otherWrapped.text)
       ? 'Bring them to one unit.'
       : `If these are different sensors, add --by ${column + 1}.`;
-    notes.push(`Line ${otherWrapped.line}: ${problem}, so it is not filtered. ${cure}`);
+    notes.push(`Line ${otherWrapped.line}: ${problem}, so it is not filtered. ${advice}`);
     return false;
   });
-  const roles = alike.map((column) => roleOf(column, survey));
+  const roles = consistent.map((column) => roleOf(column, survey));
   const takesGuesses = !roles.includes(undefined);
   const isFiltered = (at: number): boolean => !roles[at] || (takesGuesses && !!roles[at].isGuess);
-  const filtered = alike.filter((_, at) => isFiltered(at));
+  const filtered = consistent.filter((_, at) => isFiltered(at));
   if (filtered.length === 0)
     throw badLog(
       notes[0] ?? 'No column holds measured numbers. If one does, or has them as text in JSON, name it with --columns.',
     );
   warnings.push(...notes);
-  const others = alike.flatMap((column, at) =>
+  const others = consistent.flatMap((column, at) =>
     isFiltered(at) ? [] : [`${labelOf(columns, column)} (${roles[at]!.name})`],
   );
   // In JSON, these are numbers as text, or deeper down than the others.
-  const unread = [...tallies.keys()].filter(
+  const unread = [...columnStats.keys()].filter(
     (column) =>
-      !tallies[column].first &&
+      !columnStats[column].first &&
       !columns.identifying?.has(column) &&
       ![...time, ...keys].includes(column) &&
       isNumber(columns.sample[0][column] ?? '') &&
@@ -74,13 +78,13 @@ function findMeasurements(survey: Survey, warnings: string[]): Choice {
 
 /** @param named Absent for JSON Lines, where only the fields that were named have been read. */
 function takeNamed(
-  { columns, tallies, time, keys, options }: Survey,
+  { columns, columnStats, time, keys, options }: Survey,
   named: number[] | undefined,
   warnings: string[],
-): Choice {
+): ColumnChoice {
   const isField = (column: number): boolean =>
-    tallies[column].numbers > 0 && !time.includes(column) && !keys.includes(column);
-  const wanted = named ?? [...tallies.keys()].filter(isField);
+    columnStats[column].numbers > 0 && !time.includes(column) && !keys.includes(column);
+  const wanted = named ?? [...columnStats.keys()].filter(isField);
   const clock = wanted.find((column) => time.includes(column));
   const filtered = wanted
     .filter((column) => options.sampleRate !== undefined || !time.includes(column))
@@ -96,17 +100,17 @@ function takeNamed(
   return { filtered, leftAlone: [] };
 }
 
-function checkNumbers(column: number, { columns, tallies, keys }: Survey, warnings: string[]): void {
-  const { firstText, texts, numbers, wrapped, firstWrapped, otherWrapped } = tallies[column];
+function checkNumbers(column: number, { columns, columnStats, keys }: Survey, warnings: string[]): void {
+  const { firstText, texts, numbers, wrapped, firstWrapped, otherWrapped } = columnStats[column];
   const label = labelOf(columns, column);
-  const odd = firstText ?? otherWrapped ?? (wrapped < numbers / 2 ? firstWrapped : undefined);
-  if (odd && keys.length === 0) {
-    const problem = odd.text.startsWith('"')
+  const offender = firstText ?? otherWrapped ?? (wrapped < numbers / 2 ? firstWrapped : undefined);
+  if (offender && keys.length === 0) {
+    const problem = offender.text.startsWith('"')
       ? 'a quote is not closed.'
-      : `${quote(odd.text)} in ${label} is not a number${firstText ? '' : ' like the others'}.`;
+      : `${quote(offender.text)} in ${label} is not a number${firstText ? '' : ' like the others'}.`;
     throw badLog(
       `${problem} If it means no reading, give it to --missing-marker; or leave the column out with --columns.`,
-      odd.line,
+      offender.line,
     );
   }
   if (firstText) {
@@ -116,34 +120,35 @@ function checkNumbers(column: number, { columns, tallies, keys }: Survey, warnin
 }
 
 /** What counts as a reading, and probably should not be filtered as it is. */
-function doubtsAbout(column: number, { columns, tallies, options }: Survey): string[] {
-  const { lowest, highest } = tallies[column];
+function warningsAbout(column: number, { columns, columnStats, options }: Survey): string[] {
+  const { lowest, highest } = columnStats[column];
   const label = labelOf(columns, column);
   const sizes = cellsOf(columns, column)
     .map(numberIn)
     .filter(Boolean)
     .map(Math.abs)
     .sort((a, b) => a - b);
-  const isWild = (value: number): boolean => Math.abs(value) > Math.max(1e9, 1e6 * sizes[sizes.length >> 1]);
-  const standIn = [lowest, highest].find((value) => CELLS.standIn.test(String(value)) || isWild(value));
-  const isRound =
+  const isOutOfScale = (value: number): boolean => Math.abs(value) > Math.max(1e9, 1e6 * sizes[sizes.length >> 1]);
+  const sentinel = [lowest, highest].find((value) => CELLS.sentinel.test(String(value)) || isOutOfScale(value));
+  const isAngle =
     NAMES.direction.test(columns.words[column]) && lowest >= 0 && lowest < 45 && highest > 315 && highest <= 360;
-  const cure = `If it means none, add --missing-marker ${standIn}${columns.names[column] ? '' : '; if it is part of a header, --first-line'}.`;
+  const advice = `If it means none, add --missing-marker ${sentinel}${columns.names[column] ? '' : '; if it is part of a header, --first-line'}.`;
   return [
-    ...(standIn === undefined ? [] : [`${label} has ${standIn}, which counts as a reading. ${cure}`]),
-    ...(isRound && !options.wrap
+    ...(sentinel === undefined ? [] : [`${label} has ${sentinel}, which counts as a reading. ${advice}`]),
+    ...(isAngle && !options.wrap
       ? [`${label} looks like an angle, which goes wrong where it passes 0. Filter it on its own, with --wrap 360.`]
       : []),
   ];
 }
 
-export function chooseColumns(survey: Survey, named: number[] | undefined, warnings: string[]): Choice {
+export function chooseColumns(survey: Survey, named: number[] | undefined, warnings: string[]): ColumnChoice {
   const { keys, options } = survey;
-  const blend = keys.length === 0 && findSeveralSensors(survey);
-  if (blend && !options.columns) throw badLog(`${blend} Or name the --columns, to filter them as they are.`);
-  if (blend) warnings.push(blend);
+  const severalSensors = keys.length === 0 && findSeveralSensors(survey);
+  if (severalSensors && !options.columns)
+    throw badLog(`${severalSensors} Or name the --columns, to filter them as they are.`);
+  if (severalSensors) warnings.push(severalSensors);
   const choice = options.columns ? takeNamed(survey, named, warnings) : findMeasurements(survey, warnings);
   for (const column of choice.filtered) checkNumbers(column, survey, warnings);
-  warnings.push(...choice.filtered.slice(0, 100).flatMap((column) => doubtsAbout(column, survey)));
+  warnings.push(...choice.filtered.slice(0, 100).flatMap((column) => warningsAbout(column, survey)));
   return choice;
 }
