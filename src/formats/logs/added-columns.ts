@@ -9,19 +9,19 @@ import { rowsIn, textsOf } from './scanner.js';
 import type { Table } from './table.js';
 
 export interface AddedColumn {
-  /** For a table. */
+  /** The column's name in a table. */
   readonly name: string;
-  /** For JSON Lines. */
+  /** The field's place in a line of JSON. */
   readonly path: Path;
-  /** The filtered column that it is made from, whose decimal mark it takes. */
+  /** The index, among the filtered columns, of the source column. The added column takes its decimal mark. */
   readonly slot: number;
 }
 
-/** It works on narrow text, with one character for each byte. */
+/** Adds the columns to narrow text, which has one character for each byte. */
 export interface ColumnAdder {
   /** @param values One for each added column. NaN and `EMPTIED` mean that there is none. */
   toRow(line: string, values: Float64Array): string;
-  /** For the text between rows, in which a table has its names. */
+  /** Adds the new names to the text between rows, where a table has its header. */
   toOther(text: string): string;
 }
 
@@ -54,7 +54,7 @@ export function tableAdder(table: Table, { marks, empty }: Dialect, added: reado
   const cellsIn = (line: string): string[] =>
     Array.from(rowsIn(Buffer.from(line, 'latin1'), table.delimiter), textsOf)[0];
 
-  /** @param lacking How many cells the line is short of the table's width. Below 0, it has empty ones to spare. */
+  /** @param lacking How many cells the line is short of the table's width. Negative if it has spare empty cells. */
   function append(line: string, cells: readonly string[], lacking: number): string {
     const end = LINE_END.exec(line)![0];
     let body = line.slice(0, line.length - end.length);

@@ -1,4 +1,4 @@
-// What a cell holds.
+// Classifies the text of a cell, and reads the number in it.
 import { longInJson } from '../../sensors/long.js';
 import { parseStamp } from './dates.js';
 import { readable } from './narrow-text.js';
@@ -11,14 +11,14 @@ const numberWith = (mark: string, group: string): RegExp =>
 
 const PATTERNS = { '.': numberWith('.', ','), ',': numberWith(',', '.') };
 
-/** Whether text reads as a number where decimals have this mark. "1.234" does with either. */
+/** Whether text reads as a number where decimals have this mark. "1.234" fits both marks. */
 const fitsMark = (text: string, mark: DecimalMark): boolean => PATTERNS[mark].test(text);
 
 export const isNumber = (text: string): boolean => fitsMark(text, '.') || fitsMark(text, ',');
 
 const likelyMark = (text: string): DecimalMark => (fitsMark(text, '.') && !/^[^,.]*,[^,.]*$/.test(text) ? '.' : ',');
 
-/** NaN for what is no number. */
+/** Returns NaN for text that is not a number. */
 export function parseNumber(text: string, mark = likelyMark(text)): number {
   if (!fitsMark(text, mark)) return NaN;
   return Number(mark === '.' ? text.replace(/[, '’]/g, '') : text.replace(/[. '’]/g, '').replace(',', '.'));
@@ -30,10 +30,10 @@ const TAIL = String.raw` *[^\d\s.,;|:=+/-][^\d,;|:=]{0,10}(?:[23](?:/[a-z]+)?)?`
 const WRAPPED = new RegExp(String.raw`^(${LEAD})?([-+]?\d(?:[\d.,]{0,30}\d)?(?:e[-+]?\d+)?)(${TAIL})?$`, 'i');
 const WRAPPED_GAP = /^[^\d:=][^:=]{0,40}[:=] *(\S+)( ?\S{1,6})?$/;
 
-/** A number with text round it, such as "20.5 C" or "Temp: 20.5". */
+/** Splits a "wrapped" number from the text around it, as in "20.5 C" or "Temp: 20.5". */
 export function unwrap(text: string): [lead: string, number: string, tail: string] | undefined {
   const [, lead = '', number = '', tail = ''] = WRAPPED.exec(text) ?? [];
-  // An accountant's (1.5) is below zero.
+  // In accounts, (1.5) means -1.5, so the brackets are not just text around a number.
   return isNumber(number) && !(lead === '(' && tail === ')') ? [lead, number, tail] : undefined;
 }
 
@@ -50,13 +50,13 @@ export function kindOf(text: string): Kind {
 
 export const isValue = (kind: Kind): boolean => kind !== 'gap' && kind !== 'text';
 
-/** Reads cells for their numbers, and remembers what the last one was. */
+/** Reads cells for their numbers, and keeps the kind and position of the last cell. */
 export class CellReader extends NumberReader {
   kind: Exclude<Kind, 'stamp'> = 'gap';
-  /** Where its number is, or could go. The start is -1 if there is no such place. */
+  /** Where the cell's number is, or could be written. The start is -1 if there is no such place. */
   start = 0;
   end = 0;
-  /** Of a cell that is no plain number: its text; or if it is wrapped, the text round the number. */
+  /** The text of a cell that is not a plain number. For a wrapped number, only the text around the number. */
   text = '';
   private readonly missingNumbers: readonly number[];
 
@@ -66,7 +66,7 @@ export class CellReader extends NumberReader {
     this.missingNumbers = markers.filter(isNumber).map((text) => parseNumber(text));
   }
 
-  /** NaN unless the cell has a number. With no `mark`, the likelier one counts. */
+  /** Returns NaN unless the cell has a number. Without `mark`, the likelier decimal mark is used. */
   readCell(row: Row, column: number, mark?: DecimalMark): number {
     const start = (this.start = column < row.count ? row.starts[column] : -1);
     const end = (this.end = start < 0 ? -1 : row.ends[column]);
@@ -99,7 +99,7 @@ export class CellReader extends NumberReader {
     return NaN;
   }
 
-  /** A number that may have its thousands set off. */
+  /** Reads a number that may have thousands separators. */
   private readGrouped(text: string, mark: DecimalMark | undefined): number {
     const own = mark ?? likelyMark(text);
     const plain = Buffer.from(`${text.replace(own === '.' ? /[, '’]/g : /[. '’]/g, '')}\n`);

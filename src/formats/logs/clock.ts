@@ -33,7 +33,7 @@ export class Clock implements TimePrecision {
   /** The latest date, as text or as a number, and its start. */
   private day: string | number = '';
   private dayStart = NaN;
-  /** For times of day with no date. */
+  /** The state of `countDays`, for times of day with no date. */
   private previous = NaN;
   private drift = 0;
   private midnights = 0;
@@ -49,13 +49,13 @@ export class Clock implements TimePrecision {
     return this.time.all.map((column) => textOf(row, column)).join(' ');
   }
 
-  /** Whether the row says that it has no time, as opposed to having a bad one. */
+  /** Whether the row says that it has no time, as opposed to having an invalid time. */
   isBlank(row: Row): boolean {
     const isMarked = (text: string): boolean => isGap(text) || !!this.style.missingMarker?.includes(text);
     return this.time.all.some((column) => isMarked(textOf(row, column)));
   }
 
-  /** NaN if the row has no such time. */
+  /** Returns NaN if the row has no valid time in this style. */
   read(row: Row): number {
     const { joined, parts } = this.time;
     const whole = isNumeric(this.time) ? this.readNumber(row) : joined.length > 0 ? this.readStamp(row) : 0;
@@ -87,7 +87,7 @@ export class Clock implements TimePrecision {
     return this.dayStart + clock;
   }
 
-  /** Most stamps are as 2024-03-05T12:00:00.5Z. Read in place, they take a tenth of the time. */
+  /** Most timestamps look like 2024-03-05T12:00:00.5Z. Reading those in place takes a tenth of the time. */
   private readIso({ bytes, starts, ends }: Row, column: number): number {
     const at = starts[column];
     const end = bytes[ends[column] - 1] === UPPER_Z ? ends[column] - 1 : ends[column];
@@ -135,7 +135,7 @@ export class Clock implements TimePrecision {
     return this.dayStart;
   }
 
-  /** A time of day that leaps by over half a day, against the way that it has been going, has passed midnight. */
+  /** A time of day has passed midnight when it jumps by over half a day against its direction so far. */
   private countDays(clock: number): number {
     const step = clock - this.previous;
     if (step < -DAY_SECONDS / 2 && this.drift >= 0) this.midnights++;

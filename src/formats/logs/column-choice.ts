@@ -61,7 +61,7 @@ function findMeasurements(survey: Survey, warnings: string[]): ColumnChoice {
   const others = consistent.flatMap((column, at) =>
     isFiltered(at) ? [] : [`${labelOf(columns, column)} (${roles[at]!.name})`],
   );
-  // In JSON, these are numbers as text, or deeper down than the others.
+  // JSON fields that were not read: numbers written as text, or nested deeper than the other fields.
   const unread = [...columnStats.keys()].filter(
     (column) =>
       !columnStats[column].first &&
@@ -119,7 +119,7 @@ function checkNumbers(column: number, { columns, columnStats, keys }: Survey, wa
   }
 }
 
-/** What counts as a reading, and probably should not be filtered as it is. */
+/** Warns of values that count as readings but would be filtered wrongly: sentinels for no value, and angles. */
 function warningsAbout(column: number, { columns, columnStats, options }: Survey): string[] {
   const { lowest, highest } = columnStats[column];
   const label = labelOf(columns, column);

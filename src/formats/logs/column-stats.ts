@@ -9,9 +9,9 @@ export interface ExampleCell {
   line: number;
 }
 
-/** What a whole column holds. */
+/** Statistics of a whole column, with example cells for messages. */
 export class ColumnStats {
-  /** Cells of each kind. The wrapped ones are among the numbers too. */
+  /** How many cells there are of each kind. Wrapped numbers count as numbers too. */
   numbers = 0;
   wrapped = 0;
   texts = 0;
@@ -23,20 +23,20 @@ export class ColumnStats {
   /** The first number that can only have a decimal point, or comma. */
   point: ExampleCell | undefined;
   comma: ExampleCell | undefined;
-  /** The first such as "1,234", in which the mark could also set off thousands. */
+  /** The first number such as "1,234", whose mark could also be a thousands separator. */
   ambiguous: ExampleCell | undefined;
-  /** Whether it has a whole number such as 998, beside which 1.013 is likelier to be a thousand. */
+  /** Whether the column has a whole number such as 998, beside which 1.013 is likelier to be a thousand. */
   hasHundreds = false;
   isWhole = true;
   lowest = Infinity;
   highest = -Infinity;
   stepsOfOne = 0;
-  /** The first cell, the first that differs from it, how often one differs from the last, and how often it is back. */
+  /** The first cell, the first different cell, how often the value changes, and how often it returns to the first. */
   first: ExampleCell | undefined;
   firstDifferent: ExampleCell | undefined;
   changes = 0;
   returnsToFirst = 0;
-  /** Once it is plainly a measurement with this mark, more such numbers tell nothing new. */
+  /** Set once the column is plainly a measurement with this decimal mark. Further such numbers are only counted. */
   private settledMark: DecimalMark | undefined;
   private firstValue = NaN;
   private previous = NaN;
@@ -68,7 +68,7 @@ export class ColumnStats {
     if (mark && !this.isWhole && this.changes > 0 && this.exampleWith(mark)) this.settledMark = mark;
   }
 
-  /** Whether it goes up by one, though it may wrap round or skip now and then. */
+  /** Whether the column goes up by one, though it may wrap round or skip now and then. */
   get isCounting(): boolean {
     return this.isWhole && this.stepsOfOne > 0 && this.stepsOfOne >= 0.9 * (this.numbers - 1);
   }

@@ -6,11 +6,11 @@ import { badLog } from './log-error.js';
 export interface Columns {
   /** In JSON Lines, the places in a list whose fields go by their names. They need no --by, and are not left out. */
   readonly identifying?: ReadonlySet<number>;
-  /** Empty where the log gives none. */
+  /** A name is empty where the log gives none. */
   readonly names: string[];
-  /** Of each name, or of the last key in it, as the vocabulary takes them. */
+  /** Each name (in JSON, its last key) as lower-case words, for matching against the vocabulary. */
   readonly words: string[];
-  /** From a row under the names, or from the text after the numbers. */
+  /** Each column's unit, from a row under the names or from the text after the numbers. */
   readonly units: readonly string[];
   /** The first rows of data. */
   readonly sample: readonly (readonly string[])[];
@@ -26,7 +26,7 @@ export const labelOf = ({ names }: Columns, column: number): string => names[col
 export const cellsOf = ({ sample }: Pick<Columns, 'sample'>, column: number): string[] =>
   sample.map((cells) => cells[column] ?? '');
 
-/** A name may be there more than once. */
+/** Returns every column with the name, since names may repeat. */
 function findNamed({ names }: Columns, wanted: string): number[] | undefined {
   const text = wanted.trim().normalize('NFKC');
   const spellings = [
@@ -46,9 +46,9 @@ function findNumbered({ names }: Columns, wanted: string): number[] | undefined 
   return fits ? [...names.keys()].slice(Number(from) - 1, Number(to)) : undefined;
 }
 
-/** The columns that some names, numbers and ranges stand for. Where names are numbers, they count if all are names. */
+/** The columns that some names, numbers and ranges stand for. A number is a name only if every item is a name. */
 export function findColumns(columns: Columns, wanted: readonly string[], flag: string): number[] {
-  // A name with a comma in it has been split, as a list would be.
+  // The command line splits lists at commas, so the items together may be one name that contains a comma.
   const whole = wanted.length > 1 && findNamed(columns, wanted.join());
   if (whole) return whole;
   const areNames = wanted.every((one) => findNamed(columns, one));

@@ -1,4 +1,4 @@
-// Dates as logs spell them. Those with no zone count as UTC, so that the result does not depend on the machine.
+// Parses dates and times of day. Dates with no zone count as UTC, so that the result does not depend on the machine.
 
 export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
 export type DateOrder = (typeof DATE_ORDERS)[number];
@@ -47,12 +47,12 @@ export interface Stamp {
   day: string | undefined;
   /** Seconds from midnight UTC, if there is a time of day. */
   clock: number | undefined;
-  /** The last digit of the time, in seconds. */
+  /** What the last digit of the time stands for, in seconds. */
   resolution: number;
   hasZone?: boolean;
 }
 
-/** @param isStopwatch Whether a bare "12:30" is minutes and seconds. With a fraction, it always is. */
+/** @param isStopwatch Whether a bare "12:30" is minutes and seconds. "12:30.5" always is. */
 export function parseStamp(text: string, isStopwatch = false): Stamp | undefined {
   if (text.length < 4 || text.length > 80) return undefined;
   const match = STAMP.exec(text.replace(/^\[(.*)\]$/, '$1').replace(YEAR_LAST, '$1 $2 $4 $3'));
@@ -87,7 +87,7 @@ function dayFields(day: string, order: DateOrder): [year: string, month: string,
     const month = String(MONTHS.indexOf(parts[named].slice(0, 3).toLowerCase()) + 1);
     return /^\d{4}$/.test(parts[0]) ? [parts[0], month, parts[2]] : [parts[2], month, parts[1 - named]];
   }
-  // A year in front leaves no doubt.
+  // A four-digit year in front always means year, month, day.
   const own = parts[0].length === 4 ? 'ymd' : order;
   const [year, month, date] = [...'ymd'].map((letter) => parts[own.indexOf(letter)]);
   return year.length % 2 === 0 && date.length <= 2 ? [year, month, date] : undefined;

@@ -5,12 +5,12 @@ import type { LogOptions } from './options.js';
 import { lineOf, ONE_COLUMN, rowsIn, textOf } from './scanner.js';
 import { CELLS, isGap } from './vocabulary.js';
 
-/** It is judged by the end of the head, which is data if anything is. */
+/** The delimiter is judged on the last lines of the head, which are the likeliest to be data. */
 const MOST_LINES = 100;
 const MOST_BYTES = 2 ** 15;
 const MOST_CELLS = 200;
 
-/** A number with text round it counts less than a plain one, and least where that text could be other cells. */
+/** A wrapped number scores less than a plain number, and least where the text around it could be other cells. */
 const worthOf = (kind: Kind, delimiter: string): number =>
   kind === 'wrapped' ? (delimiter === ONE_COLUMN ? 0.2 : 0.9) : Number(isValue(kind));
 
@@ -29,7 +29,7 @@ function scoreOf(text: Buffer, delimiter: string): number {
   }).filter(({ kinds }) => kinds.some(isValue));
   const usual = commonest(rows.map(({ length }) => length));
   if (usual < 2 && delimiter !== ONE_COLUMN) return 0;
-  // Spaces also stand inside dates and notes, and after commas, so they have to do clearly better.
+  // Spaces also stand inside dates and notes, and after commas, so a space must score clearly higher to win.
   return (
     (delimiter === ' ' ? 0.8 : 1) *
     sum(

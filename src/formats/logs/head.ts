@@ -7,7 +7,7 @@ import { ONE_COLUMN, Scanner } from './scanner.js';
 const ENOUGH_BYTES = 2 ** 17;
 const ENOUGH_LINES = 8;
 
-/** The whole lines at the start of a log, from which its layout is found. They reach some way past `firstLine`. */
+/** The whole lines at the start of a log, from which its layout is found. The lines reach some way past `firstLine`. */
 export async function readHead(pieces: AsyncIterable<Uint8Array>, firstLine = 1): Promise<Buffer> {
   const scanner = new Scanner(ONE_COLUMN);
   const parts: Buffer[] = [];

@@ -16,7 +16,7 @@ const AMOUNT = /(?<![\w.,:])(\d+:\d\d:\d\d(?:\.\d+)?|(?:\d+(?:[.,]\d+)*|\.\d+)(?
 const PER_SECOND = /\b([kmg]?)(hz|sps|fps|sa?(mples)? (per )?s(ec|econd)?)\b/;
 const PREFIXES: Record<string, number> = { '': 1, k: 1e3, m: 1e6, g: 1e9 };
 
-/** In Hz, from a text such as "Sample rate (kHz): 2" or "Interval 10 ms"; or NaN. */
+/** The rate in Hz that a text such as "Sample rate (kHz): 2" or "Interval 10 ms" states, or NaN. */
 function rateIn(text: string): number {
   const plain = text
     .replace(/^.*\b(?<!filter(ed)? |pass |notch |off )at (?=[\d.]+ ?k?Hz)/, 'rate ')
@@ -29,12 +29,12 @@ function rateIn(text: string): number {
   if (!isRate && !NAMES.interval.test(label)) return NaN;
   if (amount.includes(':')) return 1 / amount.split(':').reduce((total, part) => 60 * total + Number(part), 0);
 
-  // "1,000" could be either.
+  // "1,000" could be one or a thousand.
   const value = /^[1-9]\d{0,2},\d{3}$/.test(amount) ? NaN : parseNumber(amount);
   const units = `${after.toLowerCase().replace('/', ' per ')} ${label.replace(isRate ? NAMES.rate : NAMES.interval, '')}`;
   const prefix = PER_SECOND.exec(wordsOf(units))?.[1];
   if (prefix !== undefined) return value * (after.startsWith('mH') ? 1e-3 : PREFIXES[prefix]);
-  // Some call an interval a rate. With no unit, only a fraction is plainly in seconds.
+  // Some headers call an interval a rate. An interval with no unit is taken for seconds only if it is below 1.
   const unit = timeUnitIn(wordsOf(units)) ?? (!isRate && value < 1 && after === '' ? 's' : undefined);
   return unit ? 1 / (value * TIME_UNITS[unit]) : isRate && after === '' ? value : NaN;
 }
@@ -43,7 +43,7 @@ function rateIn(text: string): number {
 const jsonPairsIn = (cells: readonly string[]): string[] =>
   Array.from(cells.join().matchAll(/"([^"]{1,40})": *([\d.]+)/g), ([, key, value]) => `${key}: ${value} `);
 
-/** A value stands in the cell of its label, after it, or under it. Two rates that differ are no plain statement. */
+/** A value stands in the cell of its label, after it, or under it. A header with two different rates gives none. */
 export function findStatedRate({ notes, firstLine }: Columns): StatedRate | undefined {
   const stated = notes.flatMap(({ line, cells }, at) =>
     [...cells.slice(0, 50), ...jsonPairsIn(cells)].flatMap((cell, column) => {
@@ -72,7 +72,7 @@ export function findStatedRate({ notes, firstLine }: Columns): StatedRate | unde
     : undefined;
 }
 
-/** From a pattern such as dd/MM/yyyy. */
+/** The order of dates that a pattern in the header states, such as dd/MM/yyyy. */
 export function findStatedOrder({ notes }: Columns): DateOrder | undefined {
   const text = notes.map(({ cells }) => cells.join(' ')).join(' ');
   const letters = /\b(d)d?[-/.](m)m?[-/.](y)y+\b|\b(m)m?[-/.](d)d?[-/.](y)y+\b|\b(y)y[-/.](m)m[-/.](d)d\b/i.exec(text);

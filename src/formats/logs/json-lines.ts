@@ -16,7 +16,7 @@ import type { LogOptions } from './options.js';
 import { lineOf, ONE_COLUMN, type Row, type Rows, rowsIn, Scanner } from './scanner.js';
 import { CELLS } from './vocabulary.js';
 
-/** Its columns grow as further fields come. */
+/** The columns of JSON Lines. More are added as later lines bring new fields. */
 export interface JsonColumns extends Columns {
   readonly identifying: Set<number>;
   readonly paths: Path[];
@@ -50,7 +50,7 @@ function columnAt(columns: JsonColumns, path: Path, name = nameOf(path)): number
   return columns.indexes.get(name)!;
 }
 
-/** Level by level, so that a time at the top comes before one deeper down. */
+/** Flattens a line breadth first, so that a top-level time gets an earlier column than a nested time. */
 function cellsIn(columns: JsonColumns, payload: object): string[] {
   const cells: string[] = [];
   const waiting: { path: Path; value: unknown; holder?: object; isIdentified?: boolean }[] = [
@@ -127,8 +127,8 @@ export class JsonRows implements Rows {
   private missing: readonly Path[] = [];
 
   /**
-   * @param reserved The columns that tell when and which. They are never fields.
-   * @param listeners They hear of a line that is no JSON, and of fields that are left out.
+   * @param reserved The columns of times and labels, which are never filtered.
+   * @param listeners Called for a line that is not JSON, and for fields that are left out.
    */
   constructor(
     private readonly columns: JsonColumns,
@@ -198,7 +198,7 @@ export class JsonRows implements Rows {
       ];
     starts.fill(-1);
     this.hasEvent = hasEvent(payload);
-    // The reserved columns come last, since a mark in one may hide what an element is called.
+    // The reserved columns come last, since a placeholder in one may replace the name of a list element.
     findPlaceholders(
       text,
       putValues(

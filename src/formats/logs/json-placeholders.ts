@@ -2,7 +2,7 @@
 import { isContainer, ownValue } from '../../sensors/paths.js';
 import { decoded } from './narrow-text.js';
 
-/** Stands in for a value that is looked for. */
+/** Replaces a value in parsed JSON, to say that the value's position in the text is wanted. */
 export class Placeholder {
   constructor(readonly id: number) {}
 }
@@ -13,15 +13,15 @@ interface Level {
   readonly value: unknown;
   /** An index in a list. In an object, it is absent while a key is due. */
   key: string | number | undefined;
-  /** Where it opens. */
+  /** The position of the opening bracket. */
   readonly start: number;
 }
 
 /**
  * @param text Valid JSON, as narrow text.
- * @param template What it parses to, with placeholders in place of some values.
- * @param onFound Hears where each is, inside its quotes if it has any.
- * @param onClosed Hears where the content of each object or list ends.
+ * @param template The parsed text, with placeholders in place of some values.
+ * @param onFound Called with the position of each such value, inside its quotes if it has any.
+ * @param onClosed Called with the position where the content of each object or list ends.
  */
 export function findPlaceholders(
   text: string,

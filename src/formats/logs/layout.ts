@@ -1,4 +1,4 @@
-// All that the start of a log tells, before it is read through.
+// Finds a log's layout from its first lines: encoding, columns, time and sensor keys.
 import { TustinError } from '../../base/error.js';
 import type { ByteSource } from '../source.js';
 import { detectEncoding, type TextEncoding } from '../text-encoding.js';
@@ -16,7 +16,7 @@ import { findTimeColumns, isTimeColumn, type TimeColumns } from './time-columns.
 import { CELLS, NAMES } from './vocabulary.js';
 
 export interface Listeners {
-  /** Hears of a line that is no row of data, and may be a damaged one. */
+  /** Called for a line that is not a row of data, and may be a damaged row. */
   onSkippedLine(line: number): void;
   warn(text: string): void;
 }
@@ -29,7 +29,7 @@ export interface Layout {
   readonly keys: readonly number[];
   /** Absent for JSON Lines. */
   readonly delimiter: string | undefined;
-  /** Whether it is mostly numbers, as opposed to prose with some in it. */
+  /** Whether the file is mostly numbers, as opposed to prose with some in it. */
   readonly isPlain: boolean;
   startRows(listeners: Listeners): Rows;
 }
@@ -78,7 +78,7 @@ export async function findLayout(source: ByteSource, options: LogOptions): Promi
   };
 }
 
-/** Whether it is a run of readings with a time or a rate, and not prose or settings with some numbers in them. */
+/** Whether a file is a run of readings with a time or a rate, and not prose or settings with some numbers in them. */
 export async function isPlainlyALog(source: ByteSource, options: LogOptions): Promise<boolean> {
   try {
     const { isPlain, time, columns } = await findLayout(source, { ...options, time: undefined, by: undefined });

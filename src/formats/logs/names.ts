@@ -24,7 +24,7 @@ interface Heading {
 /** Groups, names, units and types make at most this many lines. */
 const MOST_LINES = 4;
 
-/** Without the empty cells at its end. */
+/** The number of cells in a row, without the empty cells at its end. */
 export const widthOf = (cells: readonly string[]): number => cells.findLastIndex((cell) => cell !== '') + 1;
 
 const isName = (cell: string): boolean => !CELLS.unit.test(cell) && kindOf(cell) === 'text';
@@ -37,14 +37,14 @@ function headingCells({ text }: Line, delimiter: string, width: number): string[
     Array.from(rowsIn(Buffer.from(line, 'latin1'), by), textsOf)[0] ?? [];
   const cells = split(bare, delimiter);
   if (delimiter !== ' ' || cells.length <= width) return cells;
-  // Names have spaces in them: before a unit in brackets, or wherever there is only one.
+  // Too many cells mean that names contain spaces. Keep a bracketed unit with its name, or split only at wider gaps.
   const ways = [/\s+(?![\s[(])(?![^[(]*[\])])/g, /\s{2,}|\t/g].map((gap) =>
     split(bare.trim().replace(gap, '\t'), '\t'),
   );
   return ways.find(({ length }) => length === width) ?? cells;
 }
 
-/** How much a row says. Units and numbers say nothing, and between equals the row with a time in it has the names. */
+/** Scores a row as the row of names. Units and numbers score nothing, and a name for the time breaks a tie. */
 function scoreOf(cells: readonly string[], width: number, isNearest: boolean): number {
   const own = cells.slice(0, width).filter((cell) => !isGap(cell));
   const names = own.filter(isName);
@@ -54,7 +54,7 @@ function scoreOf(cells: readonly string[], width: number, isNearest: boolean): n
 }
 
 function findHeading(above: readonly Line[], delimiter: string, width: number, length: number): Heading {
-  // Neither a title with empty cells after it, nor the last lines of a long name.
+  // This leaves out a title with empty cells after it, and the last lines of a long name.
   const saysEnough = ({ cells }: Line): boolean =>
     cells.filter((cell) => !isGap(cell)).length > (cells[0] === '' ? width / 4 : Number(width > 1 && cells.length > 1));
   const nearest = above.filter(saysEnough).slice(-MOST_LINES);

@@ -20,11 +20,11 @@ export function widen(narrow: Buffer, { name }: TextEncoding): Buffer {
   return name === 'utf16le' ? wide : wide.swap16();
 }
 
-/** Of narrow text that has one character for each byte. */
+/** Decodes narrow text that is held as a string with one character for each byte. */
 export const decoded = (narrow: string): string =>
   /[\x80-\xff]/.test(narrow) ? decodeNarrow(Buffer.from(narrow, 'latin1')) : narrow;
 
-/** What a cell says, for matching and for messages. */
+/** A cell's text, decoded and normalized, for matching and for messages. */
 export function readable(narrow: string): string {
   const text = decoded(narrow);
   return (/[^\0-\x7f]/.test(text) ? text.normalize('NFKC').replaceAll('−', '-') : text).trim();

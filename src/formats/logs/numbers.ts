@@ -14,20 +14,20 @@ const EXACT_DIGITS = 15;
 /** Twelve digits keep a microvolt on an offset of volts, and hide the rounding of float64. */
 const DIGITS = 12;
 
-/** These are exact in float64, and so are whole numbers of 15 digits. One division of the two rounds correctly. */
+/** These powers and whole numbers of 15 digits are exact in float64, so one division of the two rounds correctly. */
 const POWERS = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 
 /** Reads numbers such as -1.5e3 or 1,5, and remembers how the last one was written. */
 export class NumberReader {
   mark: DecimalMark | undefined;
-  /** Whether the mark could also set off thousands, as in 1,234. */
+  /** Whether the mark could also be a thousands separator, as in 1,234. */
   isAmbiguous = false;
   isScientific = false;
-  /** Its digits as a whole number, and the power of ten that the last one stands for. */
+  /** The last number's digits as a whole number, and the power of ten of its last digit. */
   private mantissa = 0.5;
   private power = 0;
 
-  /** From the first that is not 0. */
+  /** The number of significant digits. */
   get digits(): number {
     let digits = 0;
     while (digits < 22 && this.mantissa >= POWERS[digits]) digits++;
@@ -39,9 +39,9 @@ export class NumberReader {
     return power <= 0 && power >= -22 ? 1 / POWERS[-power] : 10 ** power;
   }
 
-  /** NaN if it is no such number. No digit may follow at `end`. */
+  /** Returns NaN if the bytes are not a plain number. No digit may follow at `end`. */
   read(bytes: Buffer, start: number, end: number): number {
-    // Without a branch, since the sign of noise cannot be predicted.
+    // The sign is read without a branch, since the sign of noise cannot be predicted.
     const sign = bytes[start];
     const first = start + (+(sign === MINUS) | +(sign === PLUS));
     let at = first;
@@ -89,7 +89,7 @@ export function wholeNumberIn(bytes: Buffer, start: number, end: number): number
   return value;
 }
 
-/** As in -0.00000123456789012. */
+/** The most bytes that `writeNumber` writes, as for -0.00000123456789012. */
 export const LONGEST_NUMBER = 24;
 
 /** Writes a finite number, with no zeros at the end of its decimals, and returns the position after it. */

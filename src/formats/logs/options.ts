@@ -4,7 +4,7 @@ import type { DecimalMark } from './numbers.js';
 
 export const ROW_ORDERS = ['oldest-first', 'newest-first'] as const;
 
-/** Each overrides a guess. Columns are given by their names, by numbers from 1, or by ranges such as 2-9. */
+/** Each option overrides a guess. Columns are given by their names, by numbers from 1, or by ranges such as 2-9. */
 export interface LogOptions {
   delimiter?: string;
   mark?: DecimalMark;
@@ -12,9 +12,9 @@ export interface LogOptions {
   namesLine?: number;
   firstLine?: number;
   lastLine?: number;
-  /** To be filtered. Default: all that hold measurements. */
+  /** The columns to filter. Default: all that hold measurements. */
   columns?: readonly string[];
-  /** Those that tell which sensor a row is from. */
+  /** The columns that tell which sensor a row is from. */
   by?: readonly string[];
   /** Further text that means no reading. */
   missingMarker?: readonly string[];
@@ -22,9 +22,9 @@ export interface LogOptions {
   timeUnit?: TimeUnit;
   dateOrder?: DateOrder;
   rowOrder?: (typeof ROW_ORDERS)[number];
-  /** Makes the time needless. */
+  /** With a sample rate, the time column is not read. */
   sampleRate?: number;
-  /** As in a recipe. */
+  /** These three are the recipe's keys of the same names. */
   arrays?: 'samples' | 'channels';
   counter?: boolean;
   wrap?: unknown;

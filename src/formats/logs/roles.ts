@@ -1,4 +1,4 @@
-// What a column of numbers is, if it is no measurement.
+// Recognizes columns of numbers that are not measurements: times, labels, counters, ids and flags.
 import { kindOf, numberIn } from './cells.js';
 import { cellsOf, type Columns } from './columns.js';
 import type { LogOptions } from './options.js';
@@ -6,7 +6,7 @@ import type { ColumnStats } from './column-stats.js';
 import { isSettings, isSince1970, isTimeColumn } from './time-columns.js';
 import { NAMES } from './vocabulary.js';
 
-/** A log that has been read through. */
+/** What is known of a log's columns after its first pass. */
 export interface Survey {
   readonly columns: Columns;
   readonly columnStats: readonly ColumnStats[];
@@ -17,17 +17,17 @@ export interface Survey {
 }
 
 export interface Role {
-  /** As the report calls it. */
+  /** The role's name in the report. */
   readonly name: string;
-  /** A role that only the numbers suggest gives way if no measurement would be left. */
+  /** Whether only the values suggest the role. Such a column is filtered after all if no other column would be. */
   readonly isGuess?: boolean;
   fits(stats: ColumnStats, column: number, survey: Survey): boolean;
 }
 
-/** A few numbers look like anything. */
+/** With fewer rows, a measurement could match a role by chance. */
 const FEWEST_ROWS = 10;
 
-/** Whether it keeps in step with the time, in the same unit or in one that is a power of a thousand from it. */
+/** Whether a column advances with the time, in the same unit or in a unit that differs by a power of 1000. */
 function followsTime(column: number, { columns, time }: Survey): boolean {
   if (time.length !== 1 || columns.sample.length < FEWEST_ROWS) return false;
   const ends = {
@@ -42,7 +42,7 @@ function followsTime(column: number, { columns, time }: Survey): boolean {
   return own.every((value, at) => Math.abs(value - ratio * times[at]) < 0.01 * Math.abs(own[3]));
 }
 
-/** The first that fits counts. */
+/** A column gets the first role that fits. */
 const ROLES: Role[] = [
   { name: 'a setting', fits: (_, column, { columns }) => isSettings(columns, column) },
   { name: 'a time', fits: (_, column, { columns }) => isTimeColumn(columns, column) },

@@ -1,4 +1,4 @@
-// Splits narrow text into rows and cells, and makes no string on the way.
+// Splits narrow text into rows and cells, without creating strings.
 import { TustinError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import { readable } from './narrow-text.js';
@@ -15,21 +15,21 @@ const PLAIN = 0;
 const DELIMITER = 1;
 const BREAK = 2;
 
-/** In place of the position of a closing quote. */
+/** Results of `closingQuote` that are not positions. */
 const NOT_CLOSED = -2;
 const NOT_YET_KNOWN = -3;
 
-/** No text is taken for this delimiter, so each line is one cell. */
+/** A delimiter that matches nothing, so that each line is one cell. */
 export const ONE_COLUMN = '';
 
-/** The row that a scanner is at. Positions are in `bytes`, and hold until it is fed again. */
+/** The row that a scanner is at. Positions are in `bytes`, and are valid until the scanner is fed again. */
 export interface Row {
   readonly bytes: Buffer;
   readonly line: number;
   readonly start: number;
-  /** Past its line break. */
+  /** The position after the row's line break. */
   readonly end: number;
-  /** Its cells, without the blanks and quotes round them. A start of -1 means that there is no such cell. */
+  /** The row's cells, without the blanks and quotes around them. A start of -1 means that there is no such cell. */
   readonly count: number;
   readonly starts: ArrayLike<number>;
   readonly ends: ArrayLike<number>;
@@ -48,7 +48,7 @@ export interface Rows extends Row {
   next(): boolean;
 }
 
-/** What a cell says, for matching and for messages. */
+/** A cell's text, decoded and unquoted, for matching and for messages. */
 export function textOf({ bytes, count, starts, ends }: Row, column: number): string {
   if (column >= count || starts[column] < 0) return '';
   const narrow = bytes.toString('latin1', starts[column], ends[column]);
@@ -177,7 +177,7 @@ export class Scanner implements Row {
   }
 }
 
-/** Each row of a whole text. It is the same object every time. */
+/** Yields each row of a whole text. The same object is yielded every time. */
 export function* rowsIn(text: Uint8Array, delimiters: string): Generator<Row> {
   const scanner = new Scanner(delimiters);
   scanner.feed(text);

@@ -19,11 +19,11 @@ export function checkSensorCount(count: number): void {
 /** Numbers the sensors of a log as they come, by the text in some of its columns. */
 export class SensorKeys {
   readonly names: string[] = [];
-  /** The rows of each, as the survey counts them. */
+  /** The number of rows of each sensor, which the survey counts. */
   readonly rowCounts: number[] = [];
   private readonly indexes = new Map<string, number>();
 
-  /** Those of the columns that hold the reading too, as in "Temp: 20.5". There the label is the name. */
+  /** The key columns that also hold the reading, as in "Temp: 20.5". The text around the number names the sensor. */
   private readonly labelled: readonly number[];
 
   constructor(

@@ -20,7 +20,7 @@ function isNamedAsSensor(stats: ColumnStats, words: string): boolean {
   return NAMES.sensor.test(words) || (takesTurns && (NAMES.maybeSensor.test(words) || CELLS.lead.test(first!.text)));
 }
 
-/** Whatever it is called: its few values take turns, and some other column is far smoother for each than across them. */
+/** Whether a column cycles through a few values, and another column is far smoother for each value than overall. */
 function interleavesSensors(columns: Columns, column: number): boolean {
   const cells = cellsOf(columns, column);
   const turn = cells.indexOf(cells[0], 1);

@@ -4,12 +4,12 @@ const FIRST_TIMES = 200;
 /** Jitter up to this share of a step still counts as even. */
 const JITTER = 0.01;
 
-/** With fewer, a time that gets coarser as it grows is not taken for one with a fixed number of digits. */
+/** Times with fewer significant digits than this are never taken to be written with a fixed number of digits. */
 const FEWEST_DIGITS = 4;
 
-/** How a time was written. */
+/** The precision with which a time was written. */
 export interface TimePrecision {
-  /** What its last digit stands for. */
+  /** What the time's last digit stands for. */
   readonly resolution: number;
   readonly digits: number;
   readonly isScientific: boolean;
@@ -21,7 +21,7 @@ export interface Steps {
   line?: number;
 }
 
-/** The steps of the even grids that all times so far lie on. */
+/** The range of step sizes for which all times so far lie on an even grid. */
 class Grid {
   lowest = -Infinity;
   highest = Infinity;
@@ -36,7 +36,7 @@ class Grid {
   }
 }
 
-/** Learns how the times of a log are spaced, in a number for each sensor. */
+/** Learns how the times of a log are spaced. Its memory grows only by one number for each sensor. */
 export class Spacing {
   readonly rises: Steps = { count: 0 };
   readonly falls: Steps = { count: 0 };
@@ -46,7 +46,7 @@ export class Spacing {
   last = NaN;
   private readonly lastOf: number[] = [];
   private stepSum = 0;
-  /** Rows since the first with a time, and that count at the last with one. */
+  /** The index of this row, and of the last row with a time. Both count from the first row with a time. */
   private index = -1;
   private lastIndex = 0;
   private resolution = Infinity;
@@ -57,7 +57,7 @@ export class Spacing {
   private rounding = 0;
   private jitter = 0;
   private readonly withJitter = new Grid();
-  /** With a fixed number of digits the last time is too coarse to tell the step, and all of them together do. */
+  /** With a fixed number of digits the last time is too coarse to give the step, so all times bound it. */
   private readonly exactly = new Grid();
 
   /** @param magnitude The least size of the numbers that a time is worked out from. */
@@ -89,7 +89,7 @@ export class Spacing {
     else if (this.early.push([time, this.index]) === FIRST_TIMES) this.setTolerance();
   }
 
-  /** From one reading of a sensor to its next. It is below 0 if the newest row is first. */
+  /** The mean time from one reading of a sensor to its next. Negative if the newest row is first. */
   get meanStep(): number {
     if (this.lastOf.length === 1) return (this.last - this.first) / this.lastIndex;
     return this.stepSum / (this.rises.count + this.falls.count + this.repeats.count);

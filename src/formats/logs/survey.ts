@@ -1,4 +1,4 @@
-// Reads a log through, to learn what its start cannot tell.
+// The first pass over a whole log, which finds the columns to filter, the decimal marks and the timing.
 import { count } from '../../base/text.js';
 import type { Dialect } from './batch.js';
 import { CellReader } from './cells.js';
@@ -95,7 +95,7 @@ export async function surveyLog(
     options.columns && delimiter !== undefined ? findColumns(columns, options.columns, '--columns') : undefined;
   const surveyor = new Surveyor(layout, options, named);
   const { columnStats, keys, times } = surveyor;
-  // If there is no way to tell the rate, that is said before a long file is read.
+  // A log with no way to tell its rate is refused here, before a long file is read.
   const steady = times ? undefined : timingWithoutTimes(columns, time, options, warnings);
   let skippedLines = 0;
   const rows = layout.startRows({

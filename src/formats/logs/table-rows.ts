@@ -16,9 +16,9 @@ const isDigit = (byte: number): boolean => byte >= 48 && byte <= 57;
 /** A digit, or one of + , - . */
 const mayStartNumber = (byte: number): boolean => byte >= 43 && byte <= 57 && byte !== 47;
 
-/** The rows of data in a table. It passes over the header, comments, totals and messages. */
+/** The rows of data in a table. The header, comments, totals and messages are skipped. */
 export class TableRows extends Scanner {
-  /** Where the usual row has its last number, and whether it starts with text. */
+  /** The column of the usual row's last number, and whether that row starts with text. */
   private readonly numberColumn: number;
   private readonly isLabelled: boolean;
   private readonly firstLine: number;
@@ -29,7 +29,7 @@ export class TableRows extends Scanner {
   private emptyLine = -Infinity;
   private nextTable: { after: number; line: number; rows: number } | undefined;
 
-  /** @param onSkippedLine Hears of a line that may be a damaged reading. */
+  /** @param onSkippedLine Called for a line that may be a damaged reading. */
   constructor(
     private readonly table: Table,
     private readonly hasTimes: boolean,
@@ -61,7 +61,7 @@ export class TableRows extends Scanner {
     return false;
   }
 
-  /** A quick look, which settles nearly every row. */
+  /** A fast test on the bytes, which accepts nearly every row of data. */
   private isPlainlyData(): boolean {
     const { bytes, starts, ends, numberColumn } = this;
     if (this.count < this.table.shape.length || starts[numberColumn] === ends[numberColumn]) return false;

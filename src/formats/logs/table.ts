@@ -29,14 +29,14 @@ export interface Table extends Columns {
   readonly namesText: string | undefined;
 }
 
-/** The usual row is looked for among this many at the end of the head. */
+/** The usual row, whose shape stands for the table, is looked for among this many rows at the end of the head. */
 const LATEST_ROWS = 200;
 
 const ENOUGH_LINES = 600;
 
 const hasValues = ({ kinds, isComment }: Line): boolean => !isComment && kinds.some(isValue);
 
-/** The index of a row in the run of one shape that has the most values. Settings start with a label, and count less. */
+/** Finds a row in the run of one shape with the most values. Labelled rows may be settings, so they score less. */
 function findUsualRow(lines: readonly Line[]): number {
   const nonEmpty = [...lines.keys()].filter((at) => !lines[at].isComment && widthOf(lines[at].cells) > 0);
   const from = nonEmpty.filter((at) => hasValues(lines[at])).slice(-LATEST_ROWS)[0];
@@ -61,7 +61,7 @@ function compare({ kinds }: Line, shape: readonly Kind[]): { hits: number; misse
   return { hits, misses: columns.length - hits - gaps, wanted: columns.length };
 }
 
-/** Climbs from the usual row to the first row of the table, past rows that are damaged and past messages among them. */
+/** Searches upward from the usual row for the table's first row, past damaged rows and messages. */
 function findTop(all: readonly Line[], usual: Line): Line {
   const shape = usual.kinds;
   const lines = all.filter((one) => one.line <= usual.line && !one.isComment && widthOf(one.cells) > 0);

@@ -8,18 +8,18 @@ import type { LogOptions } from './options.js';
 import { isGap, NAMES, TIME_PARTS, type TimePart } from './vocabulary.js';
 
 export interface TimeColumns {
-  /** Their text, joined, is a number or a stamp. There are none if the parts tell all. */
+  /** The columns whose text, joined, is a number or a timestamp. Empty if `parts` give the whole time. */
   readonly joined: readonly number[];
   /** `wrapped` is a number with text round it, and `compact` a stamp such as 202306140900. */
   readonly form: 'number' | 'wrapped' | 'stamp' | 'compact';
-  /** Numbers that add to it. */
+  /** Columns of numbers that add to the time, such as an hour or a millisecond. */
   readonly parts: readonly (readonly [TimePart, column: number])[];
   readonly all: readonly number[];
 }
 
 export const isNumeric = ({ form }: TimeColumns): boolean => form === 'number' || form === 'wrapped';
 
-/** So many rows tell what a column is. */
+/** A column is judged by this many rows. */
 const JUDGED_ROWS = 200;
 
 const filledCells = (columns: Columns, column: number): string[] =>
@@ -38,7 +38,7 @@ function stampIn(columns: Columns, column: number): Stamp | undefined {
     : undefined;
 }
 
-/** Whether it only rises, and is about now in seconds, milliseconds or a finer unit. */
+/** Whether the values only rise, and are recent Unix times in seconds, milliseconds or a finer unit. */
 export const isSince1970 = (values: readonly number[]): boolean =>
   values.at(-1)! > values[0] &&
   values.every((value, at) => value >= (values[at - 1] ?? 0) && /^1[3-9]\d{8}(\d{3})*$/.test(value.toFixed(0)));
@@ -110,7 +110,7 @@ function inParts(columns: Columns, among: readonly number[]): Omit<TimeColumns, 
   return parts && { joined: [], form: 'stamp', parts };
 }
 
-/** With what completes it: the time of day for a date, and the fraction for whole seconds. */
+/** A time column with the columns that complete it: the time of day for a date, or the fraction for whole seconds. */
 function startingAt(columns: Columns, chosen: number, { timeUnit }: LogOptions): Omit<TimeColumns, 'all'> {
   const all = [...columns.names.keys()];
   const cells = filledCells(columns, chosen);
@@ -164,7 +164,7 @@ const withAll = (time: Omit<TimeColumns, 'all'>): TimeColumns => ({
   all: [...time.joined, ...time.parts.map(([, column]) => column)],
 });
 
-/** Of several clocks, the first that is fine enough to tell the rows apart; or else the finest. */
+/** Finds the time. Of several candidates, it takes the first that tells about as many rows apart as the finest does. */
 export function findTimeColumns(columns: Columns, options: LogOptions): TimeColumns | undefined {
   const all = [...columns.names.keys()];
   const spread = inParts(columns, all);

@@ -58,14 +58,14 @@ export function timingWithoutTimes(
   };
 }
 
-/** One way to read the times, and what comes of it. */
+/** One way to read the times (an order of day and month), and the spacing that results. */
 interface Interpretation {
   clock: Clock;
   spacing: Spacing;
   latest: number;
 }
 
-/** Follows the time through a whole log, in each way that it could be read. */
+/** Follows the time through a whole log, in every interpretation that fits the rows so far. */
 export class TimeSurvey {
   private interpretations: Interpretation[];
   /** The first row whose distance from the start depends on the order of day and month. */
@@ -206,7 +206,7 @@ export class TimeSurvey {
     return isSince1970(seconds) ? { seconds, hasZone: true } : undefined;
   }
 
-  /** Where dates exist in several orders: the one in the header, or the only one that runs on through midnight. */
+  /** If the dates are valid in several orders, takes the header's order, or the only order with no jump at midnight. */
   private chooseInterpretation(warnings: string[]): Interpretation {
     const { interpretations, ambiguous } = this;
     if (interpretations.length === 1 || !ambiguous) return interpretations[0];

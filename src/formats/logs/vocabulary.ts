@@ -1,22 +1,22 @@
 // All the words that the reading of a log depends on.
 import { isMissing } from '../../sensors/vocabulary.js';
 
-/** What a name says. Each pattern is for lower-case words, as `wordsOf` gives them. */
+/** Patterns for the names of columns. Each pattern is for lower-case words, as `wordsOf` gives them. */
 export const NAMES = {
   time: /\b(time|timestamps?|stamp|datetime|date|epoch|unix|utc|elapsed|uptime|millis|micros|seconds?|zeit|zeitstempel|uhrzeit|datum|temps|tiempo|fecha|tempo|yyyymmdd\w*|last (changed|updated|seen|reported)|(created|received|recorded) at)\b| ts$|^(t|ts|ms|s|sec|secs|tms|x value|x axis)( (m?s|sec|[μun]s|min|h))?$/,
-  /** With whole numbers, these name the rows. */
+  /** A column of whole numbers with such a name labels the rows. */
   label:
     /\b((?<!(uv|heat|quality) )index|idx|(item|host|node|device|sensor)?id|f ?cnt|f ?port|(weather|error) code|marker|label|event|flags?|status|seq|sequence|checksum|crc|qc|serial (no|number))\b|^(#|row|table|unnamed 0|year|month|day|weekday|hour|minute|second|doy|(sub ?)?frame#?|stn|station|site|quality|qos|retain|payloadlen|ns|record type)$|(^| )(no|nr)$/,
-  /** With numbers that go up by one, these count the rows. */
+  /** A column with such a name that goes up by one counts the rows. */
   counter: /^$|\b(n|i|k|samples?|frame|packet|count|counter|number|step|tick|line|record|iteration|scan)\b/,
-  /** If its text changes, the rows belong to several sensors. */
+  /** If the text in such a column changes, the rows belong to several sensors. */
   sensor:
     /^(entity|sensor|device|topic|metric|field|measurement|channel|variable|series|parameter)( (id|name))?$|^(site|station|statistic|metadata) (id|no)$/,
-  /** The same, if the values take turns. */
+  /** Such a column names the sensor only if its values alternate. */
   maybeSensor: /(^| )(id|name|tag|key|location|room|station|site|host|node|mac|address|model|type|signal|item)$/,
   /** Where a file with several sensors keeps their readings, which for some of them are text. */
   reading: /^(state|value|val|payload|reading)$/,
-  /** With numbers from 0 to 360, these go round. */
+  /** A column with such a name and values from 0 to 360 is an angle. */
   direction: /dir|\b(heading|bearing|azimuth|course|yaw|wd)\b|richtung/,
   /** In a header, before a sample rate; and before the time from one sample to the next. */
   rate: /\b((sampl(e|es|ing)|scan|data|frame|acquisition|update|log(ging)?|measurement|capture) ?(rate|freq(uency)?)|samples per second|abtastrate)\b|^(fs|rate)\b/,
@@ -41,18 +41,18 @@ export type TimePart = keyof typeof TIME_PARTS;
 
 const UNIT = String.raw`[kmμunhcd]?(s|v|a|w|wh|m|g|n|pa|hz|t|l|bar|ohms?|j)[23]?|(deg(rees?)? ?|°)[cfkt]?|[cfk%]|%rh|rad|db[am]?|rpm|ppm|psi|lux|in|ft|mph|kts?|nmi|yr|mo|dy|h|hr|mn|min|(milli|micro)?(sec(ond)?|volt|amp(ere)?|watt|meter|count|unit)s?`;
 
-/** What a cell says. */
+/** Patterns for the text of cells. */
 export const CELLS = {
-  /** It belongs in a row of units or of types, and is no name. */
+  /** A unit or a type, which is not a column's name. */
   unit: new RegExp(
     String.raw`^([[(].*[\])]|[\d.]* ?(${UNIT})([/*.·](${UNIT})(\^\d)?)*|\d+[sdn]|u?int\d*|float\d*|double|long|string|bool(ean)?|real)$`,
     'i',
   ),
-  /** It only leads to the number after it, as "Temp:" does. */
+  /** A label for the number in the next cell, such as "Temp:". */
   lead: /^(->|.*[:=])$/,
-  /** Beside what the sensor engine knows: spreadsheets' errors, and the marks of weather services. */
+  /** Text for no value, beyond the sensor engine's list: spreadsheets' errors, and weather services' marks. */
   noValue: /^(#[a-zA-Z/0]+[!?]?|\*+|[Mm]issing|MISSING|MM)$/,
-  /** A number that often stands for none. */
+  /** A number that often stands for no value. */
   sentinel: /^-9{3,}(\.9+)?$/,
   /** The first cell of a row that sums up the others. */
   summary:
