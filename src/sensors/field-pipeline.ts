@@ -67,10 +67,11 @@ export class FieldPipeline {
 
   /** A reading's way. */
   private run(moment: Moment): Outcome {
+    const { steps } = this;
     let value = moment.reading;
-    for (const step of this.steps) {
-      const result = step.next(value, moment);
-      if (typeof result !== 'number') return this.obey(result, step, moment);
+    for (let at = 0; at < steps.length; at++) {
+      const result = steps[at].next(value, moment);
+      if (typeof result !== 'number') return this.obey(result, at, moment);
       // A step that has overflowed float64 must not spoil the state of the next.
       value = Number.isFinite(result) ? result + 0 : NaN;
       if (Number.isNaN(value)) break;
@@ -82,8 +83,8 @@ export class FieldPipeline {
     return value;
   }
 
-  private obey(verdict: Verdict, guard: Step, moment: Moment): Outcome {
-    for (const earlier of this.steps.slice(0, this.steps.indexOf(guard))) earlier.takeBack?.();
+  private obey(verdict: Verdict, guardAt: number, moment: Moment): Outcome {
+    for (const earlier of this.steps.slice(0, guardAt)) earlier.takeBack?.();
     if (verdict === 'doubt') return this.runDoubted(moment);
     if (verdict === 'outvoted')
       return this.doubt ? this.runWithout(this.doubt) : this.run({ ...moment, restart: verdict });
@@ -256,9 +257,17 @@ export class FieldPipeline {
     return stepMs > 0 ? this.timeMs + stepMs : time.nowMs;
   }
 
+  /** It is valid until the next call. */
   private momentAt(nowMs: number, stampMs: number, reading: number, restart: Moment['restart']): Moment {
-    const { timeMs: fromMs, goodMs } = this;
-    const heldUntilMs = Number.isNaN(goodMs) ? nowMs : Math.min(nowMs, this.stopMs, goodMs + this.filter.timeoutMs);
-    return { fromMs, nowMs, heldUntilMs, goodMs, stampMs, reading, isDoubted: false, restart };
+    const { goodMs } = this;
+    const { moment, timeoutMs } = this.filter;
+    moment.fromMs = this.timeMs;
+    moment.nowMs = nowMs;
+    moment.heldUntilMs = Number.isNaN(goodMs) ? nowMs : Math.min(nowMs, this.stopMs, goodMs + timeoutMs);
+    moment.goodMs = goodMs;
+    moment.stampMs = stampMs;
+    moment.reading = reading;
+    moment.restart = restart;
+    return moment;
   }
 }

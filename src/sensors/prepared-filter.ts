@@ -6,7 +6,7 @@ import { type FieldSettings, meaningOf } from './field-settings.js';
 import { hasType } from './steps/cascade.js';
 import { planChain } from './steps/chain.js';
 import { FINISHES, GUARDS, KEY_STEPS, type StepKey } from './steps/index.js';
-import type { Interval, Step, StepContext, StepPlan } from './steps/step.js';
+import { emptyMoment, type Interval, type Step, type StepContext, type StepPlan } from './steps/step.js';
 import { intoTurn, REWRAP } from './steps/wrap.js';
 
 interface NamedPlan extends StepPlan {
@@ -50,6 +50,8 @@ export class PreparedFilter {
   readonly takesBlocks: boolean;
   /** The canonical JSON of `meaningOf(settings)`. */
   readonly meaning: string;
+  /** The pipelines fill this one for each reading, since a new one would be most of the garbage that a reading makes. */
+  readonly moment = emptyMoment();
   /** Whether the chain gets the reading with its resets or its full turns taken out. */
   private readonly isContinuous: boolean;
 

@@ -10,7 +10,10 @@ export interface Interval {
   readonly high: number;
 }
 
-/** The time that has passed for a field. But for `stampMs`, times are the sensor's own, which never run backward. */
+/**
+ * The time that has passed for a field. But for `stampMs`, times are the sensor's own, which never run backward. A step
+ * must not keep the object, which is used again for the next reading.
+ */
 export interface Moment {
   /** The time that the steps have already reached. */
   readonly fromMs: number;
@@ -28,6 +31,17 @@ export interface Moment {
   /** Why the readings before this one no longer count, if they do not. It is `outvoted` only where no state was kept. */
   readonly restart: 'timeout' | 'outvoted' | undefined;
 }
+
+export const emptyMoment = (): { -readonly [Key in keyof Moment]: Moment[Key] } => ({
+  fromMs: NaN,
+  nowMs: NaN,
+  heldUntilMs: NaN,
+  goodMs: NaN,
+  stampMs: NaN,
+  reading: NaN,
+  isDoubted: false,
+  restart: undefined,
+});
 
 /** Why a guard rejects a reading. `fall` is that of a counter, which later readings have to explain. */
 export type Fault = 'range' | 'ignore' | 'spike' | 'fall' | 'negative';
