@@ -2,7 +2,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { SensorEngine } from '../sensors/engine.js';
 import { type Method, openSensors } from './messages.js';
-import { Fatal } from './patience.js';
+import { FatalError } from './retry.js';
 
 const FORMAT = 'tustin-fleet-checkpoint';
 const VERSION = 1;
@@ -44,6 +44,6 @@ export async function decodeCheckpoint(bytes: Buffer, stream: string, warn: (tex
     }
     return { sequence, method, engine };
   } catch (error) {
-    throw new Fatal(`The checkpoint in ${stream} cannot be read. ${(error as Error).message}`);
+    throw new FatalError(`The checkpoint in ${stream} cannot be read. ${(error as Error).message}`);
   }
 }

@@ -1,11 +1,11 @@
 // Looking at a running fleet, and changing it.
 import { range } from '../math/numbers.js';
-import { type Link, openLink } from './connection.js';
+import { type Connection, openConnection } from './connection.js';
 import { withCure } from './cures.js';
-import { callRoll, type Report } from './roll.js';
+import { requestReports, type Report } from './membership.js';
 import type { Definition, Fleet } from './settings.js';
 import { checkLayout, mappingFault, redefine, stateOf, storedDefinition } from './streams.js';
-import { type Layout, placeOf } from './subjects.js';
+import { type Layout, streamOf } from './subjects.js';
 import { setupWarnings } from './warnings.js';
 
 export interface PartitionStatus {
@@ -29,31 +29,31 @@ const faultsOf = (reports: Report[]): string[] => [...new Set(reports.flatMap(({
 
 async function withRunning<Result>(
   { access, layout }: Fleet,
-  use: (link: Link, running: Definition) => Promise<Result>,
+  use: (connection: Connection, running: Definition) => Promise<Result>,
 ): Promise<Result> {
-  const link = await openLink(access);
+  const connection = await openConnection(access);
   try {
-    const running = await storedDefinition(link, layout);
+    const running = await storedDefinition(connection, layout);
     if (!running) {
-      const [fault] = faultsOf(await callRoll(link.nats, layout));
+      const [fault] = faultsOf(await requestReports(connection.nats, layout));
       const cause = fault ? `A worker cannot start it: ${fault}` : 'tustin fleet work starts it.';
       throw new Error(`The server has no fleet ${layout.name} yet. ${cause}`);
     }
     checkLayout(layout, running.layout);
-    return await use(link, running);
+    return await use(connection, running);
   } finally {
-    await link.nats.close();
+    await connection.nats.close();
   }
 }
 
 async function partitionStatus(
-  link: Link,
+  connection: Connection,
   layout: Layout,
   partition: number,
   reports: Report[],
 ): Promise<PartitionStatus> {
   const lastOf = (kind: 'in' | 'out'): Promise<number | null> =>
-    stateOf(link, placeOf(layout, kind, partition).stream).then(
+    stateOf(connection, streamOf(layout, kind, partition).stream).then(
       ({ last_seq }) => last_seq,
       () => null,
     );
@@ -66,23 +66,23 @@ async function partitionStatus(
 
 export function statusOf(fleet: Fleet): Promise<FleetStatus> {
   const { layout } = fleet;
-  return withRunning(fleet, async (link) => {
-    const reports = await callRoll(link.nats, layout);
+  return withRunning(fleet, async (connection) => {
+    const reports = await requestReports(connection.nats, layout);
     const partitions = await Promise.all(
-      range(layout.partitions).map((at) => partitionStatus(link, layout, at, reports)),
+      range(layout.partitions).map((at) => partitionStatus(connection, layout, at, reports)),
     );
-    const mapping = await mappingFault(link, layout);
+    const mapping = await mappingFault(connection, layout);
     return {
       partitions,
       faults: [...faultsOf(reports), ...(mapping ? [mapping] : [])],
-      warnings: partitions.some(({ lag }) => lag === null) ? [] : await setupWarnings(link, layout),
+      warnings: partitions.some(({ lag }) => lag === null) ? [] : await setupWarnings(connection, layout),
     };
   });
 }
 
 export const update = (fleet: Fleet): Promise<void> =>
-  withRunning(fleet, (link, running) =>
-    redefine(link, fleet, running).catch((cause: Error) =>
+  withRunning(fleet, (connection, running) =>
+    redefine(connection, fleet, running).catch((cause: Error) =>
       Promise.reject(new Error(withCure(cause.message), { cause })),
     ),
   );

@@ -69,7 +69,7 @@ function parse(text: string): { value: unknown; isJson: boolean } {
 }
 
 /** Some editors and libraries put a byte order mark before text. */
-const withoutMark = (bytes: Buffer): Buffer =>
+const withoutByteOrderMark = (bytes: Buffer): Buffer =>
   bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? bytes.subarray(3) : bytes;
 
 function filtered(
@@ -80,7 +80,7 @@ function filtered(
   if (given.length > LIMITS.lineBytes)
     throw new Error(`The message has ${given.length} bytes, and the limit is ${LIMITS.lineBytes}.`);
   if (!isUtf8(given)) throw new Error('The message is not text. Send a JSON number or object.');
-  const bytes = withoutMark(given);
+  const bytes = withoutByteOrderMark(given);
   const { value, isJson } = parse(bytes.toString());
   const stamp = (isRecord(value) ? value[STAMP] : undefined) ?? new Date(storedMs);
   const { output, rejected } = engine.next(subject, value, stamp);

@@ -2,16 +2,16 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
 import type { Access } from './access.js';
-import { ANSWER_MS, type Link, readSecret } from './connection.js';
+import { REQUEST_TIMEOUT_MS, type Connection, readSecret } from './connection.js';
 import { MqttCopies } from './mqtt.js';
-import { Fatal } from './patience.js';
+import { FatalError } from './retry.js';
 import { type Layout, ownSubject } from './subjects.js';
 
 /** It fails if it cannot tell. */
-export async function isCopyDelivered(link: Link, layout: Layout, access: Access): Promise<boolean> {
+export async function isCopyDelivered(connection: Connection, layout: Layout, access: Access): Promise<boolean> {
   const { connectAsync } = await import('mqtt').catch((cause: unknown) => {
     const cure = 'Install it beside Tustin, with --global if that is: npm install mqtt@5';
-    throw new Fatal(`The key mqtt needs the MQTT client. ${cure}`, { cause });
+    throw new FatalError(`The key mqtt needs the MQTT client. ${cure}`, { cause });
   });
   const id = `tustin-${randomBytes(8).toString('hex')}`;
   const subject = ownSubject(layout, `probe.${id}`);
@@ -19,19 +19,19 @@ export async function isCopyDelivered(link: Link, layout: Layout, access: Access
   const [ca, cert, key] = (['ca', 'cert', 'key'] as const).map((name) => readSecret(access, name));
   // The server takes a token as the password of any user. Credentials in the address go before these.
   const login = { username: access.user ?? (access.token && 'tustin'), password: access.password ?? access.token };
-  const options = { clientId: id, reconnectPeriod: 0, connectTimeout: ANSWER_MS, ca, cert, key, ...login };
+  const options = { clientId: id, reconnectPeriod: 0, connectTimeout: REQUEST_TIMEOUT_MS, ca, cert, key, ...login };
   const client = await connectAsync(access.mqtt!, options, false);
 
   // The client's own message follows the copy through the same stream, so a busy server is not taken for a broken one.
   const exchange = async (): Promise<boolean> => {
     const first = new Promise<string>((resolve) => client.once('message', (_, payload) => resolve(String(payload))));
     await client.subscribeAsync(topic, { qos: 1 });
-    await new MqttCopies(link, id, { areCopiesUseless: false }).send([{ sequence: 1, subject, data: 'copy' }]);
+    await new MqttCopies(connection, id, { areCopiesUseless: false }).send([{ sequence: 1, subject, data: 'copy' }]);
     await client.publishAsync(topic, 'control', { qos: 1 });
     return (await first) === 'copy';
   };
   const timeout = async (): Promise<never> => {
-    await setTimeout(ANSWER_MS, undefined, { ref: false });
+    await setTimeout(REQUEST_TIMEOUT_MS, undefined, { ref: false });
     throw new Error(`no message came on ${topic}`);
   };
   return Promise.race([exchange(), timeout()]).finally(() => client.end(true));

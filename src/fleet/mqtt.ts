@@ -3,7 +3,7 @@
 // connects, so a copy of each output goes into that. `MqttMonitor` checks that the copies arrive.
 import { JetStreamApiCodes, JetStreamApiError } from '@nats-io/jetstream';
 import { errors, headers } from '@nats-io/transport-node';
-import type { Link } from './connection.js';
+import type { Connection } from './connection.js';
 import type { Message, Output } from './messages.js';
 
 export const [MQTT_STREAM, MQTT_PREFIX] = ['$MQTT_msgs', '$MQTT.msgs.'];
@@ -14,16 +14,16 @@ export const [MQTT_STREAM, MQTT_PREFIX] = ['$MQTT_msgs', '$MQTT.msgs.'];
  */
 export const SENT_AT_QOS_1 = ['Nmqtt-Pub', '1'] as const;
 
-const isUnheard = ({ cause }: Error): boolean => cause instanceof errors.RequestError && cause.isNoResponders();
+const hasNoResponders = ({ cause }: Error): boolean => cause instanceof errors.RequestError && cause.isNoResponders();
 
 /** @param msgID By this, the server knows a copy that it has had from another worker. */
-export async function sendCopy({ manager }: Link, { subject, data }: Message, msgID: string): Promise<void> {
+export async function sendCopy({ manager }: Connection, { subject, data }: Message, msgID: string): Promise<void> {
   const marked = headers();
   marked.set(...SENT_AT_QOS_1);
   await manager.jetstream().publish(MQTT_PREFIX + subject, data, { msgID, headers: marked });
 }
 
-export async function isMqttInUse({ manager }: Link): Promise<boolean> {
+export async function isMqttInUse({ manager }: Connection): Promise<boolean> {
   try {
     return !!(await manager.streams.info(MQTT_STREAM));
   } catch (error) {
@@ -38,7 +38,7 @@ export class MqttCopies {
 
   /** @param source With a sequence number, it is a copy's id. */
   constructor(
-    private readonly link: Link,
+    private readonly connection: Connection,
     private readonly source: string,
     private readonly monitor: { readonly areCopiesUseless: boolean },
   ) {}
@@ -46,11 +46,12 @@ export class MqttCopies {
   /** Call it before the outputs are stored, so that a successor sends what is missing. It says whether it sent them. */
   async send([first, ...rest]: readonly Output[]): Promise<boolean> {
     if (this.monitor.areCopiesUseless) return false;
-    const copy = (output: Output): Promise<void> => sendCopy(this.link, output, `${this.source}.${output.sequence}`);
+    const copy = (output: Output): Promise<void> =>
+      sendCopy(this.connection, output, `${this.source}.${output.sequence}`);
     try {
       await copy(first);
     } catch (error) {
-      if (!isUnheard(error as Error) || (this.isKnown && (await isMqttInUse(this.link)))) throw error;
+      if (!hasNoResponders(error as Error) || (this.isKnown && (await isMqttInUse(this.connection)))) throw error;
       return (this.isKnown = false);
     }
     this.isKnown = true;

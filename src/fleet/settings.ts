@@ -7,7 +7,7 @@ import type { Recipe } from '../sensors/recipe.js';
 import { STAMP_UNITS } from '../sensors/stamps.js';
 import { type Access, ACCESS_KEYS, readAccess } from './access.js';
 import { type Method, openSensors } from './messages.js';
-import { type Layout, overlap, OWN } from './subjects.js';
+import { type Layout, overlap, SUBJECT_ROOT } from './subjects.js';
 
 /** What all the workers of a fleet must agree on. */
 export interface Definition {
@@ -32,7 +32,7 @@ function readSubject(fields: Fields, key: string, shape: RegExp, allowed: string
   const subject = fields.value(key, allowed, fallback);
   const isText = typeof subject === 'string' && subject.length <= LONGEST_SUBJECT;
   const fits = isText && shape.test(subject) && (shape === PLAIN || /[*>]/.test(subject));
-  if (fits && !overlap(`${subject}.>`, `${OWN}.>`) && !subject.startsWith('_INBOX')) return subject;
+  if (fits && !overlap(`${subject}.>`, `${SUBJECT_ROOT}.>`) && !subject.startsWith('_INBOX')) return subject;
   const isMqtt = isText && /[/+#]/.test(subject);
   throw invalid(key, subject, allowed, isMqtt ? "MQTT's / is a dot here, + is *, and # is >." : '');
 }

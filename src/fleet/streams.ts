@@ -10,16 +10,16 @@ import { quote } from '../base/error.js';
 import { duration } from '../base/text.js';
 import { canonicalJson } from '../cascade/snapshot.js';
 import { range } from '../math/numbers.js';
-import type { Link } from './connection.js';
+import type { Connection } from './connection.js';
 import { withCure } from './cures.js';
-import { Damage, Fatal } from './patience.js';
+import { ProbablyFatalError, FatalError } from './retry.js';
 import type { Definition } from './settings.js';
-import { type Layout, ownStream, ownSubject, placeOf, probeOf } from './subjects.js';
+import { type Layout, ownStream, ownSubject, streamOf, probeOf } from './subjects.js';
 
 const VERSION = 1;
 
 /** The server's codes for a stream that waiting will not make. Subjects may also be taken in a race. */
-const HOPELESS = Object.values({
+const PERMANENT_REFUSALS = Object.values({
   tooManyStreams: 10027,
   badConfiguration: 10052,
   subjectsTaken: 10065,
@@ -29,25 +29,28 @@ const HOPELESS = Object.values({
 
 type Config = Partial<StreamConfig> & { name: string };
 
-export const stateOf = async ({ manager }: Link, stream: string): Promise<StreamState> =>
+export const stateOf = async ({ manager }: Connection, stream: string): Promise<StreamState> =>
   (await manager.streams.info(stream)).state;
 
 /** The last message on a subject, and the end of its stream just before. */
 export async function lastOn(
-  link: Link,
+  connection: Connection,
   stream: string,
   subject: string,
 ): Promise<{ stored: StoredMsg | null; last: number }> {
   // nats-server 2.9.10 crashes if it is asked for a message of a stream that another worker is just making.
-  const { last_seq: last } = await stateOf(link, stream);
-  return { last, stored: last > 0 ? await link.manager.streams.getMessage(stream, { last_by_subj: subject }) : null };
+  const { last_seq: last } = await stateOf(connection, stream);
+  return {
+    last,
+    stored: last > 0 ? await connection.manager.streams.getMessage(stream, { last_by_subj: subject }) : null,
+  };
 }
 
 function partitionStreams({ layout, keepSeconds }: Definition): Config[] {
   const max_age = Math.round(keepSeconds * 1000) * 1e6;
   return range(layout.partitions).flatMap((partition) =>
     (['in', 'out', 'state'] as const).map((kind) => {
-      const { stream, prefix } = placeOf(layout, kind, partition);
+      const { stream, prefix } = streamOf(layout, kind, partition);
       // Subscribers hear only what the stream has taken, and so nothing from a worker that is fenced off.
       const republish = kind === 'out' ? { src: `${prefix}*.>`, dest: '{{wildcard(1)}}.>' } : undefined;
       // With 0, the server takes the least of two minutes, max_age and its own limit.
@@ -57,55 +60,62 @@ function partitionStreams({ layout, keepSeconds }: Definition): Config[] {
   );
 }
 
-async function streamNames({ manager }: Link): Promise<Set<string>> {
+async function streamNames({ manager }: Connection): Promise<Set<string>> {
   const names = new Set<string>();
   for await (const name of manager.streams.names()) names.add(name);
   return names;
 }
 
 /** This comes before the definition is stored, while the number of partitions can still be changed. */
-async function checkStreamLimit(link: Link, configs: Config[]): Promise<void> {
-  const { max_streams: limit } = (await link.manager.getAccountInfo()).limits;
-  const { size } = new Set([...(await streamNames(link)), ...configs.map(({ name }) => name)]);
+async function checkStreamLimit(connection: Connection, configs: Config[]): Promise<void> {
+  const { max_streams: limit } = (await connection.manager.getAccountInfo()).limits;
+  const { size } = new Set([...(await streamNames(connection)), ...configs.map(({ name }) => name)]);
   if (limit <= 0 || size <= limit) return;
   const problem = `The fleet needs ${configs.length} streams, three for each partition and one more`;
-  throw new Fatal(`${problem}. Raise the account's max_streams from ${limit} to ${size}, or use fewer partitions.`);
+  throw new FatalError(
+    `${problem}. Raise the account's max_streams from ${limit} to ${size}, or use fewer partitions.`,
+  );
 }
 
-async function addMissing(link: Link, configs: Config[]): Promise<void> {
-  const present = await streamNames(link);
+async function addMissing(connection: Connection, configs: Config[]): Promise<void> {
+  const present = await streamNames(connection);
   for (const config of configs.filter(({ name }) => !present.has(name))) {
-    await link.manager.streams.add(config).catch((error: Error) => {
-      const isHopeless = error instanceof JetStreamApiError && HOPELESS.includes(error.code);
-      throw new (isHopeless ? Damage : Error)(withCure(`The stream ${config.name} cannot be made: ${error.message}`));
+    await connection.manager.streams.add(config).catch((error: Error) => {
+      const isPermanent = error instanceof JetStreamApiError && PERMANENT_REFUSALS.includes(error.code);
+      throw new (isPermanent ? ProbablyFatalError : Error)(
+        withCure(`The stream ${config.name} cannot be made: ${error.message}`),
+      );
     });
   }
 }
 
 /** That of the running fleet, if it has ever been started. */
-export async function storedDefinition(link: Link, layout: Layout): Promise<Definition | undefined> {
-  const { stored } = await lastOn(link, ownStream(layout), ownSubject(layout, 'definition')).catch((error: unknown) => {
-    if (error instanceof JetStreamApiError && error.code === JetStreamApiCodes.StreamNotFound) return { stored: null };
-    const { cause, message } = error as Error;
-    const isDisabled =
-      cause instanceof JetStreamApiError && cause.code === JetStreamApiCodes.JetStreamNotEnabledForAccount;
-    throw isDisabled ? new Damage(withCure(message)) : error;
-  });
+export async function storedDefinition(connection: Connection, layout: Layout): Promise<Definition | undefined> {
+  const { stored } = await lastOn(connection, ownStream(layout), ownSubject(layout, 'definition')).catch(
+    (error: unknown) => {
+      if (error instanceof JetStreamApiError && error.code === JetStreamApiCodes.StreamNotFound)
+        return { stored: null };
+      const { cause, message } = error as Error;
+      const isDisabled =
+        cause instanceof JetStreamApiError && cause.code === JetStreamApiCodes.JetStreamNotEnabledForAccount;
+      throw isDisabled ? new ProbablyFatalError(withCure(message)) : error;
+    },
+  );
   if (!stored) return undefined;
   const { version, ...definition } = stored.json<Definition & { version: number }>();
-  if (version !== VERSION) throw new Fatal(`The fleet ${layout.name} was made by a later release of Tustin.`);
+  if (version !== VERSION) throw new FatalError(`The fleet ${layout.name} was made by a later release of Tustin.`);
   return definition;
 }
 
 async function storeDefinition(
-  link: Link,
+  connection: Connection,
   { layout, method, keepSeconds }: Definition,
   isFirst: boolean,
 ): Promise<void> {
   const text = JSON.stringify({ version: VERSION, layout, method, keepSeconds });
   const options = isFirst ? { expect: { lastSequence: 0 } } : {};
-  await link.quota.within(text.length, () =>
-    link.manager.jetstream().publish(ownSubject(layout, 'definition'), text, options),
+  await connection.quota.within(text.length, () =>
+    connection.manager.jetstream().publish(ownSubject(layout, 'definition'), text, options),
   );
 }
 
@@ -113,7 +123,7 @@ export function checkLayout(own: Layout, running: Layout): void {
   const key = (Object.keys(own) as (keyof Layout)[]).find((one) => own[one] !== running[one]);
   if (!key) return;
   const problem = `The fleet ${own.name} runs with ${key} ${quote(running[key])}, and this file has ${quote(own[key])}.`;
-  throw new Fatal(`${problem} That cannot change: correct the file, or start a fleet with another name.`);
+  throw new FatalError(`${problem} That cannot change: correct the file, or start a fleet with another name.`);
 }
 
 const changeable = ({ method, keepSeconds }: Definition): Record<string, unknown> => ({ ...method, keep: keepSeconds });
@@ -130,11 +140,11 @@ function checkDefinition(own: Definition, running: Definition): void {
   if (!key) return;
   const value = key === 'keep' ? duration(running.keepSeconds) : JSON.stringify(changeable(running)[key]);
   const cure = "Use the fleet's file, or make this one the fleet's with tustin fleet update.";
-  throw new Fatal(`The fleet ${own.layout.name} runs with another ${key}: ${value}. ${cure}`);
+  throw new FatalError(`The fleet ${own.layout.name} runs with another ${key}: ${value}. ${cure}`);
 }
 
 /** What to say if the server lacks this fleet's mapping. */
-export async function mappingFault({ nats }: Link, layout: Layout): Promise<string | undefined> {
+export async function mappingFault({ nats }: Connection, layout: Layout): Promise<string | undefined> {
   const [from, to] = probeOf(layout);
   const heard = nats.subscribe(to, { callback: () => undefined });
   nats.publish(from);
@@ -146,28 +156,28 @@ export async function mappingFault({ nats }: Link, layout: Layout): Promise<stri
 }
 
 /** Makes whatever is missing. The first worker's file defines the fleet. */
-export async function prepareFleet(link: Link, own: Definition): Promise<void> {
+export async function prepareFleet(connection: Connection, own: Definition): Promise<void> {
   const { layout } = own;
-  const running = await storedDefinition(link, layout);
+  const running = await storedDefinition(connection, layout);
   if (running) checkDefinition(own, running);
   else {
-    const fault = await mappingFault(link, layout);
-    if (fault) throw new Fatal(fault);
+    const fault = await mappingFault(connection, layout);
+    if (fault) throw new FatalError(fault);
     const subjects = [ownSubject(layout, 'definition')];
-    const home = { name: ownStream(layout), subjects, num_replicas: layout.replicas, max_msgs: 1 };
-    await checkStreamLimit(link, [home, ...partitionStreams(own)]);
-    await addMissing(link, [home]);
+    const definitionStream = { name: ownStream(layout), subjects, num_replicas: layout.replicas, max_msgs: 1 };
+    await checkStreamLimit(connection, [definitionStream, ...partitionStreams(own)]);
+    await addMissing(connection, [definitionStream]);
     // If another worker was first, this fails, and the next try compares with that one's.
-    await storeDefinition(link, own, true);
+    await storeDefinition(connection, own, true);
   }
-  await addMissing(link, partitionStreams(own));
+  await addMissing(connection, partitionStreams(own));
 }
 
 /** Makes this the definition. Workers that have another leave. */
-export async function redefine(link: Link, own: Definition, running: Definition): Promise<void> {
+export async function redefine(connection: Connection, own: Definition, running: Definition): Promise<void> {
   if (own.keepSeconds !== running.keepSeconds) {
     for (const { name, max_age, duplicate_window } of partitionStreams(own))
-      if (max_age) await link.manager.streams.update(name, { max_age, duplicate_window });
+      if (max_age) await connection.manager.streams.update(name, { max_age, duplicate_window });
   }
-  await storeDefinition(link, own, false);
+  await storeDefinition(connection, own, false);
 }

@@ -12,22 +12,22 @@ export interface Layout {
 }
 
 /** The first token of every subject that is a fleet's own. */
-export const OWN = '_TUSTIN';
+export const SUBJECT_ROOT = '_TUSTIN';
 
 /** Each partition has a stream of each kind. */
-export type Kind = 'in' | 'out' | 'state';
+export type StreamKind = 'in' | 'out' | 'state';
 
-export const ownSubject = ({ name }: Layout, rest: string): string => `${OWN}.${name}.${rest}`;
+export const ownSubject = ({ name }: Layout, rest: string): string => `${SUBJECT_ROOT}.${name}.${rest}`;
 
 export const ownStream = ({ name }: Layout): string => `tustin_${name}`;
 
 /** A stream, and what its subjects begin with. */
-export interface Place {
+export interface PartitionStream {
   readonly stream: string;
   readonly prefix: string;
 }
 
-export const placeOf = (layout: Layout, kind: Kind, partition: number): Place => ({
+export const streamOf = (layout: Layout, kind: StreamKind, partition: number): PartitionStream => ({
   stream: `${ownStream(layout)}_${kind}_${partition}`,
   prefix: ownSubject(layout, `${kind}.${partition}.`),
 });

@@ -1,44 +1,44 @@
 // One member of a fleet. It works on its share of the partitions.
 import { randomBytes } from 'node:crypto';
 import { hostname } from 'node:os';
-import { Partition, type Workplace } from './partition.js';
-import { BEAT_MS, type Report, Roll } from './roll.js';
-import { type Member, share } from './shares.js';
+import { Partition, type WorkerContext } from './partition.js';
+import { HEARTBEAT_MS, type Report, Membership } from './membership.js';
+import { type Member, assignPartitions } from './assignment.js';
 
 export class Worker {
   private readonly id = `${hostname()}-${process.pid}-${randomBytes(2).toString('hex')}`;
   private readonly partitions = new Map<number, { partition: Partition; ended: Promise<void> }>();
-  private readonly beats = setInterval(() => this.beat(), BEAT_MS);
-  private readonly roll: Roll;
+  private readonly heartbeatTimer = setInterval(() => this.heartbeat(), HEARTBEAT_MS);
+  private readonly membership: Membership;
   private isLeaving = false;
-  private told = '';
+  private lastLogged = '';
 
   constructor(
-    private readonly workplace: Workplace,
+    private readonly context: WorkerContext,
     private readonly tell: (text: string) => void,
     private readonly onFault: (fault: Error) => void,
   ) {
-    const { link, definition } = workplace;
-    this.roll = new Roll(
-      link.nats,
+    const { connection, definition } = context;
+    this.membership = new Membership(
+      connection.nats,
       definition.layout,
       () => this.describe(),
       () => this.rebalance(),
     );
-    this.roll.beat();
+    this.membership.heartbeat();
   }
 
   /** Hands its partitions over. */
   async leave(): Promise<void> {
     this.isLeaving = true;
-    this.beat();
+    this.heartbeat();
     for (const { partition } of this.partitions.values()) partition.stop();
     await Promise.all(Array.from(this.partitions.values(), ({ ended }) => ended));
-    clearInterval(this.beats);
+    clearInterval(this.heartbeatTimer);
   }
 
   report(): Report {
-    const heldUp = Array.from(this.partitions, ([index, { partition }]) => [index, partition.trouble] as const);
+    const heldUp = Array.from(this.partitions, ([index, { partition }]) => [index, partition.failure] as const);
     return { ...this.describe(), heldUp: Object.fromEntries(heldUp) };
   }
 
@@ -48,32 +48,32 @@ export class Worker {
     return { id: this.id, held, working, isLeaving: this.isLeaving };
   }
 
-  private beat(): void {
+  private heartbeat(): void {
     this.rebalance();
-    this.roll.beat();
+    this.membership.heartbeat();
     const { held, working, isLeaving } = this.describe();
-    const text = `${this.id} has ${held.length} of ${this.workplace.definition.layout.partitions} partitions.`;
-    if (isLeaving || held.length > working.length || text === this.told || !this.roll.members()) return;
-    this.tell((this.told = text));
+    const text = `${this.id} has ${held.length} of ${this.context.definition.layout.partitions} partitions.`;
+    if (isLeaving || held.length > working.length || text === this.lastLogged || !this.membership.members()) return;
+    this.tell((this.lastLogged = text));
   }
 
   private rebalance(): void {
-    const members = this.roll.members();
+    const members = this.membership.members();
     if (!members) return;
-    const due = share(members, this.workplace.definition.layout.partitions).get(this.id) ?? [];
-    for (const [index, { partition }] of this.partitions) if (!due.includes(index)) partition.stop();
-    const free = due.filter((index) => !members.some(({ held }) => held.includes(index)));
+    const assigned = assignPartitions(members, this.context.definition.layout.partitions).get(this.id) ?? [];
+    for (const [index, { partition }] of this.partitions) if (!assigned.includes(index)) partition.stop();
+    const free = assigned.filter((index) => !members.some(({ held }) => held.includes(index)));
     for (const index of free) {
-      const partition = new Partition(this.workplace, index);
+      const partition = new Partition(this.context, index);
       const ended = partition
         .run()
         .catch(this.onFault)
         .finally(() => {
           this.partitions.delete(index);
-          this.roll.beat();
+          this.membership.heartbeat();
         });
       this.partitions.set(index, { partition, ended });
     }
-    if (free.length > 0) this.roll.beat();
+    if (free.length > 0) this.membership.heartbeat();
   }
 }

@@ -6,7 +6,7 @@ import { createSensors } from 'tustin';
 import { decodeCheckpoint, encodeCheckpoint } from '../../dist/src/fleet/checkpoint.js';
 import { answer, openSensors } from '../../dist/src/fleet/messages.js';
 import { readFleet } from '../../dist/src/fleet/settings.js';
-import { share } from '../../dist/src/fleet/shares.js';
+import { assignPartitions } from '../../dist/src/fleet/assignment.js';
 import { sandbox } from '../support/command.js';
 import { DOUBLE, START_MS, TOTAL } from '../support/sensors.js';
 
@@ -175,13 +175,13 @@ test('shares are even and whole, and only a newcomer gains when it comes', () =>
   fc.assert(
     fc.property(fc.array(member, { maxLength: 14 }), (others) => {
       const members = [{ held: [] }, ...others].map((one, at) => ({ ...one, id: `w${at}` }));
-      const shares = share(members, 12);
+      const shares = assignPartitions(members, 12);
       const sizes = [...shares.values()].map(({ length }) => length);
       expect([...shares.values()].flat().sort((a, b) => a - b)).toEqual([...Array(12).keys()]);
       expect(Math.max(...sizes) - Math.min(...sizes)).toBeLessThanOrEqual(1);
-      expect(Object.fromEntries(share(members.toReversed(), 12))).toEqual(Object.fromEntries(shares));
+      expect(Object.fromEntries(assignPartitions(members.toReversed(), 12))).toEqual(Object.fromEntries(shares));
       const settled = [...shares].map(([id, held]) => ({ id, held }));
-      const later = share([...settled, { id: 'new', held: [] }], 12);
+      const later = assignPartitions([...settled, { id: 'new', held: [] }], 12);
       for (const { id, held } of settled) expect(held).toEqual(expect.arrayContaining(later.get(id)));
     }),
   );

@@ -16,7 +16,7 @@ function readFile(file: string): Fleet {
 }
 
 /** The client is optional, so that nobody else has to install it. */
-function needingClient(error: unknown): never {
+function explainMissingClient(error: unknown): never {
   if (!codeOf(error)?.endsWith('MODULE_NOT_FOUND')) throw error;
   const install = 'npm install @nats-io/transport-node@3.3 @nats-io/jetstream@3.3';
   throw new Error(`A fleet needs the NATS client. Install it beside Tustin, with --global if that is: ${install}`);
@@ -28,7 +28,7 @@ export function config(file: string): void {
 
 export async function work(file: string, { acceptLoss = false }: { acceptLoss?: boolean }): Promise<void> {
   const fleet = readFile(file);
-  const worker = await import('../../fleet/work.js').catch(needingClient);
+  const worker = await import('../../fleet/work.js').catch(explainMissingClient);
   const stopping = new AbortController();
   // The first signal hands the partitions over. A second ends the process at once.
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'])
@@ -67,7 +67,7 @@ function partitionFaults(partitions: PartitionStatus[]): string[] {
 
 export async function status(file: string, { json }: { json?: boolean }): Promise<void> {
   const fleet = readFile(file);
-  const report = await (await import('../../fleet/manage.js').catch(needingClient)).statusOf(fleet);
+  const report = await (await import('../../fleet/manage.js').catch(explainMissingClient)).statusOf(fleet);
   const { partitions } = report;
   console.log(json ? JSON.stringify({ name: fleet.layout.name, partitions }, null, 2) : table(partitions));
   for (const text of report.warnings) tell(`warning: ${text}`);
@@ -77,6 +77,6 @@ export async function status(file: string, { json }: { json?: boolean }): Promis
 
 export async function update(file: string): Promise<void> {
   const fleet = readFile(file);
-  await (await import('../../fleet/manage.js').catch(needingClient)).update(fleet);
+  await (await import('../../fleet/manage.js').catch(explainMissingClient)).update(fleet);
   tell(`The fleet ${fleet.layout.name} now follows this file. Start its workers anew with it.`);
 }

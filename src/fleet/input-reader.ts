@@ -1,13 +1,13 @@
 // Reads a partition's input in order, a batch at a time.
 import { AckPolicy, DeliverPolicy } from '@nats-io/jetstream';
 import { createInbox, type Msg } from '@nats-io/transport-node';
-import { ANSWER_MS, type Link } from './connection.js';
+import { REQUEST_TIMEOUT_MS, type Connection } from './connection.js';
 import type { Input } from './messages.js';
-import { Damage } from './patience.js';
+import { ProbablyFatalError } from './retry.js';
 import { stateOf } from './streams.js';
-import type { Place } from './subjects.js';
+import type { PartitionStream } from './subjects.js';
 
-export const BATCH = 1000;
+export const BATCH_MESSAGES = 1000;
 const BATCH_BYTES = 2 ** 18;
 const WAIT_MS = 2000;
 const NS_PER_MS = 1e6;
@@ -31,14 +31,14 @@ interface Consumer {
 }
 
 /** Its consumer keeps no place and takes no acknowledgements: where to go on is the caller's business. */
-export class Feed {
+export class InputReader {
   private consumer: Consumer | undefined;
   private isNextLarge = false;
   private latest: Input | undefined;
 
   constructor(
-    private readonly link: Link,
-    private readonly place: Place,
+    private readonly connection: Connection,
+    private readonly source: PartitionStream,
     private readonly warn: (text: string) => void,
   ) {}
 
@@ -46,8 +46,8 @@ export class Feed {
   async read(next: number, signal: AbortSignal): Promise<Batch> {
     if (this.consumer?.next !== next) {
       this.close();
-      const { first_seq: first, last_seq: last } = await stateOf(this.link, this.place.stream);
-      if (last < next - 1) throw new Damage(`The stream ${this.place.stream} has lost its end.`);
+      const { first_seq: first, last_seq: last } = await stateOf(this.connection, this.source.stream);
+      if (last < next - 1) throw new ProbablyFatalError(`The stream ${this.source.stream} has lost its end.`);
       await this.checkLatest();
       if (first > next) return { first, inputs: [] };
       this.consumer = await this.open(next);
@@ -69,7 +69,7 @@ export class Feed {
         break;
       }
       const storedMs = Number(tokens[at + 2].slice(0, -6));
-      inputs.push({ sequence, subject: subject.slice(this.place.prefix.length), data, storedMs });
+      inputs.push({ sequence, subject: subject.slice(this.source.prefix.length), data, storedMs });
     }
     const first = inputs[0]?.sequence ?? next;
     consumer.next = first + inputs.length;
@@ -78,22 +78,23 @@ export class Feed {
   }
 
   close(): void {
-    if (this.consumer) this.link.manager.consumers.delete(this.place.stream, this.consumer.name).catch(() => undefined);
+    if (this.consumer)
+      this.connection.manager.consumers.delete(this.source.stream, this.consumer.name).catch(() => undefined);
     this.consumer = undefined;
   }
 
   /** A replica that has diverged, or a stream that has lost its end and filled again, uses numbers a second time. */
   private async checkLatest(): Promise<void> {
     if (!this.latest) return;
-    const [{ stream }, { sequence, storedMs }] = [this.place, this.latest];
-    const stored = await this.link.manager.streams.getMessage(stream, { seq: sequence });
+    const [{ stream }, { sequence, storedMs }] = [this.source, this.latest];
+    const stored = await this.connection.manager.streams.getMessage(stream, { seq: sequence });
     if (!stored || stored.time.getTime() === storedMs) return;
     const problem = `The server now has another message ${sequence} in ${stream} than it gave before`;
-    this.warn(`${problem}, so it has lost readings, and those that it stored in their place get no output.`);
+    this.warn(`${problem}, so it has lost readings, and those that it stored in their source get no output.`);
   }
 
   private async open(next: number): Promise<Consumer> {
-    const { name, config } = await this.link.manager.consumers.add(this.place.stream, {
+    const { name, config } = await this.connection.manager.consumers.add(this.source.stream, {
       ack_policy: AckPolicy.None,
       deliver_policy: DeliverPolicy.StartSequence,
       opt_start_seq: next,
@@ -102,12 +103,12 @@ export class Feed {
       num_replicas: 1,
     });
     // The server gives the consumer its max_request_batch, if it has one.
-    return { name, batch: Math.min(BATCH, config.max_batch || BATCH), next, delivered: 0 };
+    return { name, batch: Math.min(BATCH_MESSAGES, config.max_batch || BATCH_MESSAGES), next, delivered: 0 };
   }
 
   /** The client's own fetch cannot limit both count and size, and waits for a full batch. This takes what there is. */
   private pull({ name, batch }: Consumer, signal: AbortSignal): Promise<Msg[]> {
-    const { nats } = this.link;
+    const { nats } = this.connection;
     const size = this.isNextLarge ? { batch: 1 } : { batch, max_bytes: BATCH_BYTES };
     this.isNextLarge = false;
     return new Promise((resolve, reject) => {
@@ -134,10 +135,13 @@ export class Feed {
           );
         },
       });
-      const timer = setTimeout(() => end(new Error('The server has fallen silent')), WAIT_MS + ANSWER_MS).unref();
+      const timer = setTimeout(
+        () => end(new Error('The server has fallen silent')),
+        WAIT_MS + REQUEST_TIMEOUT_MS,
+      ).unref();
       signal.addEventListener('abort', stop);
       const request = JSON.stringify({ ...size, no_wait: true, expires: WAIT_MS * NS_PER_MS });
-      nats.publish(`$JS.API.CONSUMER.MSG.NEXT.${this.place.stream}.${name}`, request, {
+      nats.publish(`$JS.API.CONSUMER.MSG.NEXT.${this.source.stream}.${name}`, request, {
         reply: inbox.getSubject(),
       });
       if (signal.aborted) stop();

@@ -14,7 +14,7 @@ export interface Member {
  * The partitions that each worker should have: as even as can be, with as few moves as can be. Every worker works this
  * out for itself, and all get the same once they have heard the same.
  */
-export function share(members: readonly Member[], partitions: number): Map<string, number[]> {
+export function assignPartitions(members: readonly Member[], partitions: number): Map<string, number[]> {
   // Those that have most get the shares that are one larger.
   const staying = members
     .filter(({ isLeaving }) => !isLeaving)

@@ -1,24 +1,24 @@
 // Keeps a partition's latest checkpoint in a stream, in pieces that fit into a message.
-import type { Link } from './connection.js';
+import type { Connection } from './connection.js';
 import { lastOn } from './streams.js';
-import type { Place } from './subjects.js';
+import type { PartitionStream } from './subjects.js';
 
 const PIECE_BYTES = 2 ** 19;
 
 /** The pieces lie in a row, and an `end` after them says where they start. Until that is there, the one before counts. */
-export class Shelf {
+export class CheckpointStore {
   /** The stream's last message, as far as this worker knows. If another has written since, it may not. */
   private last = 0;
 
   constructor(
-    private readonly link: Link,
-    private readonly place: Place,
+    private readonly connection: Connection,
+    private readonly target: PartitionStream,
   ) {}
 
-  async take(): Promise<Buffer | undefined> {
-    const { stream, prefix } = this.place;
-    const { streams } = this.link.manager;
-    const { stored: end, last } = await lastOn(this.link, stream, `${prefix}end`);
+  async load(): Promise<Buffer | undefined> {
+    const { stream, prefix } = this.target;
+    const { streams } = this.connection.manager;
+    const { stored: end, last } = await lastOn(this.connection, stream, `${prefix}end`);
     this.last = last;
     if (!end) return undefined;
     const pieces: Uint8Array[] = [];
@@ -30,18 +30,18 @@ export class Shelf {
     return Buffer.concat(pieces);
   }
 
-  async put(bytes: Buffer): Promise<void> {
+  async save(bytes: Buffer): Promise<void> {
     const first = this.last + 1;
-    await this.link.quota.within(bytes.length, async () => {
+    await this.connection.quota.within(bytes.length, async () => {
       for (let at = 0; at < bytes.length; at += PIECE_BYTES)
         await this.append('piece', bytes.subarray(at, at + PIECE_BYTES));
       await this.append('end', JSON.stringify({ first }));
     });
-    if (first > 1) await this.link.manager.streams.purge(this.place.stream, { seq: first });
+    if (first > 1) await this.connection.manager.streams.purge(this.target.stream, { seq: first });
   }
 
   private async append(kind: string, data: Uint8Array | string): Promise<void> {
     const expect = { lastSequence: this.last };
-    this.last = (await this.link.manager.jetstream().publish(this.place.prefix + kind, data, { expect })).seq;
+    this.last = (await this.connection.manager.jetstream().publish(this.target.prefix + kind, data, { expect })).seq;
   }
 }
