@@ -1,9 +1,9 @@
-// Where the servers are, and how to get in. No message here quotes a value, since any of them may hold a secret.
+// The servers' addresses and the credentials. No message here quotes a value, since any of them may hold a secret.
 import { resolve } from 'node:path';
 import { TustinError } from '../base/error.js';
 import type { Fields } from '../base/fields.js';
 
-/** Each key, and the variable that stands in for it, as the `nats` command calls it. */
+/** For each key, the environment variable that gives its default. The names are those of the `nats` command. */
 const VARIABLES = {
   server: 'NATS_URL',
   user: 'NATS_USER',
@@ -38,7 +38,7 @@ function readServer(text: string): { url: URL; user: string; password: string } 
     if (['nats:', 'tls:'].includes(url.protocol) && url.hostname && /^\/?$/.test(url.pathname + url.search + url.hash))
       return { url, user: decodeURIComponent(url.username), password: decodeURIComponent(url.password) };
   } catch {
-    // Its own message has the text in it.
+    // The parser's error quotes the address, which may hold a password.
   }
   throw refusal('server', 'must be like "nats://host:4222" or "tls://host:4222", or a list of such.');
 }

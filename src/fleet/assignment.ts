@@ -1,21 +1,21 @@
 import { range } from '../math/numbers.js';
 
-/** What a worker says of itself. */
+/** The content of a worker's heartbeat. */
 export interface Member {
   readonly id: string;
-  /** The partitions that are its own, also while it takes them up or hands them over. */
+  /** The worker's partitions, including those that it is still loading or is handing over. */
   readonly held: readonly number[];
-  /** Those that it is reading. */
+  /** The partitions whose input the worker is reading. */
   readonly working: readonly number[];
   readonly isLeaving?: boolean;
 }
 
 /**
  * The partitions that each worker should have: as even as can be, with as few moves as can be. Every worker works this
- * out for itself, and all get the same once they have heard the same.
+ * out for itself, and all get the same once they have the same heartbeats.
  */
 export function assignPartitions(members: readonly Member[], partitions: number): Map<string, number[]> {
-  // Those that have most get the shares that are one larger.
+  // If the partitions do not divide evenly, the workers that hold most get the extra ones.
   const staying = members
     .filter(({ isLeaving }) => !isLeaving)
     .sort((a, b) => b.held.length - a.held.length || (a.id < b.id ? -1 : 1));

@@ -5,9 +5,12 @@ import type { PartitionStream } from './subjects.js';
 
 const PIECE_BYTES = 2 ** 19;
 
-/** The pieces lie in a row, and an `end` after them says where they start. Until that is there, the one before counts. */
+/**
+ * The pieces are consecutive messages, and an `end` message after them says where they start. Until that is stored, the
+ * previous checkpoint counts.
+ */
 export class CheckpointStore {
-  /** The stream's last message, as far as this worker knows. If another has written since, it may not. */
+  /** The stream's last message, as far as this worker knows. If another worker has written since, a save fails. */
   private last = 0;
 
   constructor(

@@ -1,4 +1,4 @@
-// A partition's state, as it is stored: lines of JSON. The first says what it is, and the others are snapshots.
+// A partition's state, as it is stored: lines of JSON. The first line is a header, and the others are snapshots.
 import { setImmediate } from 'node:timers/promises';
 import type { SensorEngine } from '../sensors/engine.js';
 import { type Method, openSensors } from './messages.js';
@@ -8,7 +8,7 @@ const FORMAT = 'tustin-fleet-checkpoint';
 const VERSION = 1;
 
 export interface Progress {
-  /** Of the last input that the sensors have had, and so of the last output too. */
+  /** The sequence number of the last input that the engine has had, which is also that of the last output. */
   sequence: number;
   method: Method;
   engine: SensorEngine;

@@ -14,12 +14,12 @@ export interface Connection {
 /** How long the server may take to answer. */
 export const REQUEST_TIMEOUT_MS = 4000;
 
-/** The server's default. An output can be many times as long as its input. */
+/** The default of the server's max_payload. An output can be many times as long as its input. */
 const LEAST_PAYLOAD = 2 ** 20;
 
 export const isBefore210 = ({ nats }: Connection): boolean => /^2\.\d\./.test(nats.info?.version ?? '');
 
-/** Without the path, in case that the secret itself was given in its place. */
+/** The error leaves out the path, since the secret itself may have been given in its place. */
 export function readSecret(access: Access, key: 'creds' | 'ca' | 'cert' | 'key'): string | undefined {
   try {
     return access[key] && readFileSync(access[key], 'utf8');
@@ -36,7 +36,7 @@ function explained(error: Error, { servers }: Access): Error {
   return new FatalError(`${text} Check ca, cert and key, or creds.`);
 }
 
-/** Once it is made, it comes back after any outage. */
+/** Once the connection is made, the client reconnects after any outage. */
 export async function openConnection(access: Access): Promise<Connection> {
   const { servers, user, password, token, needsTls } = access;
   const [creds, ca, cert, key] = (['creds', 'ca', 'cert', 'key'] as const).map((name) => readSecret(access, name));

@@ -1,4 +1,5 @@
-// What the operator can do about a refusal of the server. Its words are matched, since several share one code.
+// What the operator can do about a refusal of the server. Refusals are matched by their text, since several
+// share one code.
 
 const CURES: [refusal: RegExp, cure: string][] = [
   [/not enabled for account/i, "Give the workers' account `jetstream: enabled` in the server's configuration."],
@@ -19,7 +20,7 @@ const CURES: [refusal: RegExp, cure: string][] = [
 
 export const cureFor = (refusal: string): string | undefined => CURES.find(([words]) => words.test(refusal))?.[1];
 
-/** As whole sentences, with the cure once. */
+/** The refusal as a sentence, followed by its cure unless it already has that. */
 export function withCure(refusal: string): string {
   const cure = cureFor(refusal);
   return `${refusal.replace(/\.$/, '')}.${cure && !refusal.includes(cure) ? ` ${cure}` : ''}`;

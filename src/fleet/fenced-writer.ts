@@ -31,16 +31,16 @@ export class FencedWriter {
   }
 
   /**
-   * It may be called again after it has failed. It returns false if the stream lacks messages from before these.
+   * A failed write may be retried. Returns false if the stream lacks messages from before these.
    *
-   * @param outputs In a row.
+   * @param outputs With consecutive sequence numbers.
    */
   async write(outputs: readonly Output[]): Promise<boolean> {
     const wasInDoubt = this.isInDoubt;
     if (wasInDoubt) await this.refresh();
     const due = outputs.filter(({ sequence }) => sequence > this.last);
     if (due.length > 0 && due[0].sequence > this.last + 1) return false;
-    // After a failure one goes alone: its refusal gives the cause, and those behind it would only be out of order.
+    // After a failure one message goes alone: its refusal gives the cause, and any behind it would be out of order.
     if (wasInDoubt) await this.append(due.splice(0, 1));
     await this.append(due);
     return true;

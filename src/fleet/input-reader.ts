@@ -12,13 +12,13 @@ const BATCH_BYTES = 2 ** 18;
 const WAIT_MS = 2000;
 const NS_PER_MS = 1e6;
 
-/** The server forgets a consumer that has not been asked for so long. */
+/** The server deletes a consumer that has had no request for this long. */
 const IDLE_MS = 30_000;
 
 export interface Batch {
   /** The messages before this one are no longer in the stream. */
   readonly first: number;
-  /** In a row, from `first` on. There are none if none came for a while. */
+  /** Consecutive messages from `first` on. The list is empty if the wait for one timed out. */
   readonly inputs: readonly Input[];
 }
 
@@ -30,7 +30,7 @@ interface Consumer {
   delivered: number;
 }
 
-/** Its consumer keeps no place and takes no acknowledgements: where to go on is the caller's business. */
+/** Reads through an ephemeral consumer with no acknowledgements. The caller keeps track of the position. */
 export class InputReader {
   private consumer: Consumer | undefined;
   private isNextLarge = false;
@@ -42,7 +42,7 @@ export class InputReader {
     private readonly warn: (text: string) => void,
   ) {}
 
-  /** It may be called again after it has failed. */
+  /** Reads from sequence number `next` on. A failed read may be retried. */
   async read(next: number, signal: AbortSignal): Promise<Batch> {
     if (this.consumer?.next !== next) {
       this.close();

@@ -1,4 +1,4 @@
-// Looking at a running fleet, and changing it.
+// The status and update commands, which act on a running fleet.
 import { range } from '../math/numbers.js';
 import { type Connection, openConnection } from './connection.js';
 import { withCure } from './cures.js';
@@ -11,9 +11,9 @@ import { setupWarnings } from './warnings.js';
 export interface PartitionStatus {
   partition: number;
   worker: string | null;
-  /** Why its worker cannot go on. */
+  /** Why the partition's worker cannot go on. */
   heldUp: string | null;
-  /** Messages that are out, and those that wait. They are null if the streams do not answer. */
+  /** The counts of processed and of waiting messages. They are null if the streams do not answer. */
   done: number | null;
   lag: number | null;
 }

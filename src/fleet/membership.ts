@@ -1,4 +1,5 @@
-// Who is in the fleet. It only decides who works: if two think that a partition is theirs, the outlet keeps it right.
+// Which workers are in the fleet, known from their heartbeats. Membership only spreads the work: if two workers hold
+// one partition, `FencedWriter` keeps its output right.
 import { setTimeout } from 'node:timers/promises';
 import { createInbox, type Msg, type NatsConnection } from '@nats-io/transport-node';
 import type { Member } from './assignment.js';
@@ -6,16 +7,16 @@ import { type Layout, ownSubject } from './subjects.js';
 
 export const HEARTBEAT_MS = 500;
 
-/** A worker that is silent for so long is taken for dead. */
+/** A worker that sends no heartbeat for this long is taken for dead. */
 const DEAD_AFTER_MS = 5000;
 
-/** A worker that has not heard itself for so long has been cut off or frozen. */
+/** A worker that has not received its own heartbeat for this long has been cut off or frozen. */
 const ISOLATED_AFTER_MS = DEAD_AFTER_MS / 2;
 
-/** How long the others get to answer a call of the roll. */
+/** How long the other workers get to reply to a request or to a first heartbeat. */
 const REPLY_MS = 400;
 
-/** A worker's answer to a call of the roll. One of Tustin 0.1.0 gives neither of the additions. */
+/** A worker's reply to `requestReports`. A worker of Tustin 0.1.0 gives neither `heldUp` nor `faults`. */
 export interface Report extends Member {
   /** Why partitions are held up, by their numbers. */
   readonly heldUp?: Record<number, string | undefined>;
@@ -38,7 +39,7 @@ export function serveReports(nats: NatsConnection, layout: Layout, report: () =>
   });
 }
 
-/** The workers that answer now. */
+/** The reports of all workers that reply in time. */
 export async function requestReports(nats: NatsConnection, layout: Layout): Promise<Report[]> {
   const members: Report[] = [];
   const inbox = nats.subscribe(createInbox(), {
@@ -55,9 +56,9 @@ export async function requestReports(nats: NatsConnection, layout: Layout): Prom
 
 export class Membership {
   private readonly others = new Map<string, { member: Member; receivedMs: number }>();
-  /** Before this, silence proves nothing. */
+  /** Until this time the list of workers may be incomplete, since some heartbeats may not have arrived. */
   private completeFromMs = Infinity;
-  /** When its own word last came back. */
+  /** When this worker last received its own heartbeat. */
   private ownHeartbeatMs = -Infinity;
 
   constructor(
@@ -74,7 +75,7 @@ export class Membership {
     });
   }
 
-  /** All the workers; or nothing, while this one has not listened for long enough to tell. */
+  /** All the workers; or undefined, while this one has not listened for long enough to tell. */
   members(): Member[] | undefined {
     const nowMs = performance.now();
     if (nowMs < this.completeFromMs || nowMs - this.ownHeartbeatMs > ISOLATED_AFTER_MS) return undefined;
@@ -86,7 +87,7 @@ export class Membership {
     if (!this.nats.isClosed()) this.nats.publish(ownSubject(this.layout, 'beat'), JSON.stringify(this.self()));
   }
 
-  /** It returns whether there is anything new in it. */
+  /** Records a heartbeat, and returns whether it changes what is known of another worker. */
   private receive(member: Member): boolean {
     const receivedMs = performance.now();
     if (member.id === this.self().id) {

@@ -1,4 +1,4 @@
-// A broker's record in, and one out: exactly one, whatever came, so that both have the same number in their streams.
+// Turns each input message into exactly one output message, so that both have the same sequence number.
 import { isUtf8 } from 'node:buffer';
 import { TustinError } from '../base/error.js';
 import { isRecord } from '../base/fields.js';
@@ -10,7 +10,7 @@ import type { Result } from '../sensors/result.js';
 import type { StampUnit } from '../sensors/stamps.js';
 import type { Layout } from './subjects.js';
 
-/** What is done to readings. */
+/** The settings that decide what the output for a reading is. */
 export interface Method {
   readonly recipe: Recipe;
   readonly timestampUnit: StampUnit;
@@ -57,7 +57,7 @@ export function openSensors({ recipe, timestampUnit }: Method, warn: (text: stri
   throw new TustinError('MISSING_KEY', 'timeZone', `${problem} Give one, such as "Europe/Berlin".`);
 }
 
-/** What is no JSON may still be a reading, such as `.5` or `unavailable`. */
+/** Text that is not JSON may still be a reading, such as `.5` or `unavailable`. */
 function parse(text: string): { value: unknown; isJson: boolean } {
   try {
     return { value: JSON.parse(text), isJson: true };
@@ -88,7 +88,7 @@ function filtered(
   return [isJson && typeof value === 'object' ? editJson(bytes, value, output) : JSON.stringify(output), rejected];
 }
 
-/** A subject that is any longer, or has a wildcard, could not be published again. */
+/** A subject that is too long, or has a wildcard, could not be published again. */
 const isKey = (subject: string): boolean =>
   Buffer.byteLength(subject) <= LIMITS.keyLength && !/(^|\.)[*>]?(\.|$)|[ \t\r\n]/.test(subject);
 
@@ -111,7 +111,7 @@ export function answer(engine: SensorEngine, layout: Layout, input: Input): Outp
   }
 }
 
-/** Stands in the place of a message that is gone. */
+/** The output for an input that is no longer in its stream. */
 export function lost(layout: Layout, sequence: number): Output {
   const text = 'The message was dropped from its stream before it was worked on.';
   return { sequence, ...reject(layout, undefined, { reason: 'lost', text, sequence }) };

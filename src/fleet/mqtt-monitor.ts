@@ -27,7 +27,7 @@ export class MqttMonitor {
     private readonly warn: (text: string) => void,
   ) {}
 
-  /** @param readsSubscriptions There may be thousands, so one worker reads them for the fleet. */
+  /** @param readsSubscriptions There may be thousands of subscriptions, so one worker reads them for the fleet. */
   async check(readsSubscriptions: boolean, signal: AbortSignal): Promise<void> {
     const { access, layout } = this.fleet;
     const probeFault = access.mqtt && (await this.probe());

@@ -7,7 +7,7 @@ import { MqttCopies } from './mqtt.js';
 import { FatalError } from './retry.js';
 import { type Layout, ownSubject } from './subjects.js';
 
-/** It fails if it cannot tell. */
+/** Throws if the probe itself fails, so that false always means a copy that was not delivered. */
 export async function isCopyDelivered(connection: Connection, layout: Layout, access: Access): Promise<boolean> {
   const { connectAsync } = await import('mqtt').catch((cause: unknown) => {
     const cure = 'Install it beside Tustin, with --global if that is: npm install mqtt@5';

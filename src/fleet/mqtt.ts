@@ -16,7 +16,7 @@ export const SENT_AT_QOS_1 = ['Nmqtt-Pub', '1'] as const;
 
 const hasNoResponders = ({ cause }: Error): boolean => cause instanceof errors.RequestError && cause.isNoResponders();
 
-/** @param msgID By this, the server knows a copy that it has had from another worker. */
+/** @param msgID The server drops a copy whose id it has already had, as from another worker. */
 export async function sendCopy({ manager }: Connection, { subject, data }: Message, msgID: string): Promise<void> {
   const marked = headers();
   marked.set(...SENT_AT_QOS_1);
@@ -33,7 +33,7 @@ export async function isMqttInUse({ manager }: Connection): Promise<boolean> {
 }
 
 export class MqttCopies {
-  /** Once the stream is known, silence means that it is electing a leader. */
+  /** Whether the MQTT stream has answered before. If so, no answer means that it is electing a leader. */
   private isKnown = false;
 
   /** @param source With a sequence number, it is a copy's id. */
@@ -43,7 +43,7 @@ export class MqttCopies {
     private readonly monitor: { readonly areCopiesUseless: boolean },
   ) {}
 
-  /** Call it before the outputs are stored, so that a successor sends what is missing. It says whether it sent them. */
+  /** Returns whether copies were sent. Call this before storing the outputs, so that a crash loses no copy. */
   async send([first, ...rest]: readonly Output[]): Promise<boolean> {
     if (this.monitor.areCopiesUseless) return false;
     const copy = (output: Output): Promise<void> =>

@@ -1,4 +1,4 @@
-// The work on one partition: take up its checkpoint, replay what is already out, and go on.
+// The work on one partition: load its checkpoint, replay the inputs whose outputs are already stored, and go on.
 import { count, duration } from '../base/text.js';
 import { canonicalJson } from '../cascade/snapshot.js';
 import { range } from '../math/numbers.js';
@@ -14,7 +14,7 @@ import type { Definition } from './settings.js';
 import { CheckpointStore } from './checkpoint-store.js';
 import { type StreamKind, type PartitionStream, streamOf } from './subjects.js';
 
-/** Checkpoints are at least so far apart, and take no more than this share of the time. */
+/** Checkpoints are at least this far apart, and take no more than this share of the time. */
 const CHECKPOINT_MS = 5000;
 const CHECKPOINT_SHARE = 0.02;
 
@@ -33,7 +33,7 @@ export class Partition {
   private hasResumed = false;
   /** Why a read or a write keeps failing. */
   private stepFailure: string | undefined;
-  /** Why the work keeps starting over. That may be the checkpoint, so only a checkpoint clears it. */
+  /** Why the work keeps starting over. Saving a checkpoint may be the cause, so only a saved checkpoint clears this. */
   private restartFailure: string | undefined;
   private readonly stopping = new AbortController();
   private readonly reader: InputReader;
@@ -58,7 +58,7 @@ export class Partition {
     this.checkpoints = new CheckpointStore(context.connection, this.streamOf('state'));
   }
 
-  /** Why it is held up. */
+  /** Why the partition is held up. */
   get failure(): string | undefined {
     return this.stepFailure ?? this.restartFailure;
   }
@@ -67,7 +67,7 @@ export class Partition {
     return this.hasResumed && !this.failure;
   }
 
-  /** Ends soon after `stop`, with a checkpoint; or fails for good. */
+  /** Resolves soon after `stop`, once a checkpoint is saved. Rejects only on a fatal error. */
   async run(): Promise<void> {
     const work = (): Promise<void> => this.work().finally(() => (this.hasResumed = false));
     const onFailure = (text: string): void => this.warnHeldUp((this.restartFailure = text));
@@ -84,7 +84,7 @@ export class Partition {
     const progress = await this.resume();
     this.hasResumed = true;
     if (canonicalJson(progress.method) !== canonicalJson(method)) {
-      // What is out was made by the former recipe, so it is replayed by that.
+      // The stored outputs were made by the former recipe, so their inputs are replayed with that recipe.
       while (!signal.aborted && progress.sequence < this.writer.last)
         await this.processBatch(progress, this.writer.last);
       if (signal.aborted) return;
@@ -115,7 +115,7 @@ export class Partition {
     return progress;
   }
 
-  /** A server that loses power may lose the end of a stream. If that is accepted, its numbers are used up again. */
+  /** A server that loses power may lose the end of a stream. If the loss is accepted, fillers take the lost numbers. */
   private async padLostEnd(stream: FencedWriter, last: number, filler: (sequence: number) => Output): Promise<void> {
     await stream.refresh();
     if (stream.last >= last) return;
@@ -129,7 +129,7 @@ export class Partition {
     this.context.warn(loss);
   }
 
-  /** Works on one batch. It returns false if it was stopped before the outputs were in their stream. */
+  /** Returns false if the partition was stopped before the batch's outputs were stored. */
   private async processBatch(progress: Progress, until: number): Promise<boolean> {
     const { layout } = this.context.definition;
     const next = progress.sequence + 1;
@@ -140,7 +140,7 @@ export class Partition {
         ? await this.outputsForGap(progress, Math.min(batch.first - 1, until))
         : batch.inputs.slice(0, until - progress.sequence).map((input) => answer(progress.engine, layout, input));
     if (outputs.length === 0) return true;
-    // The sensors have had the batch, so it gets one try even after a stop.
+    // The engine has already had the batch, so the write is tried once even after a stop.
     const write = (): Promise<boolean> => this.writer.write(outputs);
     const isWritten = await write().catch(() => this.retry(write));
     if (isWritten === false) throw new Error('The server has lost outputs that it had taken');

@@ -2,7 +2,7 @@
 // use up its sequence number, so the expected sequence would let the next output in, and this one would be lost.
 import type { JetStreamManager } from '@nats-io/jetstream';
 
-/** Room for what devices and other workers store meanwhile: this share of the limit, up to so many bytes. */
+/** Room for what devices and other workers store meanwhile: this share of the limit, up to this many bytes. */
 const MARGIN_SHARE = 0.1;
 const MARGIN_BYTES = 2 ** 24;
 
@@ -15,7 +15,7 @@ export class Quota {
 
   constructor(private readonly manager: JetStreamManager) {}
 
-  /** Writes if about so many bytes fit, and fails otherwise. */
+  /** Calls `write` if the account has room for about this many bytes, and throws otherwise. */
   async within<Result>(bytes: number, write: () => Promise<Result>): Promise<Result> {
     if (performance.now() < this.unlimitedUntilMs) return write();
     this.writingBytes += bytes;

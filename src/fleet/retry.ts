@@ -2,22 +2,22 @@
 import { setTimeout } from 'node:timers/promises';
 import { cureFor, withCure } from './cures.js';
 
-/** No further try can help. */
+/** A failure that no retry can mend. */
 export class FatalError extends Error {}
 
-/** Fatal if it is still so at the next tries: a server that has just become a leader may be behind. */
+/** A failure that is fatal if the next tries confirm it. A server that has just become a leader may only be behind. */
 export class ProbablyFatalError extends Error {}
 
 const TRIES_TO_CONFIRM = 4;
 const PAUSE_MS = 500;
 
-/** A failure that lasts less is no news, unless only the operator can end it. */
+/** Failures that last less than this are not reported, unless only the operator can end them. */
 const REPORT_AFTER_MS = 3000;
 
 export const pause = (ms: number, signal: AbortSignal): Promise<void> =>
   setTimeout(ms, undefined, { signal }).catch(() => undefined);
 
-/** Tries until it works. It gives nothing once it is told to stop. */
+/** Repeats `work` until it succeeds or fails fatally. Returns undefined once `signal` is aborted. */
 export async function retry<Result>(
   work: () => Promise<Result>,
   signal: AbortSignal,

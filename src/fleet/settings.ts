@@ -1,4 +1,4 @@
-// A fleet's file.
+// Reads and checks a fleet's JSON file.
 import { checkDuration } from '../base/duration.js';
 import { invalid, TustinError } from '../base/error.js';
 import { Fields, wholeNumber } from '../base/fields.js';
@@ -69,7 +69,7 @@ function readLayout(fields: Fields): Layout {
 
 const KEEP = { shortest: 1, longest: 100 * 365 * 86_400 };
 
-/** @param folder That of the file, where its paths start. */
+/** @param folder The file's folder, against which its relative paths are resolved. */
 export function readFleet(file: unknown, folder: string, environment: NodeJS.ProcessEnv): Fleet {
   const fields = new Fields(file, "the fleet's file", [...KEYS, ...ACCESS_KEYS]);
   const layout = readLayout(fields);

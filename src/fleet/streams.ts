@@ -66,7 +66,7 @@ async function streamNames({ manager }: Connection): Promise<Set<string>> {
   return names;
 }
 
-/** This comes before the definition is stored, while the number of partitions can still be changed. */
+/** The limit is checked before the definition is stored, while the number of partitions can still be changed. */
 async function checkStreamLimit(connection: Connection, configs: Config[]): Promise<void> {
   const { max_streams: limit } = (await connection.manager.getAccountInfo()).limits;
   const { size } = new Set([...(await streamNames(connection)), ...configs.map(({ name }) => name)]);
@@ -89,7 +89,7 @@ async function addMissing(connection: Connection, configs: Config[]): Promise<vo
   }
 }
 
-/** That of the running fleet, if it has ever been started. */
+/** The definition of the running fleet, or undefined if the fleet has never been started. */
 export async function storedDefinition(connection: Connection, layout: Layout): Promise<Definition | undefined> {
   const { stored } = await lastOn(connection, ownStream(layout), ownSubject(layout, 'definition')).catch(
     (error: unknown) => {
@@ -143,7 +143,7 @@ function checkDefinition(own: Definition, running: Definition): void {
   throw new FatalError(`The fleet ${own.layout.name} runs with another ${key}: ${value}. ${cure}`);
 }
 
-/** What to say if the server lacks this fleet's mapping. */
+/** The message to show if the server lacks this fleet's mapping. */
 export async function mappingFault({ nats }: Connection, layout: Layout): Promise<string | undefined> {
   const [from, to] = probeOf(layout);
   const heard = nats.subscribe(to, { callback: () => undefined });
@@ -155,7 +155,7 @@ export async function mappingFault({ nats }: Connection, layout: Layout): Promis
   return `${problem}, so the fleet gets no new readings. ${cure}. With accounts, that block goes inside the workers' account.`;
 }
 
-/** Makes whatever is missing. The first worker's file defines the fleet. */
+/** Makes the streams that are missing. The first worker's file defines the fleet. */
 export async function prepareFleet(connection: Connection, own: Definition): Promise<void> {
   const { layout } = own;
   const running = await storedDefinition(connection, layout);
@@ -167,13 +167,13 @@ export async function prepareFleet(connection: Connection, own: Definition): Pro
     const definitionStream = { name: ownStream(layout), subjects, num_replicas: layout.replicas, max_msgs: 1 };
     await checkStreamLimit(connection, [definitionStream, ...partitionStreams(own)]);
     await addMissing(connection, [definitionStream]);
-    // If another worker was first, this fails, and the next try compares with that one's.
+    // If another worker was first, this fails, and the next try compares with that worker's definition.
     await storeDefinition(connection, own, true);
   }
   await addMissing(connection, partitionStreams(own));
 }
 
-/** Makes this the definition. Workers that have another leave. */
+/** Stores `own` as the fleet's definition. Workers with another definition then leave. */
 export async function redefine(connection: Connection, own: Definition, running: Definition): Promise<void> {
   if (own.keepSeconds !== running.keepSeconds) {
     for (const { name, max_age, duplicate_window } of partitionStreams(own))

@@ -51,7 +51,7 @@ function sourcesOf(input: string): string[] {
   return [...spelt, `${spelt.at(-1)}.>`];
 }
 
-/** A mapping of its own, by which a worker sees that the server has the others. */
+/** An extra mapping, which a worker publishes to in order to test that the server has the fleet's mappings. */
 export function probeOf(layout: Layout): [from: string, to: string] {
   const digest = createHash('sha256').update(`${layout.input} ${layout.partitions}`).digest('hex').slice(0, 8);
   return [ownSubject(layout, 'mapped'), ownSubject(layout, `mapped.${digest}`)];

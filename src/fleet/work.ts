@@ -1,4 +1,4 @@
-// A worker's life, from the connection to the handover, and what may end it early.
+// Runs a worker from connecting to handing its partitions over, with the checks that may stop it early.
 import { once } from 'node:events';
 import { setTimeout } from 'node:timers/promises';
 import { errors } from '@nats-io/transport-node';
@@ -13,18 +13,18 @@ import { setupWarnings } from './warnings.js';
 import { Worker } from './worker.js';
 
 export interface WorkOptions {
-  /** Hands its partitions over, and ends the work. */
+  /** When this is aborted, the worker hands its partitions over and stops. */
   readonly signal: AbortSignal;
-  /** Goes on where messages are gone that were still needed. */
+  /** Whether to go on when messages that were still needed are gone. */
   readonly acceptsLoss: boolean;
   readonly tell: (text: string) => void;
   readonly warn: (text: string) => void;
 }
 
-/** How often a worker sees whether the fleet is still what it was. */
+/** How often a worker checks the fleet's definition, its mapping and its MQTT copies. */
 const CHECK_INTERVAL_MS = 2000;
 
-/** The same warning comes from each partition, and at each try. */
+/** A warning is not repeated within this time, since each partition and each retry would give the same one. */
 const REPEAT_MS = 60_000;
 
 function withoutRepeats(warn: (text: string) => void): (text: string) => void {
@@ -36,7 +36,7 @@ function withoutRepeats(warn: (text: string) => void): (text: string) => void {
   };
 }
 
-/** It ends only by a fault, or when the link is closed. */
+/** Reports what happens to the connection, until that is closed or has a fatal error. */
 async function watchConnection({ nats }: Connection, { tell, warn }: WorkOptions): Promise<void> {
   for await (const status of nats.status()) {
     if (status.type === 'disconnect') warn('The server is gone. The work goes on when it is back.');

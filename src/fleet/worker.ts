@@ -28,7 +28,7 @@ export class Worker {
     this.membership.heartbeat();
   }
 
-  /** Hands its partitions over. */
+  /** Hands this worker's partitions over to the others. */
   async leave(): Promise<void> {
     this.isLeaving = true;
     this.heartbeat();

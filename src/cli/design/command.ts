@@ -31,7 +31,7 @@ export function addDesignCommand(program: Command): void {
     .action(async (flags: DesignFlags) => {
       const spec = specOfFlags();
       if (spec === undefined) throw new UsageError(NO_FILTER);
-      // Loaded only now, so that `tustin filter` does not wait for the analysis code.
+      // The report is loaded only now, so that `tustin filter` does not wait for the analysis code.
       await (await import('./report.js')).reportDesign(spec, flags);
     });
 }

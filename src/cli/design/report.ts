@@ -40,7 +40,7 @@ function findRate(spec: Spec, { band, maxGainError, maxPhaseError }: DesignFlags
     gainDb: maxGainError,
     phaseDegrees: maxPhaseError,
   });
-  // Rounded up, so that the printed rate is enough too.
+  // The rate is rounded up, so that the printed figure also keeps the tolerance.
   const step = 10 ** (Math.floor(Math.log10(lowest)) - 3);
   return Number((Math.ceil(lowest / step) * step).toPrecision(4));
 }

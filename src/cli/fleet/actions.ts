@@ -15,7 +15,7 @@ function readFile(file: string): Fleet {
   }
 }
 
-/** The client is optional, so that nobody else has to install it. */
+/** The NATS client is an optional dependency, so that only users of a fleet have to install it. */
 function explainMissingClient(error: unknown): never {
   if (!codeOf(error)?.endsWith('MODULE_NOT_FOUND')) throw error;
   const install = 'npm install @nats-io/transport-node@3.3 @nats-io/jetstream@3.3';
