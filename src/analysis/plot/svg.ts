@@ -33,9 +33,12 @@ export const FONT_SIZE = 12;
 /** A generous guess, since text cannot be measured outside a browser. */
 export const textWidth = (content: string, size = FONT_SIZE): number => content.length * size * 0.6;
 
+/** XML forbids most control characters, lone surrogates, U+FFFE and U+FFFF, even as references. */
 const escape = (content: string): string =>
-  // eslint-disable-next-line no-control-regex -- XML forbids these even as references.
-  content.replace(/[\x00-\x08\x0b-\x1f]/g, ' ').replace(/[&<>"']/g, (sign) => `&#${sign.charCodeAt(0)};`);
+  content
+    .replace(/\p{Cc}/gu, ' ')
+    .replace(/[\p{Cs}\ufffe\uffff]/gu, '\ufffd')
+    .replace(/[&<>"']/g, (sign) => `&#${sign.charCodeAt(0)};`);
 
 export const pixels = (value: number): string => String(Math.round(value * 10) / 10);
 
@@ -53,10 +56,10 @@ export function element(name: string, attributes: Attributes, children?: string)
 export const text = (x: number, y: number, content: string, attributes: Attributes = {}): string =>
   element('text', { x, y, ...attributes }, escape(content));
 
-/** Breaks text into lines that fit a width, at spaces where it can. */
+/** Breaks text into lines that fit a width, at spaces where it can, and never inside a surrogate pair. */
 export function wrap(content: string, width: number, size: number): string[] {
   const most = Math.max(8, Math.floor(width / textWidth('x', size)));
-  return content.match(new RegExp(`\\S.{0,${most - 1}}(?=\\s|$)|\\S{${most}}`, 'g')) ?? [];
+  return content.match(new RegExp(`\\S.{0,${most - 1}}(?=\\s|$)|\\S{${most}}`, 'gu')) ?? [];
 }
 
 export function svgDocument(width: number, height: number, theme: Theme, title: string, parts: string[]): string {
