@@ -1,8 +1,8 @@
 // Which of a WAV file's chunks still hold after filtering, and how they have to change.
 import { viewOf } from '../pcm.js';
 import type { WavFormat } from './format-chunk.js';
-import { ENCODINGS } from '../encodings.js';
 import { type Chunk, CHUNK_HEADER_BYTES } from './riff.js';
+import { editAxml, editIxml, editXmp, type XmlEdit } from './xml-metadata.js';
 
 export interface Metadata {
   littleEndian: boolean;
@@ -97,45 +97,6 @@ function editBroadcast(edit: Editor): Buffer {
   return body;
 }
 
-/** Counts of frames that iXML splits into two elements of 32 bits. The high one may be left out. */
-const IXML_POSITIONS = [
-  ['TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_LO', 'TIMESTAMP_SAMPLES_SINCE_MIDNIGHT_HI'],
-  ['BWF_TIME_REFERENCE_LOW', 'BWF_TIME_REFERENCE_HIGH'],
-  ['SYNC_POINT_LOW', 'SYNC_POINT_HIGH'],
-];
-
-const numberElement = (name: string): RegExp => new RegExp(`(?<=<${name}>\\s{0,99})\\d{1,20}(?=\\s*<)`, 'g');
-
-function lowerPositions(xml: string, factor: number): string {
-  return IXML_POSITIONS.reduce((text, names) => {
-    const [low, high] = names.map((name) => BigInt(numberElement(name).exec(text)?.[0] ?? 0));
-    const frames = ((high << 32n) + low) / BigInt(factor);
-    const halves = [BigInt.asUintN(32, frames), frames >> 32n];
-    return names.reduce((result, name, at) => result.replace(numberElement(name), String(halves[at])), text);
-  }, xml);
-}
-
-function editIxml({ body, factor, format }: Editor): Buffer {
-  let xml = body
-    .toString('latin1')
-    .replace(numberElement('AUDIO_BIT_DEPTH'), String(8 * ENCODINGS[format.encoding].bytes));
-  if (factor > 1) {
-    // A recorder may state a rate that is pulled up or down from the header's, so each is divided on its own.
-    for (const name of [
-      'FILE_SAMPLE_RATE',
-      'TIMESTAMP_SAMPLE_RATE',
-      'SYNC_POINT_EVENT_DURATION',
-      'PRE_RECORD_SAMPLECOUNT',
-    ])
-      xml = xml.replace(numberElement(name), (old) => String(Math.floor(Number(old) / factor)));
-    xml = xml
-      .split(/(?=<SYNC_POINT>)/)
-      .map((part) => lowerPositions(part, factor))
-      .join('');
-  }
-  return Buffer.from(xml, 'latin1');
-}
-
 /** The GUANO of bat detectors. Its rate is the recording's, which with time expansion is not the header's. */
 function editGuano({ body, factor }: Editor): Buffer {
   const lower = (_: string, key: string, rate: string): string => key + String(Math.round(Number(rate) / factor));
@@ -144,6 +105,14 @@ function editGuano({ body, factor }: Editor): Buffer {
     : Buffer.from(body.toString('latin1').replace(/^([ \t]*Samplerate[ \t]*:[ \t]*)([\d.]+)/m, lower), 'latin1');
 }
 
+/** As latin1, any bytes of UTF-8 come back unchanged. XML may also be UTF-16, which starts with a byte order mark. */
+const asXml =
+  (edit: XmlEdit) =>
+  ({ body, factor, format }: Editor): Buffer => {
+    const encoding = body[0] === 0xff && body[1] === 0xfe ? 'utf16le' : 'latin1';
+    return Buffer.from(edit(body.toString(encoding), factor, format), encoding);
+  };
+
 const unchanged = ({ body }: Editor): Buffer => body;
 
 const EDITS = new Map<string, (edit: Editor) => Buffer>([
@@ -151,9 +120,11 @@ const EDITS = new Map<string, (edit: Editor) => Buffer>([
   ['smpl', editSampler],
   ['LIST', editList],
   ['bext', editBroadcast],
-  ['iXML', editIxml],
+  ['iXML', asXml(editIxml)],
+  ['axml', asXml(editAxml)],
+  ['_PMX', asXml(editXmp)],
   ['guan', editGuano],
-  ...['id3 ', 'ID3 ', '_PMX', 'axml', 'chna', 'inst'].map((id) => [id, unchanged] as const),
+  ...['id3 ', 'ID3 ', 'chna', 'inst'].map((id) => [id, unchanged] as const),
 ]);
 
 /** The metadata for a filtered copy of a file, whose sample rate is lower by `factor`. */
