@@ -44,7 +44,7 @@ export { createSensors, type SensorOutput, type Sensors, type SensorsOptions } f
 
 export { toTransferFunction, toZpk, type TransferFunction } from './analysis/convert.js';
 export { explain } from './analysis/explain.js';
-export { exportDesign, type ExportFormat } from './analysis/export.js';
+export { exportDesign, type ExportFormat, type ExportOptions } from './analysis/export.js';
 export type { Effect } from './analysis/inspect/effect.js';
 export type { Finding, FindingKind } from './analysis/inspect/finding.js';
 export { inspect, type Inspection, type InspectOptions } from './analysis/inspect/inspect.js';

@@ -1,14 +1,12 @@
-import { TustinError } from '../base/error.js';
-import { checkChoice } from '../base/fields.js';
-import { rounded } from '../base/text.js';
+import { invalid, TustinError } from '../base/error.js';
+import { checkChoice, Fields } from '../base/fields.js';
 import { type Design, sectionsOf } from '../design/design.js';
-import { denominatorOf, ratioOf, type Section, stabilityOf, telltaleFrequencies } from '../design/section.js';
-import { largest } from '../math/numbers.js';
+import type { Section } from '../design/section.js';
 import { partsOf } from './parts.js';
-import { gainDbAt } from './response.js';
+import { singlePrecisionError, singlePrecisionFault } from './single-precision.js';
 
 /** What a format writes: the sections, and comment lines that say what they are. */
-type Writer = (sos: readonly Section[], about: string[], design: Design) => string[];
+type Writer = (sos: readonly Section[], about: string[], design: Design, name: string) => string[];
 
 /** JavaScript prints the shortest digits that read back as the same float64, and so does every target here. */
 const numbers = (values: readonly number[]): string => values.join(', ');
@@ -16,42 +14,64 @@ const comment = (mark: string, lines: string[]): string[] => lines.map((line) =>
 
 const floatLiteral = (value: number): string => `${Math.fround(value).toExponential(8)}f`;
 
-/** For each section, on which sides of the stability triangle it stands. An integrator has to stay exactly on its side. */
-const standing = (sos: readonly Section[]): string =>
-  String(sos.map(denominatorOf).map(({ atDc, atNyquist, skew }) => [atDc, atNyquist, skew].map(Math.sign)));
-
-/** Refuses or flags a design that single precision would spoil. */
-function singlePrecisionNote(sos: readonly Section[]): string[] {
-  const single = sos.map((section) => section.map(Math.fround));
-  const refuse = (effect: string): never => {
-    const problem = `Rounded to the float32 of format "cmsis", ${effect}.`;
-    throw new TustinError('PRECISION', 'format', `${problem} Use "cmsis-f64", or a lower sample rate.`);
-  };
-  if (!single.every((section) => section.every(Number.isFinite) && section.slice(0, 3).some(Boolean)))
-    refuse('a coefficient is out of range');
-  if (stabilityOf(sos) !== 'unstable' && standing(single) !== standing(sos)) {
-    const isLeaky = stabilityOf(sos) === 'marginal' && stabilityOf(single) !== 'unstable';
-    refuse(
-      isLeaky
-        ? 'a pole leaves its place on the unit circle, so that an integrator would leak'
-        : 'this filter is no longer stable',
-    );
-  }
-  // An integrator's gain at DC is endless either way, and shows only beside it.
-  const angles = [...telltaleFrequencies(sos), ...(stabilityOf(sos) === 'marginal' ? [1e-6, 1e-4, 1e-2] : [])];
-  const [exact, rough] = [sos, single].map((rows) => angles.map((angle) => gainDbAt(rows.map(ratioOf), angle)));
-  const floorDb = largest(exact.filter(Number.isFinite)) - 60;
-  const worstDb = largest(exact.flatMap((db, at) => (db > floorDb && db < Infinity ? [Math.abs(rough[at] - db)] : [])));
-  return worstDb > 0.01
-    ? [`Warning: float32 moves the gain by up to ${rounded(worstDb, 2)} dB. "cmsis-f64" does not.`]
-    : [];
+function checkCmsis(sos: readonly Section[]): void {
+  const fault = singlePrecisionFault(sos);
+  if (!fault) return;
+  const problem = `Rounded to the float32 of format "cmsis", ${fault}.`;
+  throw new TustinError('PRECISION', 'format', `${problem} Use "cmsis-f64", or a lower sample rate.`);
 }
+
+/** What single precision would do to a design, for the formats that may be run in it. */
+export function exportWarnings(design: Design, format: ExportFormat): string[] {
+  if (format !== 'c' && format !== 'cmsis') return [];
+  const sos = sectionsOf(design);
+  const effect = singlePrecisionFault(sos) ?? singlePrecisionError(sos);
+  if (!effect) return [];
+  const cure =
+    format === 'cmsis'
+      ? 'Use "cmsis-f64", or a lower sample rate.'
+      : 'Keep it in 64-bit double, or lower the sample rate. On an 8-bit Arduino, double is float32 too.';
+  return [`float32 would miss this design: ${effect}. ${cure}`];
+}
+
+const cLiteral = (value: number): string => (Math.abs(value) < 2 ** 31 ? String(value) : value.toExponential());
+
+/** The function is in transposed direct form II, as `singlePrecisionError` assumes. It compiles as C and as C++. */
+const c: Writer = (sos, about, _, name) => {
+  const [sections, table] = [`${name.toUpperCase()}_SECTIONS`, `${name}_sos`];
+  return [
+    ...comment('//', [...about, 'Each row is b0, b1, b2, a0, a1, a2: y = b0*x + b1*x1 + b2*x2 - a1*y1 - a2*y2.']),
+    `#define ${sections} ${sos.length}`,
+    `static const double ${table}[${sections}][6] = {`,
+    ...sos.map((section) => `  {${section.map(cLiteral).join(', ')}},`),
+    '};',
+    '',
+    '// Keep one state for each channel. It starts as all zeros:',
+    `//   static ${table}_state state;`,
+    `//   double output = ${table}_next(&state, input);`,
+    'typedef struct {',
+    `  double z[${sections}][2];`,
+    `} ${table}_state;`,
+    '',
+    `static inline double ${table}_next(${table}_state *state, double x) {`,
+    '  int k;',
+    `  for (k = 0; k < ${sections}; k++) {`,
+    `    const double *c = ${table}[k];`,
+    '    double *z = state->z[k];',
+    '    const double y = c[0] * x + z[0];',
+    '    z[0] = c[1] * x - c[4] * y + z[1];',
+    '    z[1] = c[2] * x - c[5] * y;',
+    '    x = y;',
+    '  }',
+    '  return x;',
+    '}',
+  ];
+};
 
 function cmsis(bits: 32 | 64): Writer {
   const literal = bits === 32 ? floatLiteral : String;
   return (sos, about) => [
     ...comment('//', [...about, 'Each row is b0, b1, b2, -a1, -a2: CMSIS-DSP adds the feedback terms.']),
-    ...comment('//', bits === 32 ? singlePrecisionNote(sos) : []),
     '#include "arm_math.h"',
     '',
     `#define FILTER_STAGES ${sos.length}`,
@@ -100,16 +120,7 @@ const WRITERS = {
     '];',
     '% y = sosfilt(sos, x);',
   ],
-  c: (sos, about) => [
-    ...comment('//', [...about, 'Each row is b0, b1, b2, a0, a1, a2: y = b0*x + b1*x1 + b2*x2 - a1*y1 - a2*y2.']),
-    `#define FILTER_SECTIONS ${sos.length}`,
-    'static const double filter_sos[FILTER_SECTIONS][6] = {',
-    ...sos.map(
-      (section) =>
-        `  {${section.map((value) => (Math.abs(value) < 2 ** 31 ? value : value.toExponential())).join(', ')}},`,
-    ),
-    '};',
-  ],
+  c,
   cmsis: cmsis(32),
   'cmsis-f64': cmsis(64),
   // No comments, so that it can be used as: sox in.wav out.wav $(tustin design … --format sox)
@@ -130,12 +141,28 @@ const WRITERS = {
 export type ExportFormat = keyof typeof WRITERS;
 export const EXPORT_FORMATS = Object.keys(WRITERS) as ExportFormat[];
 
+export interface ExportOptions {
+  /** For `c`: what the names in the code start with, so that one program can hold several filters. Default `filter`. */
+  name?: string;
+}
+
+function readName(options: ExportOptions, format: ExportFormat): string {
+  const fields = new Fields(options, 'the options of exportDesign', ['name']);
+  if (format !== 'c') fields.forbid(['name'], 'is only for the format "c".');
+  const name = fields.text('name', 'filter');
+  if (/^[a-z]\w*$/i.test(name)) return name;
+  throw invalid('name', name, 'a name in C: a letter from a to z, and then letters, digits or _');
+}
+
 /** A design's sections as text for another tool. */
-export function exportDesign(design: Design, format: ExportFormat): string {
+export function exportDesign(design: Design, format: ExportFormat, options: ExportOptions = {}): string {
   const write: Writer = WRITERS[checkChoice('format', format, EXPORT_FORMATS)];
+  const [sos, name] = [sectionsOf(design), readName(options, format)];
+  if (format === 'cmsis') checkCmsis(sos);
   const about = [
     ...partsOf(design).map(({ blueprint }) => blueprint.title),
     ...(design.sampleRate === undefined ? [] : [`For a sample rate of ${design.sampleRate} Hz.`]),
+    ...exportWarnings(design, format).map((text) => `Warning: ${text}`),
   ];
-  return `${write(sectionsOf(design), about, design).join('\n')}\n`;
+  return `${write(sos, about, design, name).join('\n')}\n`;
 }

@@ -77,3 +77,22 @@ test.each([
   expect([status, stdout, stderr.trim().split('\n').length]).toEqual([2, '', 1]);
   expect(stderr).toContain(words);
 });
+
+test('--format c warns where float32 would miss the design, and only there', () => {
+  const run = (flags) => sandbox().run(`design --rate 1k --format c ${flags}`);
+  const slow = run('--lowpass 0.1');
+  expect(slow.status).toBe(0);
+  for (const text of [slow.stdout, slow.stderr]) expect(text).toMatch(/float32 would miss[^]*lower the sample rate/);
+  expect(run('--lowpass 0.001').stderr).toContain('no longer stable');
+  for (const flags of ['--lowpass 20 --order 8', '--highpass 10', '--notch 50'])
+    expect(run(flags)).toMatchObject({ stderr: '', stdout: expect.not.stringContaining('Warning') });
+});
+
+test.each([
+  ['--format c --name 2nd', 'a name in C'],
+  ['--format c --name low-pass', 'a name in C'],
+  ['--format scipy --name low', '--name needs --format c'],
+])('%s is refused', (flags, words) => {
+  const result = sandbox().run(`design --rate 1k --lowpass 20 ${flags}`);
+  expect(result).toMatchObject({ status: 2, stdout: '', stderr: expect.stringContaining(words) });
+});

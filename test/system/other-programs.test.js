@@ -100,6 +100,47 @@ describe('exported coefficients', () => {
     const box = sandbox({ 'a.c': `#include <stdio.h>\n${exportDesign(lowpass, 'c')}${main}\n` });
     expect([...doubles(shell(box, 'cc -Wall -Werror a.c && ./a.out'))]).toEqual(lowpass.sos.flat());
   });
+
+  test.each(['cc -std=c99', 'c++ -x c++'])('run as functions under %s, two in one program', (compiler) => {
+    const notch = design({ type: 'notch', frequency: 50, harmonics: 3 }, { sampleRate: 8000 });
+    const box = sandbox({
+      'in.raw': Buffer.from(Float64Array.from(input).buffer),
+      'low.h': exportDesign(lowpass, 'c'),
+      'a.c': `#include <stdio.h>
+        #include "low.h"
+        #include "hum.h"
+        static filter_sos_state low;
+        static hum_sos_state hum;
+        int main(void) {
+          double x;
+          while (fread(&x, sizeof x, 1, stdin)) {
+            x = hum_sos_next(&hum, filter_sos_next(&low, x));
+            fwrite(&x, sizeof x, 1, stdout);
+          }
+          return HUM_SECTIONS != 3;
+        }\n`,
+    });
+    shell(
+      box,
+      `"${process.execPath}" "${MAIN}" design --rate 8k --notch 50 --harmonics 3 --format c --name hum > hum.h`,
+    );
+    const output = shell(box, `${compiler} -Wall -Wextra -pedantic -Werror a.c && ./a.out < in.raw`);
+    expectClose(doubles(output), plainFilter([...lowpass.sos, ...notch.sos], input), 1e-11);
+  });
+
+  test('warn of the very value at which C settles in float', () => {
+    const code = exportDesign(design({ type: 'lowpass', order: 2, cutoff: 0.1 }, { sampleRate: 1000 }), 'c');
+    const main = `static filter_sos_state state;
+      int main(void) {
+        for (long n = 0; n < 1000000; n++) filter_sos_next(&state, 1000);
+        printf("%.1f", filter_sos_next(&state, 1000));
+      }`;
+    const box = sandbox({ 'a.c': `#include <stdio.h>\n${code}${main}\n` });
+    const settledIn = (type) =>
+      Number(shell(box, `sed s/double/${type}/g a.c | cc -ffp-contract=off -x c - && ./a.out`));
+    expect(settledIn('double')).toBe(1000);
+    expect(code).toContain(`a steady input of 1000 gives ${settledIn('float')} in place of 1000`);
+  });
 });
 
 test('a terminal gets a progress bar, and then the summary', () => {

@@ -8,6 +8,7 @@ const EXAMPLES = `
 Examples:
   tustin design --rate 48k --lowpass 4k --order 8 --format scipy
   tustin design --rate 500 --passband 100 --stopband 150 --ripple 4 --attenuation 20 --family elliptic --explain
+  tustin design --rate 1k --lowpass 20 --format c --name smooth > smooth.h
   tustin design --rate 250 --highpass 0.5 --notch 50 --plot ecg.svg
   tustin design --analog "2/((s+1)(s+2))" --band 1 --max-gain-error 0.1`;
 
@@ -21,6 +22,7 @@ export function addDesignCommand(program: Command): void {
     .option('--panels <list>', 'only some of: magnitude, phase, delay, step, poles', (text) => text.split(','))
     .addOption(new Option('--scale <scale>', "of the plot's frequency axis").choices(['log', 'linear']))
     .option('--format <name>', 'print the coefficients as json, scipy, matlab, c, cmsis, cmsis-f64, sox or webaudio')
+    .option('--name <name>', 'with --format c: what the names in the code start with (default: filter)')
     .option('--at <hz,...>', 'show gain, phase and delay at these frequencies', (text) => [parseEdges(text)].flat())
     .option('--polynomial', 'show H(z) multiplied out, as b and a')
     .option('--band <[low,]high>', 'show how far H(z) is from a given H(s) over this band', parseEdges)

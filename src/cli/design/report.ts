@@ -1,6 +1,6 @@
 import { toTransferFunction } from '../../analysis/convert.js';
 import { explain } from '../../analysis/explain.js';
-import { exportDesign, type ExportFormat } from '../../analysis/export.js';
+import { exportDesign, type ExportFormat, exportWarnings } from '../../analysis/export.js';
 import { analogError, lowestSampleRate } from '../../analysis/mimic.js';
 import { decibels, table } from '../../analysis/notation.js';
 import { type Panel, plot } from '../../analysis/plot/plot.js';
@@ -20,6 +20,7 @@ export interface DesignFlags {
   panels?: Panel[];
   scale?: 'log' | 'linear';
   format?: ExportFormat;
+  name?: string;
   at?: number[];
   polynomial?: boolean;
   band?: number | number[];
@@ -79,6 +80,7 @@ function extraLines(result: Design, axis: FrequencyAxis, { at, band, polynomial 
 export async function reportDesign(spec: Spec, flags: DesignFlags): Promise<void> {
   if (flags.plot && !/\.svg$/i.test(flags.plot))
     throw new UsageError('--plot draws SVG, so its file must end in .svg.');
+  if (flags.name !== undefined && flags.format !== 'c') throw new UsageError('--name needs --format c.');
   const lowestRate = findRate(spec, flags);
   const sampleRate = flags.rate ?? lowestRate;
   const result = design(spec, { sampleRate });
@@ -88,7 +90,7 @@ export async function reportDesign(spec: Spec, flags: DesignFlags): Promise<void
   if (lowestRate) extras.push(`The lowest sample rate within the tolerance is ${lowestRate} Hz.`);
   const overview = flags.explain ? explain(result) : flags.format ? '' : summarize(result);
   const report = overview + extras.map((line) => `${line}\n`).join('');
-  const exported = flags.format && exportDesign(result, flags.format);
+  const exported = flags.format && exportDesign(result, flags.format, { name: flags.name });
 
   if (flags.plot) {
     await writeTextFile(flags.plot, plot(result, { unit, panels: flags.panels, scale: flags.scale }), !!flags.force);
@@ -97,5 +99,6 @@ export async function reportDesign(spec: Spec, flags: DesignFlags): Promise<void
   process.stdout.write(exported ?? report);
   if (exported) process.stderr.write(report);
   if (!overview) for (const { message } of result.warnings) tell(`warning: ${message}`);
+  if (flags.format) for (const text of exportWarnings(result, flags.format)) tell(`warning: ${text}`);
   if (flags.plot) tell(`The plot is in ${flags.plot}`);
 }
