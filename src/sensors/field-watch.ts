@@ -29,6 +29,11 @@ export class FieldWatch {
     this.awaited = new Set(selectors.map(({ text }) => text));
   }
 
+  /** Whether it still counts the payloads that lack a named field, and so has to be told of each one. */
+  get isCounting(): boolean {
+    return !this.hasWarned && this.awaited.size > 0;
+  }
+
   /** After a search that stayed at the top level. */
   noteTopLevel(payload: object, taken: readonly Field[]): void {
     if (this.hasWarned || !hasRecipe(this.options) || !Object.values(payload).some(isContainer)) return;

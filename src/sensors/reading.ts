@@ -80,6 +80,11 @@ export class Reader {
     this.watch = warn && new FieldWatch(options, options.fields ?? [], warn);
   }
 
+  /** Whether a payload that is like an earlier one can bring no new warning. */
+  get isSettled(): boolean {
+    return !this.watch?.isCounting;
+  }
+
   read(given: unknown, known?: Known, timeMs?: number): Run | Frame {
     const { fields, arrays } = this.options;
     const takesBlocks = !fields || fields.some(isChannel);

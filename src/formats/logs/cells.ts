@@ -3,7 +3,7 @@ import { longInJson } from '../../sensors/long.js';
 import { parseStamp } from './dates.js';
 import { readable } from './narrow-text.js';
 import { type DecimalMark, NumberReader } from './numbers.js';
-import { type Row, textOf } from './scanner.js';
+import { CellCache, type Row } from './scanner.js';
 import { isGap } from './vocabulary.js';
 
 const numberWith = (mark: string, group: string): RegExp =>
@@ -50,6 +50,39 @@ export function kindOf(text: string): Kind {
 
 export const isValue = (kind: Kind): boolean => kind !== 'gap' && kind !== 'text';
 
+/** What a cell holds that is not a plain number. */
+interface Content {
+  readonly kind: Exclude<Kind, 'stamp'>;
+  /** As `CellReader` has it. */
+  readonly text: string;
+  /** Empty if there is none. */
+  readonly number: string;
+  /** How many bytes come before and after the number. */
+  readonly lead: number;
+  readonly tail: number;
+  /** Whether a number could be written in the cell. That would drop the label of "Temp: nan". */
+  readonly hasPlace: boolean;
+}
+
+function contentOf(text: string, narrow: string, markers: readonly string[]): Content {
+  const whole = (kind: Content['kind'], number = '', hasPlace = true): Content => {
+    return { kind, text, number, lead: 0, tail: 0, hasPlace };
+  };
+  const meansNone = (word: string): boolean => isGap(word) || markers.includes(word);
+  if (isNumber(text)) return whole('number', text);
+  const long = longInJson(text);
+  if (long !== undefined) return whole('number', BigInt(long).toString());
+  if (meansNone(text)) return whole('gap');
+  const parts = /\d/.test(text) && unwrap(narrow);
+  if (parts) {
+    const [lead, number, tail] = parts;
+    const around = `${readable(lead)}…${readable(tail)}`;
+    return { kind: 'wrapped', text: around, number, lead: lead.length, tail: tail.length, hasPlace: true };
+  }
+  const afterLabel = WRAPPED_GAP.exec(text)?.[1];
+  return afterLabel && meansNone(afterLabel) ? whole('gap', '', false) : whole('text');
+}
+
 /** Reads cells for their numbers, and keeps the kind and position of the last cell. */
 export class CellReader extends NumberReader {
   kind: Exclude<Kind, 'stamp'> = 'gap';
@@ -59,11 +92,13 @@ export class CellReader extends NumberReader {
   /** The text of a cell that is not a plain number. For a wrapped number, only the text around the number. */
   text = '';
   private readonly missingNumbers: readonly number[];
+  private readonly contents: CellCache<Content>;
 
   /** @param markers Further text that means no reading. */
-  constructor(private readonly markers: readonly string[] = []) {
+  constructor(markers: readonly string[] = []) {
     super();
     this.missingNumbers = markers.filter(isNumber).map((text) => parseNumber(text));
+    this.contents = new CellCache((text, narrow) => contentOf(text, narrow, markers));
   }
 
   /** Returns NaN unless the cell has a number. Without `mark`, the likelier decimal mark is used. */
@@ -80,23 +115,12 @@ export class CellReader extends NumberReader {
   }
 
   private readText(row: Row, column: number, mark: DecimalMark | undefined): number {
-    const text = (this.text = textOf(row, column));
-    if (isNumber(text)) return this.readGrouped(text, mark);
-    const long = longInJson(text);
-    if (long !== undefined) return this.readGrouped(BigInt(long).toString(), mark);
-    this.kind = 'gap';
-    if (isGap(text) || this.markers.includes(text)) return NaN;
-    const parts = /\d/.test(text) && unwrap(row.bytes.toString('latin1', this.start, this.end));
-    if (parts) {
-      const [lead, number, tail] = parts;
-      [this.kind, this.start, this.end] = ['wrapped', this.start + lead.length, this.end - tail.length];
-      this.text = `${readable(lead)}…${readable(tail)}`;
-      return this.readGrouped(number, mark);
-    }
-    const afterLabel = WRAPPED_GAP.exec(text)?.[1];
-    if (afterLabel && (isGap(afterLabel) || this.markers.includes(afterLabel))) this.start = -1;
-    else this.kind = 'text';
-    return NaN;
+    const { kind, text, number, lead, tail, hasPlace } = this.contents.get(row, column);
+    this.kind = kind;
+    this.text = text;
+    this.start = hasPlace ? this.start + lead : -1;
+    this.end -= tail;
+    return number === '' ? NaN : this.readGrouped(number, mark);
   }
 
   /** Reads a number that may have thousands separators. */

@@ -1,19 +1,14 @@
 // JSON Lines, read as a table whose columns are the places in a line.
-import { TustinError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import { wordsOf } from '../../base/text.js';
-import { checkFieldCount, type Known } from '../../sensors/field-search.js';
 import { formatOf, readList } from '../../sensors/lists/index.js';
 import { fromLong } from '../../sensors/long.js';
-import { isContainer, isWithin, nameOf, parseSelector, type Path, putValues } from '../../sensors/paths.js';
-import { Reader } from '../../sensors/reading.js';
-import { hasEvent } from '../../sensors/send.js';
+import { isContainer, nameOf, type Path } from '../../sensors/paths.js';
 import { type Columns, SAMPLE_ROWS } from './columns.js';
-import { findPlaceholders, Placeholder } from './json-placeholders.js';
 import { badLog } from './log-error.js';
 import { decoded } from './narrow-text.js';
 import type { LogOptions } from './options.js';
-import { lineOf, ONE_COLUMN, type Row, type Rows, rowsIn, Scanner } from './scanner.js';
+import { lineOf, ONE_COLUMN, rowsIn } from './scanner.js';
 import { CELLS } from './vocabulary.js';
 
 /** The columns of JSON Lines. More are added as later lines bring new fields. */
@@ -39,7 +34,7 @@ export function parseLine(narrow: string): object | undefined {
   }
 }
 
-function columnAt(columns: JsonColumns, path: Path, name = nameOf(path)): number {
+export function columnAt(columns: JsonColumns, path: Path, name = nameOf(path)): number {
   if (!columns.indexes.has(name)) {
     columns.indexes.set(name, columns.names.push(name) - 1);
     const key = path.findLast((step) => typeof step === 'string') ?? '';
@@ -111,135 +106,4 @@ export function findJsonColumns(head: Buffer, { firstLine = 1 }: LogOptions): Js
   // The elements of a bare list have no names.
   if (payloads.every(Array.isArray)) columns.names.fill('');
   return columns;
-}
-
-/** The lines that are JSON. The sensor engine finds their fields, just as it does in a message. */
-export class JsonRows implements Rows {
-  readonly starts: number[] = [];
-  readonly ends: number[] = [];
-  resolved: ReadonlyMap<number, number> | undefined;
-  hasEvent = false;
-  private readonly lines = new Scanner(ONE_COLUMN);
-  private readonly reader: Reader;
-  private readonly placeholders: Placeholder[] = [];
-  private readonly heard = new Map<string, { target: { source: Path }; heardAt: number }>();
-  private readonly known: Known = { has: (name) => this.heard.has(name), all: () => [...this.heard.values()] };
-  private missing: readonly Path[] = [];
-
-  /**
-   * @param reserved The columns of times and labels, which are never filtered.
-   * @param listeners Called for a line that is not JSON, and for fields that are left out.
-   */
-  constructor(
-    private readonly columns: JsonColumns,
-    private readonly reserved: readonly number[],
-    private readonly options: LogOptions,
-    private readonly listeners: { onSkippedLine(line: number): void; warn(text: string): void },
-  ) {
-    const fields = options.columns?.flatMap((name) => (name.trim() ? [parseSelector(name.trim())] : []));
-    const skip = reserved.map((column) => nameOf(columns.paths[column]));
-    this.reader = new Reader(
-      { label: 'a line', missing: 'skip', arrays: options.arrays ?? 'channels', fields, skip, takesAnyText: true },
-      (text) => listeners.warn(text),
-    );
-  }
-
-  get bytes(): Row['bytes'] {
-    return this.lines.bytes;
-  }
-
-  get line(): number {
-    return this.lines.line;
-  }
-
-  get start(): number {
-    return this.lines.start;
-  }
-
-  get end(): number {
-    return this.lines.end;
-  }
-
-  get count(): number {
-    return this.starts.length;
-  }
-
-  lacks(column: number): boolean {
-    return !(this.starts[column] >= 0) && !this.missing.some((place) => isWithin(this.columns.paths[column], place));
-  }
-
-  feed(piece?: Uint8Array): void {
-    this.lines.feed(piece);
-  }
-
-  next(): boolean {
-    const { firstLine = 1, lastLine = Infinity } = this.options;
-    while (this.lines.next()) {
-      if (this.line < firstLine || this.line > lastLine) continue;
-      const text = lineOf(this);
-      const payload = parseLine(text);
-      if (payload) return this.locate(text, payload);
-      if (text.trim() !== '' && !CELLS.comment.test(text)) this.listeners.onSkippedLine(this.line);
-    }
-    return false;
-  }
-
-  private locate(text: string, payload: object): true {
-    const { columns, starts, ends, placeholders, start } = this;
-    const present = [
-      ...this.fieldsOf(payload),
-      ...this.reserved.map((column) => ({ column, path: columns.paths[column] })),
-    ];
-    while (starts.length < columns.paths.length)
-      [starts[placeholders.length], ends[placeholders.length], placeholders[placeholders.length]] = [
-        -1,
-        -1,
-        new Placeholder(placeholders.length),
-      ];
-    starts.fill(-1);
-    this.hasEvent = hasEvent(payload);
-    // The reserved columns come last, since a placeholder in one may replace the name of a list element.
-    findPlaceholders(
-      text,
-      putValues(
-        payload,
-        present,
-        present.map(({ column }) => placeholders[column]),
-      ),
-      (column, from, to) => {
-        starts[column] = start + from;
-        ends[column] = start + to;
-      },
-    );
-    return true;
-  }
-
-  private fieldsOf(payload: object): { column: number; path: Path }[] {
-    const { columns } = this;
-    try {
-      const reading = this.reader.read(payload, this.known);
-      if ('samples' in reading)
-        throw badLog(
-          'this is a run of samples, and a line of a log is one moment. Give --arrays channels or --fields.',
-        );
-      this.missing = reading.missing;
-      const found = reading.fields.map(({ path, name, value }) => ({
-        column: columnAt(columns, path, name),
-        path,
-        value,
-      }));
-      this.resolved = reading.hasBases ? new Map(found.map(({ column, value }) => [column, value])) : undefined;
-      for (const { name, path } of reading.fields)
-        this.heard.set(name, { target: { source: path }, heardAt: this.line });
-      checkFieldCount('The log', this.heard.size);
-      const gaps = reading.missing.flatMap((path) => {
-        const column = columns.indexes.get(nameOf(path));
-        return column === undefined ? [] : [{ column, path }];
-      });
-      return [...found, ...gaps];
-    } catch (error) {
-      if (!(error instanceof TustinError)) throw error;
-      throw new TustinError(error.code, error.key, `Line ${this.line}: ${error.message}`);
-    }
-  }
 }

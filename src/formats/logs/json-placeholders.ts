@@ -7,7 +7,11 @@ export class Placeholder {
   constructor(readonly id: number) {}
 }
 
-const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|[{}[\]]|[^\s"{}[\]:,]+/g;
+/** A string, a bracket or a bare word. Commas and colons are passed over. */
+export const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|[{}[\]]|[^\s"{}[\]:,]+/g;
+
+export const keyIn = (token: string): string =>
+  /[\\\x80-\xff]/.test(token) ? (JSON.parse(decoded(token)) as string) : token.slice(1, -1);
 
 interface Level {
   readonly value: unknown;
@@ -40,7 +44,7 @@ export function findPlaceholders(
       onClosed?.(level.value, match.index);
       level = levels.pop()!;
     } else if (level.key === undefined) {
-      level.key = /[\\\x80-\xff]/.test(token) ? (JSON.parse(decoded(token)) as string) : token.slice(1, -1);
+      level.key = keyIn(token);
       continue;
     } else {
       const value = isContainer(level.value) ? ownValue(level.value, level.key) : undefined;

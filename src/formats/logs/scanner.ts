@@ -2,6 +2,7 @@
 import { TustinError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
 import { readable } from './narrow-text.js';
+import { TextCache } from './text-cache.js';
 
 const TAB = 9;
 const LF = 10;
@@ -52,7 +53,26 @@ export interface Rows extends Row {
 export function textOf({ bytes, count, starts, ends }: Row, column: number): string {
   if (column >= count || starts[column] < 0) return '';
   const narrow = bytes.toString('latin1', starts[column], ends[column]);
-  return readable(bytes[starts[column] - 1] === QUOTE ? narrow.replaceAll('""', '"') : narrow);
+  return bytes[starts[column] - 1] === QUOTE ? unquoted(narrow) : readable(narrow);
+}
+
+const unquoted = (narrow: string): string => readable(narrow.replaceAll('""', '"'));
+
+/** Remembers what a function gives for the text of cells, as `textOf` has it. It is for cells that repeat. */
+export class CellCache<Value> {
+  private readonly bare: TextCache<Value>;
+  private readonly quoted: TextCache<Value>;
+
+  /** @param compute Gets the cell's narrow text too. */
+  constructor(compute: (text: string, narrow: string) => Value) {
+    this.bare = new TextCache((narrow) => compute(readable(narrow), narrow));
+    this.quoted = new TextCache((narrow) => compute(unquoted(narrow), narrow));
+  }
+
+  get({ bytes, count, starts, ends }: Row, column: number): Value {
+    if (column >= count || starts[column] < 0) return this.bare.get(bytes, 0, 0);
+    return (bytes[starts[column] - 1] === QUOTE ? this.quoted : this.bare).get(bytes, starts[column], ends[column]);
+  }
 }
 
 export const textsOf = (row: Row): string[] => Array.from({ length: row.count }, (_, column) => textOf(row, column));
@@ -137,6 +157,17 @@ export class Scanner implements Row {
       this.ends[count++] = end;
       if (byte === LF || byte === CR) break;
     }
+    return this.endRow(at, count, lines);
+  }
+
+  /** Moves on past one line without splitting it, for a caller that has found its line break. It returns as `next` does. */
+  passLine(lineBreak: number): boolean {
+    return this.endRow(lineBreak, 0, 1);
+  }
+
+  private endRow(lineBreak: number, count: number, lines: number): boolean {
+    const { bytes, length } = this;
+    let at = lineBreak;
     if (at - this.end > LIMITS.rowBytes) {
       const message = `Line ${this.nextLine} is past the limit of ${LIMITS.rowBytes / 2 ** 20} MiB.`;
       throw new TustinError('LIMIT_EXCEEDED', 'file', message);

@@ -3,7 +3,7 @@ import { LIMITS } from '../../base/limits.js';
 import { readKey } from '../../sensors/keys.js';
 import { kindOf, unwrap } from './cells.js';
 import { cellsOf, type Columns } from './columns.js';
-import { type Row, textOf } from './scanner.js';
+import { CellCache, type Row } from './scanner.js';
 import { NAMES } from './vocabulary.js';
 
 export function checkSensorCount(count: number): void {
@@ -25,6 +25,8 @@ export class SensorKeys {
 
   /** The key columns that also hold the reading, as in "Temp: 20.5". The text around the number names the sensor. */
   private readonly labelled: readonly number[];
+  /** For each key column, the part of a sensor's name that a cell gives. */
+  private readonly parts: readonly CellCache<string>[];
 
   constructor(
     all: Columns,
@@ -37,6 +39,10 @@ export class SensorKeys {
         !NAMES.sensor.test(all.words[column]) &&
         !NAMES.maybeSensor.test(all.words[column]),
     );
+    this.parts = columns.map((column) => {
+      const isLabelled = this.labelled.includes(column);
+      return new CellCache((text) => (isLabelled ? labelIn(text) : text) || '-');
+    });
     if (columns.length === 0) this.names.push('');
   }
 
@@ -45,20 +51,23 @@ export class SensorKeys {
   }
 
   indexOf(row: Row): number {
-    const { columns, indexes } = this;
+    const { columns, parts } = this;
     if (columns.length === 0) return 0;
-    let key = '';
-    for (const column of columns) key += `${key && '\n'}${this.nameIn(row, column) || '-'}`;
-    if (!indexes.has(key)) {
-      checkSensorCount(indexes.size + 1);
-      indexes.set(readKey(`Line ${row.line}: the text for --by`, key), this.names.push(key.replaceAll('\n', ' ')) - 1);
-    }
-    return indexes.get(key)!;
+    let key = parts[0].get(row, columns[0]);
+    for (let at = 1; at < columns.length; at++) key += `\n${parts[at].get(row, columns[at])}`;
+    return this.indexes.get(key) ?? this.add(key, row.line);
   }
 
-  private nameIn(row: Row, column: number): string {
-    const text = textOf(row, column);
-    const parts = this.labelled.includes(column) && kindOf(text) === 'wrapped' && unwrap(text);
-    return parts ? `${parts[0]}${parts[2]}`.trim() : text;
+  private add(key: string, line: number): number {
+    const index = this.indexes.size;
+    checkSensorCount(index + 1);
+    this.indexes.set(readKey(`Line ${line}: the text for --by`, key), index);
+    this.names.push(key.replaceAll('\n', ' '));
+    return index;
   }
+}
+
+function labelIn(text: string): string {
+  const parts = kindOf(text) === 'wrapped' && unwrap(text);
+  return parts ? `${parts[0]}${parts[2]}`.trim() : text;
 }

@@ -3,7 +3,7 @@ import { isValue, kindOf } from './cells.js';
 import { badLog } from './log-error.js';
 import { widthOf } from './names.js';
 import type { LogOptions } from './options.js';
-import { lineOf, Scanner, textOf, textsOf } from './scanner.js';
+import { CellCache, lineOf, Scanner, textOf, textsOf } from './scanner.js';
 import type { Table } from './table.js';
 import { CELLS, isGap } from './vocabulary.js';
 
@@ -16,6 +16,8 @@ const isDigit = (byte: number): boolean => byte >= 48 && byte <= 57;
 /** A digit, or one of + , - . */
 const mayStartNumber = (byte: number): boolean => byte >= 43 && byte <= 57 && byte !== 47;
 
+const isLabel = (text: string): boolean => !CELLS.comment.test(text) && !CELLS.summary.test(text);
+
 /** The rows of data in a table. The header, comments, totals and messages are skipped. */
 export class TableRows extends Scanner {
   /** The column of the usual row's last number, and whether that row starts with text. */
@@ -26,6 +28,7 @@ export class TableRows extends Scanner {
   /** The first cell of each line of the header, which some loggers write again at each start. */
   private readonly headings: Set<string>;
   private readonly eventColumns: number[];
+  private readonly labels = new CellCache(isLabel);
   private emptyLine = -Infinity;
   private nextTable: { after: number; line: number; rows: number } | undefined;
 
@@ -66,12 +69,8 @@ export class TableRows extends Scanner {
     const { bytes, starts, ends, numberColumn } = this;
     if (this.count < this.table.shape.length || starts[numberColumn] === ends[numberColumn]) return false;
     if (!isDigit(bytes[ends[numberColumn] - 1]) || !mayStartNumber(bytes[starts[numberColumn]])) return false;
-    if (this.isLabelled) return this.isLabel(textOf(this, 0));
+    if (this.isLabelled) return this.labels.get(this, 0);
     return starts[0] === ends[0] || mayStartNumber(bytes[starts[0]]);
-  }
-
-  private isLabel(text: string): boolean {
-    return !CELLS.comment.test(text) && !CELLS.summary.test(text);
   }
 
   /** Whether a row has readings, or gaps where they should be. */
@@ -90,7 +89,7 @@ export class TableRows extends Scanner {
     // A terminal puts its stamp before a message too.
     const isMessage =
       cells.length > shape.length && !kinds.includes('number') && kinds.lastIndexOf('text') >= shape.length - 1;
-    if (!isCutOff && !isMessage && this.isLabel(first) && (this.isLabelled || !isHeading)) {
+    if (!isCutOff && !isMessage && isLabel(first) && (this.isLabelled || !isHeading)) {
       if (hasValues || (!this.hasTimes && cells.every(isGap))) return true;
     }
     if (isHeading) return false;

@@ -38,12 +38,16 @@ export interface Listing {
 export interface ListFormat {
   /** The keys of an element that hold no measurement. */
   readonly labels: readonly string[];
+  /** The keys of an element whose values decide what it is called, and whether and how its numbers are taken. */
+  readonly namingKeys: readonly string[];
   /** Whether an element keeps its tag even if `fields` chooses it by its index. */
   readonly ignoresIndex?: boolean;
   /** Whether several elements that hold measurements may have one tag. */
   readonly repeatsTags?: boolean;
   /** It is undefined for a list of another format. `holder` is the object that has the list in it. */
   read(list: readonly Element[], holder: Element): Listing | undefined;
+  /** Whether what `read` gives depends on the times of the elements, since several have one name. */
+  picksByTime?(list: readonly Element[]): boolean;
   /** Whether the tag that `read` gave stands for the same thing as another. By default their values are compared. */
   isSame?(own: Tag, other: Tag): boolean;
   /** The tags under which the elements go on, given those that the sensor has, from the latest heard of. */
@@ -65,6 +69,8 @@ export function defined<Some extends object>(some: Some): Some {
 /** Whether any has a key that its format lacks. That key may be what tells two elements of one name apart. */
 export const hasOtherKeys = (elements: readonly Element[], keys: readonly string[]): boolean =>
   elements.some((element) => Object.keys(element).some((key) => !keys.includes(key)));
+
+export const hasRepeats = (names: readonly unknown[]): boolean => new Set(names).size < names.length;
 
 /** All but the latest of each name. Where times are equal or unknown, the last in the list is the latest. */
 export function earlierOf(

@@ -36,6 +36,16 @@ export function readList(list: readonly unknown[], holder: unknown): Listing | u
   );
 }
 
+/** The keys that `byKey` goes by are among these too. */
+const NAMING_KEYS = new Set<unknown>(Object.values(FORMATS).flatMap(({ namingKeys }) => namingKeys));
+
+/** Whether `readList` may look at the value that an element has under this key. */
+export const isNamingKey = (key: unknown): boolean => NAMING_KEYS.has(key);
+
+/** Whether `readList` looks at the times of the elements too. */
+export const picksByTime = (list: readonly unknown[]): boolean =>
+  list.every(isRecord) && Object.values(FORMATS).some((format) => format.picksByTime?.(list));
+
 /** Whether a key of this element holds no measurement. */
 export const isLabel = (tag: Tag, key: unknown): boolean =>
   key === tag[0] || !!formatOf(tag)?.labels.includes(key as string);

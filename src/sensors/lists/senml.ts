@@ -1,5 +1,14 @@
 // The records of SenML, RFC 8428. A base field holds for its own record and all later ones, until it is given again.
-import { defined, earlierOf, type Element, hasOtherKeys, type ListFormat, type Tag, textIn } from './format.js';
+import {
+  defined,
+  earlierOf,
+  type Element,
+  hasOtherKeys,
+  hasRepeats,
+  type ListFormat,
+  type Tag,
+  textIn,
+} from './format.js';
 
 const BASES = ['bn', 'bt', 'bu', 'bv', 'bs', 'bver'];
 const VALUES = ['v', 'vs', 'vb', 'vd', 's'];
@@ -27,21 +36,27 @@ function basesOf(list: readonly Element[]): Element[] {
   });
 }
 
+const tagsOf = (list: readonly Element[], bases: readonly Element[]): Tag[] =>
+  list.map((record, at) => {
+    const [bn, n, u] = [bases[at].bn, record.n, record.u ?? bases[at].bu].map(textIn);
+    // Records that have only a base name may differ by their unit alone, as in section 5.1.3.
+    const name = (bn ?? '') + (n ?? (u ? ` ${u}` : ''));
+    return ['n', name, defined({ format: 'senml' as const, name, bn, n, u })];
+  });
+
+const namesOf = (list: readonly Element[], tags: readonly Tag[]): unknown[] =>
+  list.map((record, at) => (hasAny(record, VALUES) ? tags[at][1] : record));
+
 export const senml: ListFormat = {
   labels: ['t', 'ut', 'ct', ...BASES],
+  namingKeys: ['n', 'u', 'bn', 'bu', 'bv', 'bs'],
 
   read(list) {
     if (!isPack(list)) return undefined;
     const bases = basesOf(list);
-    const tags = list.map((record, at): Tag => {
-      const [bn, n, u] = [bases[at].bn, record.n, record.u ?? bases[at].bu].map(textIn);
-      // Records that have only a base name may differ by their unit alone, as in section 5.1.3.
-      const name = (bn ?? '') + (n ?? (u ? ` ${u}` : ''));
-      return ['n', name, defined({ format: 'senml' as const, name, bn, n, u })];
-    });
-    const names = list.map((record, at) => (hasAny(record, VALUES) ? tags[at][1] : record));
+    const tags = tagsOf(list, bases);
     const times = list.map(({ t }, at) => numberIn(bases[at].bt) + numberIn(t));
-    const earlier = earlierOf(list, names, times);
+    const earlier = earlierOf(list, namesOf(list, tags), times);
     if (!list.some((record) => hasAny(record, BASES)) && hasOtherKeys(earlier, KEYS)) return undefined;
     return {
       tags,
@@ -50,6 +65,8 @@ export const senml: ListFormat = {
       bases: bases.map(({ bv, bs }) => ({ v: numberIn(bv), s: numberIn(bs) })),
     };
   },
+
+  picksByTime: (list) => isPack(list) && hasRepeats(namesOf(list, tagsOf(list, basesOf(list)))),
 
   isSame: ([, name, own], [, value, other]) => (other ? name === other.name : value === own!.n),
 

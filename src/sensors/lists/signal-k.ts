@@ -19,6 +19,7 @@ const isUnmeasured = ({ path }: Element): boolean => path === '' || (path as str
 
 export const signalKUpdates: ListFormat = {
   labels: ['source', 'meta'],
+  namingKeys: ['$source', 'source'],
   repeatsTags: true,
   ignoresIndex: true,
 
@@ -41,6 +42,7 @@ export const signalKUpdates: ListFormat = {
 
 export const signalKValues: ListFormat = {
   labels: [],
+  namingKeys: ['path'],
   ignoresIndex: true,
 
   read(list) {

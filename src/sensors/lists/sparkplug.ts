@@ -1,6 +1,15 @@
 // The metrics of Sparkplug B. A birth gives each a name and perhaps an alias, and later data may have only the alias.
 import { asNumber } from '../long.js';
-import { defined, earlierOf, type Element, hasOtherKeys, type ListFormat, type Tag, textIn } from './format.js';
+import {
+  defined,
+  earlierOf,
+  type Element,
+  hasOtherKeys,
+  hasRepeats,
+  type ListFormat,
+  type Tag,
+  textIn,
+} from './format.js';
 
 const NUMBER_TYPE = /^(U?Int(8|16|32|64)|Float|Double|Template)$/;
 const OTHER_TYPE = /^(Boolean|String|Text|UUID|DateTime|DataSet|Bytes|File)$/;
@@ -36,15 +45,21 @@ const isTypical = (one: Element): boolean =>
 const isUnmeasured = (one: Element): boolean =>
   hasType(one, OTHER_TYPE) || NOT_MEASURED.test(textIn(one.name) ?? '') || one.isHistorical === true;
 
+const isMetrics = (list: readonly Element[]): boolean => list.some(isTypical) && list.every(isMetric);
+
+const namesOf = (list: readonly Element[]): unknown[] =>
+  list.map((one) => (isUnmeasured(one) ? one : (textIn(one.name) ?? aliasOf(one))));
+
 const nameIn = ([key, value, details]: Tag): unknown => details?.name ?? (key === 'name' ? value : undefined);
 const aliasIn = ([key, value, details]: Tag): unknown =>
   details ? details.alias : key === 'alias' ? value : undefined;
 
 export const sparkplug: ListFormat = {
   labels: LABELS,
+  namingKeys: ['name', 'alias', 'type', 'isHistorical'],
 
   read(list) {
-    if (!list.some(isTypical) || !list.every(isMetric)) return undefined;
+    if (!isMetrics(list)) return undefined;
     const aliases = list.map(aliasOf);
     // Some decoders give the alias 0 to every metric that has none.
     const isZeroShared = list.filter((one, at) => aliases[at] === 0 && !isUnmeasured(one)).length > 1;
@@ -55,11 +70,12 @@ export const sparkplug: ListFormat = {
       const goesByAlias = !name || (typeof one.alias === 'number' && one.alias !== 0);
       return goesByAlias ? ['alias', alias!, details] : ['name', name, details];
     });
-    const names = list.map((one, at) => (isUnmeasured(one) ? one : (textIn(one.name) ?? aliases[at])));
     const times = list.map(({ timestamp }) => asNumber(timestamp) as number);
-    const earlier = earlierOf(list, names, times);
+    const earlier = earlierOf(list, namesOf(list), times);
     return hasOtherKeys(earlier, KEYS) ? undefined : { tags, unmeasured: list.filter(isUnmeasured), earlier };
   },
+
+  picksByTime: (list) => isMetrics(list) && hasRepeats(namesOf(list)),
 
   isSame(own, other) {
     const [name, otherName] = [nameIn(own), nameIn(other)];
