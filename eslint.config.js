@@ -15,10 +15,11 @@ const MAY_IMPORT = {
   sensors: ['math', 'design', 'cascade', 'levels'],
   analysis: ['math', 'design', 'cascade', 'levels', 'sensors'],
   formats: ['math', 'cascade', 'sensors'],
-  rxjs: ['design', 'cascade', 'levels', 'sensors', 'formats'],
+  recordings: ['math', 'design', 'cascade', 'levels', 'sensors', 'analysis', 'formats'],
+  rxjs: ['design', 'cascade', 'levels', 'sensors', 'formats', 'recordings'],
   stream: ['design', 'cascade', 'formats'],
   fleet: ['math', 'cascade', 'sensors', 'formats'],
-  cli: ['math', 'design', 'analysis', 'cascade', 'levels', 'sensors', 'formats', 'fleet'],
+  cli: ['math', 'design', 'analysis', 'cascade', 'levels', 'sensors', 'formats', 'recordings', 'fleet'],
 };
 const BROWSER_SAFE = ['base', 'math', 'design', 'cascade', 'levels', 'sensors', 'analysis'];
 

@@ -1,12 +1,15 @@
+import { stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { TustinError } from '../../src/base/error.js';
 import { LIMITS } from '../../src/base/limits.js';
 import { list } from '../../src/base/text.js';
 import { Backlog } from '../../src/formats/backlog.js';
-import { expandInput, isFolder, standsForMany, WAV_NAME } from '../../src/formats/folders.js';
-import { type ByteSource, memorySource, openSource } from '../../src/formats/source.js';
+import { expandInput, isFolder, standsForMany } from '../../src/formats/folders.js';
 import { blocksOf, defaultBlockFrames } from '../../src/formats/wav/blocks.js';
-import { readWav } from '../../src/formats/wav/reader.js';
+import type { WavReader } from '../../src/formats/wav/reader.js';
+import { WAV } from '../../src/recordings/audio/wav.js';
+import { formatNamed } from '../../src/recordings/formats.js';
+import { openRecording } from '../../src/recordings/open.js';
 import { defineNode, messageOf } from '../common/define-node.js';
 import { backlogs, Queue, resolveFile } from '../common/files.js';
 import type { Message } from '../common/node-red.js';
@@ -39,10 +42,8 @@ export default defineNode('tustin-wav-in', (config, { red, node, status, send })
   let isClosed = false;
 
   /** @param names The properties that say which file it is. A Buffer has none. */
-  async function sendBlocks(request: Request, source: ByteSource, name: string, names?: Message): Promise<void> {
+  async function sendBlocks(request: Request, reader: WavReader, name: string, names?: Message): Promise<void> {
     const { message, backlog } = request;
-    if (source.size === undefined) throw new TustinError('BAD_FILE', 'filename', 'This is not a plain file.');
-    const reader = await readWav(source);
     const { frames = 0, format } = reader;
     // A Buffer is in memory anyway, so it stays in one piece if it can.
     const blockFrames =
@@ -76,15 +77,15 @@ export default defineNode('tustin-wav-in', (config, { red, node, status, send })
 
   async function read(request: Request, input: string | Buffer, names?: Message): Promise<void> {
     const [name] = request.unread;
-    let source: ByteSource | undefined;
     try {
-      source = typeof input === 'string' ? await openSource(input) : memorySource(input);
-      await sendBlocks(request, source, name, names);
+      // The blocks of a message are counted beforehand, which those of a pipe cannot be.
+      if (typeof input === 'string' && !(await stat(input)).isFile())
+        throw new TustinError('BAD_FILE', 'filename', 'This is not a plain file.');
+      await openRecording(input, { format: WAV }, ({ audio }) => sendBlocks(request, audio, name, names));
     } catch (error) {
       throw named(error, name);
     } finally {
       if (!isClosed) strikeOff(request, name);
-      await source?.close();
     }
   }
 
@@ -97,7 +98,9 @@ export default defineNode('tustin-wav-in', (config, { red, node, status, send })
       status.fault(messageOf(error));
       node.error(messageOf(error), { ...red.util.cloneMessage(request.message), filename });
     };
-    const files = (await expandInput(path, undefined, report)).filter(({ name }) => takesAll || WAV_NAME.test(name));
+    const files = (await expandInput(path, undefined, report)).filter(
+      ({ name }) => takesAll || formatNamed(name) === WAV,
+    );
     if (files.length === 0 && !hasFailed)
       throw named(new TustinError('BAD_FILE', 'filename', 'There are no WAV files here.'), path);
     request.unread = files.map((file) => file.path);

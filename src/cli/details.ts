@@ -1,48 +1,6 @@
 // What the commands say about a file.
 import { count, rounded } from '../base/text.js';
-import type { Encoding } from '../formats/encodings.js';
-import type { Log } from '../formats/logs/log.js';
-import type { ChannelReport } from './inspect/channels.js';
-
-/** What is known of a file that could be read. This is also the format of --json. */
-export interface Details {
-  kind: 'wav' | 'raw' | 'log';
-  /** Null for unevenly spaced rows. */
-  sampleRate: number | null;
-  channels: number;
-  /** Of the input. Null in a dry run on a pipe. */
-  frames: number | null;
-  /** Audio: of the output. Levels are in dB below full scale, and null for silence. */
-  encoding?: Encoding;
-  outputSampleRate?: number;
-  inputPeakDb?: number | null;
-  peakDb?: number | null;
-  clipped?: number;
-  /** Logs. */
-  columns?: readonly string[];
-  timeColumn?: string;
-  /** The line that states the sample rate, if that is used. */
-  rateLine?: number;
-  firstLine?: number;
-  newestFirst?: boolean;
-  /** Columns of numbers that are no measurements, each with what it is. */
-  leftAlone?: readonly string[];
-  sensors?: number;
-  /** Counts of cells. */
-  gaps?: number;
-  rejected?: number;
-  late?: number;
-  firstRejection?: string;
-  /** With --auto: what was found in each channel, and the recipe that it got. */
-  inspected?: ChannelReport[];
-}
-
-export function detailsOfLog(log: Log): Details {
-  const { timing, frames, columnNames: columns, firstLine, leftAlone, sensorNames } = log;
-  const { sampleRate = null, timeColumn, rateLine, isNewestFirst: newestFirst } = timing;
-  const layout = { columns, leftAlone, timeColumn, rateLine, firstLine, newestFirst, sensors: sensorNames.length };
-  return { kind: 'log', sampleRate, channels: columns.length, frames, ...layout };
-}
+import type { Details } from '../recordings/details.js';
 
 const MOST_LISTED = 40;
 
@@ -59,11 +17,13 @@ function describeAudio({
   encoding,
   inputPeakDb,
   peakDb,
+  columns,
 }: Details): string {
   const rate = outputSampleRate === sampleRate ? `${sampleRate} Hz` : `${sampleRate} → ${outputSampleRate} Hz`;
   const length = frames === null ? [] : [`${rounded(frames / sampleRate!, 4)} s`];
+  const chosen = columns ? ` (only ${some(columns)} filtered)` : '';
   const peaks = peakDb === undefined ? [] : [`peak ${level(inputPeakDb)} → ${level(peakDb)}`];
-  return [rate, count(channels, 'channel'), ...length, encoding, ...peaks].join(', ');
+  return [rate, count(channels, 'channel') + chosen, ...length, encoding, ...peaks].join(', ');
 }
 
 function describeLog(result: Details): string {

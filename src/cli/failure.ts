@@ -1,5 +1,8 @@
+import { tmpdir } from 'node:os';
+import { resolve } from 'node:path';
 import { TustinError } from '../base/error.js';
 import { KeptOutputError } from '../formats/publish.js';
+import { ScratchError } from '../formats/spool.js';
 
 /** The command was called wrongly, whatever its files hold. The exit status is 2. */
 export class UsageError extends Error {}
@@ -25,6 +28,11 @@ export const codeOf = (error: unknown): string | undefined => (error as NodeJS.E
 /** One line that names the file and the cause. `subject` is the file to name if the error knows none. */
 export function describeFailure(error: unknown, subject?: string): string {
   if (error instanceof KeptOutputError) return error.message;
+  if (error instanceof ScratchError) {
+    const cure = error.folder === resolve(tmpdir()) ? ' To use another folder, set TMPDIR.' : '';
+    const cause = SYSTEM_FAULTS[error.cause.code ?? ''] ?? error.cause.message;
+    return `${subject} needs a temporary file in ${error.folder}: ${cause}${cure}`;
+  }
   const { code, path = subject, message } = error as NodeJS.ErrnoException;
   const cause =
     error instanceof TustinError ? message.replace('Give sampleRate in Hz', 'Give --rate') : SYSTEM_FAULTS[code ?? ''];

@@ -4,6 +4,7 @@ import { TIME_UNITS } from '../base/duration.js';
 import { type Encoding, ENCODING_NAMES } from '../formats/encodings.js';
 import { DATE_ORDERS } from '../formats/logs/dates.js';
 import { type LogOptions, ROW_ORDERS } from '../formats/logs/options.js';
+import type { ReadOptions } from '../recordings/recording.js';
 import { UsageError } from './failure.js';
 import { parseCount, parseList, parseRate } from './values.js';
 
@@ -37,8 +38,12 @@ export function addInputFlags(command: Command): Command {
     .option('-r, --rate <hz>', 'the sample rate of a log or of raw samples', parseRate)
     .option('--raw <encoding>', 'it is samples with no header, such as s16le', parseEncoding)
     .option('--channels <n>', 'of raw samples (default 1)', parseCount)
+    .option(
+      '--columns <list>',
+      'only these columns or channels: names, numbers or ranges, such as x,y or L or 2-9',
+      parseList,
+    )
     .optionsGroup('The layout of logs (found, if not given):')
-    .option('--columns <list>', 'to filter: names, numbers or ranges, such as x,y or 2-9', parseList)
     .option('--by <columns>', 'that name the sensor, in a file with several', parseList)
     .option('--time <columns>', 'with the time; several if it is spread, as in 1-5')
     .addOption(oneOf('--time-unit <unit>', 'of a time that is a number', Object.keys(TIME_UNITS)))
@@ -62,7 +67,7 @@ export function checkInputFlags({ raw, rate, channels, time }: InputFlags): void
   if (time && rate) throw new UsageError('--rate and --time both settle the timing. Give one of them.');
 }
 
-export const logOptionsOfFlags = (flags: InputFlags): LogOptions => ({
+export const optionsOfFlags = (flags: InputFlags): ReadOptions => ({
   ...flags,
   sampleRate: flags.rate,
   mark: flags.decimal && (flags.decimal === 'point' ? '.' : ','),

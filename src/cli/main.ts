@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { constants } from 'node:os';
 import { Command, CommanderError } from 'commander';
 import { TustinError } from '../base/error.js';
+import { ignoreErrors } from '../formats/sink.js';
 import { addDesignCommand } from './design/command.js';
 import { codeOf, describeFailure, tell, UsageError } from './failure.js';
 import { addFilterCommand } from './filter/command.js';
@@ -30,11 +31,18 @@ for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
   process.on(signal, () => process.exit(128 + constants.signals[signal]));
 }
 // A reader that has seen enough, such as `head`, is no fault.
-for (const stream of [process.stdout, process.stderr]) {
-  stream.on('error', (error) => {
-    if (codeOf(error) !== 'EPIPE') process.exitCode = 1;
+process.stderr.on('error', (error) => {
+  if (codeOf(error) !== 'EPIPE') process.exitCode = 1;
+});
+process.stdout.once('error', (error) => {
+  ignoreErrors(process.stdout);
+  if (codeOf(error) === 'EPIPE') return;
+  // A command that waits for its writes has told of the fault by then.
+  process.once('beforeExit', () => {
+    if (!process.exitCode) tell(`error: ${describeFailure(error, 'standard output')}`);
+    process.exitCode ||= 1;
   });
-}
+});
 
 program.parseAsync(withOptionalValues(process.argv)).catch((error: unknown) => {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;

@@ -2,9 +2,6 @@
 import { type Dirent, readdir, statSync } from 'node:fs';
 import { basename, isAbsolute, join, relative, resolve, sep } from 'node:path';
 
-/** By which a WAV file is told from the other files in a folder. */
-export const WAV_NAME = /\.(wav|wave|bwf|rf64|amb)$/i;
-
 export interface Input {
   path: string;
   /** Its place in an output folder. */

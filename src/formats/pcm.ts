@@ -98,6 +98,8 @@ export interface EncoderOptions {
   raw?: boolean;
   /** Adds triangular noise of ±1 step before rounding to integers, which turns distortion into a steady hiss. */
   dither?: boolean;
+  /** For each channel, whether its samples are whole counts already, which get no dither. */
+  isExact?: readonly boolean[];
 }
 
 /** Halves go to the even neighbour, which adds no bias. */
@@ -146,7 +148,7 @@ export class PcmEncoder {
   private encodeEach(samples: Samples, bytes: Buffer, start: number): void {
     const { format, levels } = this;
     const { fullScale, zero, bytes: size } = format;
-    const { raw, dither } = this.options;
+    const { raw, dither, isExact = [false] } = this.options;
     const [scale, shift] = raw ? [1, -zero] : [fullScale, 0];
     // At 64 bits, 2⁶³ − 1 is no float64, so the top is the nearest one below that survives adding `zero`.
     const highest = fullScale - Math.max(1, fullScale * Number.EPSILON);
@@ -161,7 +163,7 @@ export class PcmEncoder {
         if (!isFloat) count = 0;
       }
       if (!isFloat) {
-        count = roundToEven(dither ? count + this.noise() - this.noise() : count);
+        count = roundToEven(dither && !isExact[at % isExact.length] ? count + this.noise() - this.noise() : count);
         if (count > highest || count < -fullScale) {
           levels.clipped++;
           count = count > 0 ? highest : -fullScale;

@@ -13,6 +13,8 @@ export interface ByteSink {
   write(bytes: Uint8Array): Promise<void>;
   /** Writes over the first bytes again. A pipe cannot. */
   readonly rewriteStart?: (bytes: Uint8Array) => Promise<void>;
+  /** Present for a file: its name until it is final. */
+  readonly part?: string;
   /** Makes the output final. */
   commit(): Promise<void>;
   /** Takes back what can be taken back. It never fails. */
@@ -83,6 +85,7 @@ export async function openFileSink(path: string, options: FileSinkOptions): Prom
   return {
     write: (bytes) => writeFully(handle, bytes, null),
     rewriteStart: (bytes) => writeFully(handle, bytes, 0),
+    part,
     abort,
     async commit() {
       try {

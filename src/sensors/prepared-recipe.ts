@@ -4,6 +4,8 @@ import { entriesFor, type FieldEntry, inEntry } from './field-entries.js';
 import { isChannel, LONE, nameOf, partsFitting, type Path } from './paths.js';
 import { PreparedFilter, type RecipeContext } from './prepared-filter.js';
 import type { ParsedRecipe } from './recipe.js';
+import { hasType } from './steps/cascade.js';
+import { isStep } from './steps/chain.js';
 
 /** One result of one field, and the filter that gives it. A field that is listed twice has two. */
 export interface Target {
@@ -63,6 +65,11 @@ export class PreparedRecipe {
     const hasNoCascade = ({ plans }: PreparedFilter): boolean => !plans.some(({ retune }) => retune);
     const needsTimes = ({ plans }: PreparedFilter): boolean => plans.some((plan) => plan.needsTimes);
     return !!this.recipe.send || this.filters.some(needsTimes) || this.filters.every(hasNoCascade);
+  }
+
+  /** Whether it adds readings up or has a step, so that a gap in a log must not be bridged with the reading before. */
+  get countsReadings(): boolean {
+    return this.filters.some(({ settings: { filter } }) => hasType(filter, 'total') || [filter].flat().some(isStep));
   }
 
   get needsDates(): boolean {

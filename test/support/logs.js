@@ -8,7 +8,8 @@ export async function doubled(text, options) {
   const log = await open(text, options);
   const parts = [log.byteOrderMark];
   for await (const batch of log.batches(true)) {
-    const results = batch.readings.samples.map((value) => (Number.isFinite(2 * value) ? 2 * value : NaN));
+    const values = batch.readings.samples.map((value) => (Number.isFinite(2 * value) ? 2 * value : NaN));
+    const results = { values, isEmptied: new Uint8Array(values.length), isDropped: new Uint8Array(values.length) };
     parts.push(Buffer.from(log.startRewriting([])(batch, results)));
   }
   return Buffer.concat(parts);

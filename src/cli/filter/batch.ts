@@ -7,16 +7,18 @@ import { descriptorAt, resolveLinks } from '../../formats/links.js';
 import { existsError } from '../../formats/publish.js';
 import { partPath, setUnfinished } from '../../formats/sink.js';
 import { WAV_ENCODINGS } from '../../formats/wav/encodings.js';
+import { keysForLogs } from '../../recordings/flags.js';
 import { readRecipe, type Recipe } from '../../sensors/recipe.js';
 import { CompiledRecipe } from '../../sensors/compiled-recipe.js';
 import { describeFailure, UsageError } from '../failure.js';
 import { NO_FILTER } from '../filter-flags.js';
 import { checkInputFlags, PIPE } from '../input-flags.js';
-import type { Flags, Paths, Result } from './job.js';
-import { inLanes, type Lane } from './lanes.js';
-import { isPlainFile, planFiles } from './plan.js';
-import { keysForLogs, recipeOf } from './recipe-flags.js';
+import { isPlainFile, type Paths } from '../outputs.js';
+import type { Flags, Result } from './job.js';
+import { planFiles } from './plan.js';
+import { recipeOf } from './recipe-flags.js';
 import { Reporter } from './reporter.js';
+import { type JobRunner, onThreads } from './threads.js';
 
 /** Refuses what is wrong whatever the files hold. */
 function checkUsage(spec: Spec | undefined, flags: Flags): Recipe {
@@ -65,12 +67,12 @@ export async function runBatch(args: string[], givenSpec: Spec | undefined, flag
     return false;
   });
 
-  async function work(lane: Lane): Promise<void> {
+  async function work(run: JobRunner): Promise<void> {
     for (let at = waiting.pop(); at !== undefined; at = waiting.pop()) {
       const part = partPath(resolveLinks(files[at].output));
       // A worker cannot clean up when the process is interrupted, so this thread does it for all.
       setUnfinished(part, true);
-      const result = await lane({ ...files[at], recipe, flags, part, progress: shares.subarray(at, at + 1) });
+      const result = await run({ ...files[at], recipe, flags, part, progress: shares.subarray(at, at + 1) });
       if (!result?.keptAs) await rm(part, { force: true }).catch(() => undefined);
       setUnfinished(part, false);
       shares[at] = result ? 1 : 0;
@@ -81,6 +83,6 @@ export async function runBatch(args: string[], givenSpec: Spec | undefined, flag
 
   waiting.reverse();
   await reporter.showProgress(sizes, shares);
-  await inLanes(Math.min(flags.jobs ?? availableParallelism(), waiting.length), work);
+  await onThreads(Math.min(flags.jobs ?? availableParallelism(), waiting.length), work);
   process.exitCode = reporter.finish();
 }

@@ -1,19 +1,19 @@
 // One file's work, as plain data that can go to a worker thread and back.
-import type { Encoding } from '../../formats/encodings.js';
-import { badLog } from '../../formats/logs/log-error.js';
-import type { LogOptions } from '../../formats/logs/options.js';
+import type { Details } from '../../recordings/details.js';
+import type { FilterSettings } from '../../recordings/filter-task.js';
+import type { ChannelReport } from '../../recordings/inspect.js';
+import { optionsOfRecipe } from '../../recordings/recipe-options.js';
+import type { ReadOptions } from '../../recordings/recording.js';
 import type { Recipe } from '../../sensors/recipe.js';
-import type { PaddingOptions } from '../../cascade/zero-phase.js';
-import type { Details } from '../details.js';
-import { type InputFlags, logOptionsOfFlags } from '../input-flags.js';
+import { type InputFlags, optionsOfFlags } from '../input-flags.js';
+import type { Paths } from '../outputs.js';
 
 /** Those for the keys of a recipe are read through {@link Job.recipe}. */
-export interface Flags extends InputFlags, PaddingOptions {
+export interface Flags extends InputFlags, FilterSettings {
   output: string;
   auto?: boolean;
   force?: boolean;
   skipExisting?: boolean;
-  zeroPhase?: boolean;
   recipe?: unknown;
   fields?: string[];
   deadband?: unknown;
@@ -21,23 +21,16 @@ export interface Flags extends InputFlags, PaddingOptions {
   maxInterval?: unknown;
   jobs?: number;
   plot?: string;
-  dryRun?: boolean;
   json?: boolean;
   quiet?: boolean;
-  encoding?: Encoding;
-  dither?: boolean;
-  decimate?: number;
 }
 
-export interface Paths {
-  input: string;
-  output: string;
-  plot?: string;
+export interface JobPaths extends Paths {
   /** Whether the folders on the way to the output are to be made. */
   makesFolders: boolean;
 }
 
-export interface Job extends Paths {
+export interface Job extends JobPaths {
   recipe: Recipe;
   flags: Flags;
   /** The output's name while it is being written. */
@@ -46,25 +39,17 @@ export interface Job extends Paths {
   progress: Float32Array;
 }
 
-export function logOptionsOf({ flags, recipe }: Pick<Job, 'flags' | 'recipe'>): LogOptions {
-  const { sampleRate, fields, arrays, counter, wrap } = recipe;
-  const entries = typeof fields === 'string' ? fields.split(',') : fields;
-  const columns = entries?.flatMap((one) => (typeof one === 'string' ? one : (one.field ?? [])));
-  if (arrays === 'runs') throw badLog('arrays "runs" is for messages: a line of a log is one moment.');
-  return {
-    ...logOptionsOfFlags(flags),
-    sampleRate,
-    arrays,
-    counter: !!counter,
-    wrap: wrap ?? entries?.some((one) => typeof one !== 'string' && one.wrap),
-    columns: columns?.some((one) => one.trim()) ? columns : undefined,
-  };
-}
+export const readOptionsOf = ({ flags, recipe }: Pick<Job, 'flags' | 'recipe'>): ReadOptions => ({
+  ...optionsOfFlags(flags),
+  ...optionsOfRecipe(recipe),
+});
 
 export interface Result extends Partial<Details> {
   input: string;
   output: string;
   status: 'filtered' | 'planned' | 'skipped' | 'failed';
+  /** With --auto: what was found in each channel, and the recipe that it got. */
+  inspected?: ChannelReport[];
   error?: string;
   /** Where the finished output is, if it could not take its name. */
   keptAs?: string;

@@ -3,16 +3,13 @@ import { type Command, Option } from 'commander';
 import { isRecord } from '../../base/fields.js';
 import { numeric } from '../../base/text.js';
 import type { Spec } from '../../design/spec.js';
+import { flagOf } from '../../recordings/flags.js';
 import { readRecipe, type Recipe, RECIPE_KEYS } from '../../sensors/recipe.js';
 import { KEY_STEPS } from '../../sensors/steps/index.js';
 import { UsageError } from '../failure.js';
 import { readJsonArgument } from '../spec-argument.js';
 import { parseDuration, parseList } from '../values.js';
 import type { Flags } from './job.js';
-
-/** --warm-up for warmUp. The keys of `send` have flags of their own. */
-export const flagOf = (key: string): string =>
-  key === 'send' ? key : `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
 const WITH_OPTIONAL_VALUE = Object.entries(KEY_STEPS).flatMap(([key, { flag }]) =>
   flag.value?.startsWith('[') ? flagOf(key) : [],
@@ -92,9 +89,3 @@ export function recipeOf(spec: Spec | undefined, flags: Flags): Recipe {
   readRecipe(recipe);
   return recipe as unknown as Recipe;
 }
-
-/** The keys that are set and that say nothing about audio. */
-export const keysForLogs = (recipe: Recipe): string[] =>
-  ([...Object.keys(KEY_STEPS), 'timeout', 'send'] as (keyof Recipe)[]).filter(
-    (key) => recipe[key] !== undefined && recipe[key] !== false,
-  );

@@ -1,9 +1,10 @@
 import { count } from '../../base/text.js';
 import { sum } from '../../math/numbers.js';
-import { describeFile, type Details, some } from '../details.js';
+import type { Details } from '../../recordings/details.js';
+import { describeFile, some } from '../details.js';
 import { tell } from '../failure.js';
+import { describeChannels } from '../findings.js';
 import { PIPE } from '../input-flags.js';
-import { describeChannels } from '../inspect/report.js';
 import type { Flags, Result } from './job.js';
 
 /** Tells what becomes of each file: to people on standard error, and with --json to scripts on standard output. */

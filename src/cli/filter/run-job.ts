@@ -1,37 +1,46 @@
-import { extname } from 'node:path';
 import { KeptOutputError } from '../../formats/publish.js';
-import type { ByteSource } from '../../formats/source.js';
+import { formatToWrite } from '../../recordings/formats.js';
+import type { ChannelReport } from '../../recordings/inspect.js';
+import { openRecording } from '../../recordings/open.js';
+import type { Recording } from '../../recordings/recording.js';
 import { codeOf, describeFailure } from '../failure.js';
 import { PIPE } from '../input-flags.js';
-import { isAudio, withRewinding, withSource } from '../recording.js';
-import { filterAudio } from './audio.js';
-import type { Details } from '../details.js';
-import type { Job, Result } from './job.js';
-import { scratchPath } from './output.js';
+import { placeOf } from '../inputs.js';
+import { type Job, readOptionsOf, type Result } from './job.js';
+import { openOutput, startPicture } from './output.js';
 
-async function filterSource(source: ByteSource, job: Job, warnings: string[]): Promise<Details> {
-  const audio = await isAudio(source, job.input, job.flags);
-  if (extname(job.output) !== extname(job.input) && (audio ? /\.[ct]sv$/i : /\.wav$/i).test(job.output)) {
-    throw new Error(`Tustin does not convert between audio and logs, so it cannot write ${job.output}.`);
-  }
-  if (audio && !job.flags.auto) return filterAudio(source, job, warnings);
-  // Plain audio does not wait for the rest to load.
-  const filter = audio ? (await import('./auto.js')).filterHum : (await import('./log.js')).filterLog;
-  return withRewinding(source, scratchPath(job), (file) => filter(file, job, warnings));
+async function inspect(recording: Recording): Promise<ChannelReport[]> {
+  // Most runs need none of this, and do not wait for it to load.
+  const { inspectRecording, reportOf } = await import('../../recordings/inspect.js');
+  return (await inspectRecording(recording)).map(reportOf);
+}
+
+async function filter(recording: Recording, job: Job): Promise<Result> {
+  const { input, output, flags, recipe } = job;
+  const { writer } = formatToWrite(recording.format, input, output);
+  const inspected = flags.auto ? await inspect(recording) : undefined;
+  const details = await recording.filter({
+    ...flags,
+    recipe,
+    suggested: inspected?.map((channel) => channel.recipe),
+    writer,
+    openOutput: () => openOutput(job, !!writer),
+    startPicture: (subject) => startPicture(job, subject),
+  });
+  const warnings = [...new Set(recording.warnings)];
+  return { input, output, status: flags.dryRun ? 'planned' : 'filtered', ...details, inspected, warnings };
 }
 
 /** Filters one file, in this thread or as a worker. Any fault becomes part of the result. */
 export async function runJob(job: Job): Promise<Result> {
-  const { input, output } = job;
-  const warnings: string[] = [];
+  const { input, output, flags, progress } = job;
+  const options = {
+    ...readOptionsOf(job),
+    readsTwice: flags.auto,
+    onProgress: (share: number) => (progress[0] += share),
+  };
   try {
-    return {
-      input,
-      output,
-      status: job.flags.dryRun ? 'planned' : 'filtered',
-      ...(await withSource(input, (source) => filterSource(source, job, warnings))),
-      warnings,
-    };
+    return await openRecording(placeOf(input), options, (recording) => filter(recording, job));
   } catch (error) {
     // A reader that has seen enough, such as `head`, is no fault.
     if (codeOf(error) === 'EPIPE') return { input, output: PIPE, status: 'filtered', warnings: [] };

@@ -1,18 +1,15 @@
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { mends } from '../../analysis/inspect/inspect.js';
-import { Log } from '../../formats/logs/log.js';
-import { partPath } from '../../formats/sink.js';
-import type { ByteSource } from '../../formats/source.js';
-import { describeFile, type Details, detailsOfLog } from '../details.js';
+import { isFolder } from '../../formats/folders.js';
+import type { Details } from '../../recordings/details.js';
+import { type InspectedChannel, inspectRecording, reportOf } from '../../recordings/inspect.js';
+import { openRecording } from '../../recordings/open.js';
+import { describeFile } from '../details.js';
 import { describeFailure, plain, tell, UsageError } from '../failure.js';
-import { isFolder } from '../filter/inputs.js';
-import { checkInputFlags, type InputFlags, logOptionsOfFlags } from '../input-flags.js';
-import { isAudio, readAudio, withRewinding, withSource } from '../recording.js';
+import { describeChannels, flagsOf } from '../findings.js';
+import { checkInputFlags, type InputFlags, optionsOfFlags } from '../input-flags.js';
+import { placeOf } from '../inputs.js';
 import { writeTextFile } from '../write-file.js';
-import { audioChannels, inspectChannels, type InspectedChannel, logChannels, reportOf } from './channels.js';
 import { drawInspection } from './picture.js';
-import { describeChannels, flagsOf } from './report.js';
 import { pathWords, quoted } from './shell.js';
 
 export interface InspectFlags extends InputFlags {
@@ -25,33 +22,18 @@ interface Inspected {
   details: Details;
   warnings: readonly string[];
   channels: InspectedChannel[];
-  /** The flags of `tustin filter` that mend it. */
-  cure: string[];
+  /** The ending that a file of its format would have. */
+  ending: string;
 }
 
-async function inspectAudio(source: ByteSource, flags: InspectFlags): Promise<Inspected> {
-  const audio = await readAudio(source, flags);
-  const { sampleRate, channels: count, encoding } = audio.format;
-  const channels = inspectChannels(await audioChannels(audio), true);
-  const details: Details = {
-    kind: flags.raw ? 'raw' : 'wav',
-    sampleRate,
-    channels: count,
-    frames: audio.frames!,
-    encoding,
-  };
-  return { details, warnings: audio.warnings, channels, cure: flagsOf(channels[0].recipe) };
-}
-
-async function inspectLog(source: ByteSource, flags: InspectFlags): Promise<Inspected> {
-  const log = await Log.open(source, logOptionsOfFlags(flags));
-  const channels = inspectChannels(await logChannels(log), false);
+/** The flags of `tustin filter` that mend these channels. */
+function cureOf(channels: readonly InspectedChannel[]): string[] {
   const [first, ...others] = channels.map(({ recipe }) => flagsOf(recipe));
-  // Flags hold for every column, at the log's own timing.
+  // Flags hold for every channel, at the recording's own timing.
   const flagsWillDo =
     others.every((own) => own.join() === first.join()) &&
     channels.every(({ recipe, sampleRate }) => recipe.sampleRate === sampleRate);
-  return { details: detailsOfLog(log), warnings: log.warnings, channels, cure: flagsWillDo ? first : ['--auto'] };
+  return flagsWillDo ? first : ['--auto'];
 }
 
 function print(input: string, { details, warnings, channels }: Inspected, command: string | null): void {
@@ -70,15 +52,15 @@ export async function inspectFile(input: string, flags: InspectFlags, layout: re
   if (isFolder(input))
     throw new UsageError(`${input} is a folder. For all of its files, use tustin filter with --auto and --dry-run.`);
 
-  const inspected = await withSource(input, (source) =>
-    withRewinding(source, partPath(join(tmpdir(), 'tustin')), async (file) =>
-      ((await isAudio(file, input, flags)) ? inspectAudio : inspectLog)(file, flags),
-    ),
-  ).catch((error: unknown) => {
+  const options = { ...optionsOfFlags(flags), readsTwice: true };
+  const inspected = await openRecording(placeOf(input), options, async (recording): Promise<Inspected> => {
+    const { details, warnings, format } = recording;
+    return { details, warnings, channels: await inspectRecording(recording), ending: format.endings[0] ?? format.name };
+  }).catch((error: unknown) => {
     throw new Error(describeFailure(error, input));
   });
-  const { details, warnings, channels, cure } = inspected;
-  const paths = pathWords(input, { log: '.csv', wav: '.wav', raw: '.raw' }[details.kind]);
+  const { details, warnings, channels, ending } = inspected;
+  const [paths, cure] = [pathWords(input, `.${ending}`), cureOf(channels)];
   const command = cure.length > 0 ? ['tustin', 'filter', ...paths, ...layout, ...cure].map(quoted).join(' ') : null;
   if (plot) await writeTextFile(plot, drawInspection(input, channels), force);
   if (!json) return print(input, inspected, command);

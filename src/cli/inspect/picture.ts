@@ -3,8 +3,8 @@ import { signalCharts, spectrumChart } from '../../analysis/plot/cure-charts.js'
 import { drawFigure } from '../../analysis/plot/figure.js';
 import { THEMES } from '../../analysis/plot/svg.js';
 import { replay } from '../../analysis/replay.js';
+import type { InspectedChannel } from '../../recordings/inspect.js';
 import { readRecipe } from '../../sensors/recipe.js';
-import type { InspectedChannel } from './channels.js';
 
 const MOST_SHOWN = 6;
 

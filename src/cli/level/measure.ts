@@ -1,5 +1,5 @@
 import { mkdir } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import type { Chart } from '../../analysis/plot/chart.js';
 import { Envelope } from '../../analysis/plot/envelope.js';
 import { drawFigure } from '../../analysis/plot/figure.js';
@@ -10,14 +10,13 @@ import type { Start } from '../../cascade/options.js';
 import type { Spec } from '../../design/spec.js';
 import { RunningMeter } from '../../levels/meter.js';
 import { type MeterRules, type MeterSpec, readMeterSpec } from '../../levels/meter-spec.js';
-import { codeOf, describeFailure, tell, UsageError } from '../failure.js';
-import { isFolder, standsForMany } from '../filter/inputs.js';
-import { checkNothingIsLost } from '../filter/plan.js';
-import { findInputs } from '../filter/recordings.js';
-import { checkInputFlags, type InputFlags, PIPE } from '../input-flags.js';
+import { openRecording } from '../../recordings/open.js';
+import { codeOf, describeFailure, tell } from '../failure.js';
+import { checkInputFlags, type InputFlags, optionsOfFlags, PIPE } from '../input-flags.js';
+import { findInputs, isBatch, placeOf } from '../inputs.js';
+import { checkNothingIsLost, plotPaths } from '../outputs.js';
 import { writeTextFile } from '../write-file.js';
-import { csvReport, jsonReport, type Report, tableReport, titleOf } from './reports.js';
-import { type Signal, withSignals } from './signals.js';
+import { csvReport, jsonReport, type Report, type Signal, tableReport, titleOf } from './reports.js';
 
 export interface LevelFlags extends InputFlags, Omit<MeterSpec, 'filter'> {
   start?: Start;
@@ -89,24 +88,10 @@ export async function measureFiles(args: string[], filter: Spec | undefined, fla
   const { bands, measure: what, every, db, reference, plot, summary, csv, json } = flags;
   checkInputFlags(flags);
   const rules = readMeterSpec({ filter, bands, measure: what, every, db, reference });
-  const isBatch = args.length > 1 || standsForMany(args[0]);
-  const isOnePlot = /\.svg$/i.test(plot ?? '');
-  if (isBatch && isOnePlot)
-    throw new UsageError(`There may be several inputs, so --plot must be a folder, not ${plot}.`);
-  if (!isBatch && plot && !isOnePlot && !/[/\\]$/.test(plot) && !isFolder(plot))
-    throw new UsageError('--plot draws SVG, so its file must end in .svg.');
-
-  const job = {
-    flags: { ...flags, output: PIPE },
-    recipe: { filter: [], sampleRate: flags.rate, fields: flags.columns },
-  };
-  const { inputs, faults, leftOut } = await findInputs(args, job, PIPE);
-  const files = inputs.map(({ path, name }) => ({
-    input: path,
-    output: PIPE,
-    makesFolders: true,
-    plot: plot && (isOnePlot ? plot : join(plot, `${name}.svg`)),
-  }));
+  const plotOf = plotPaths(plot, isBatch(args));
+  const options = optionsOfFlags(flags);
+  const { inputs, faults, leftOut } = await findInputs(args, options);
+  const files = inputs.map(({ path, name }) => ({ input: path, output: PIPE, plot: plotOf(name) }));
   checkNothingIsLost(files);
 
   // Thirty bands side by side are no table for people, unless they ask for periods.
@@ -116,8 +101,10 @@ export async function measureFiles(args: string[], filter: Spec | undefined, fla
   for (const { input, plot: plotPath } of files) {
     const charts: Chart[] = [];
     try {
-      await withSignals(input, flags, async (signal) => {
-        charts.push(...(await measure(signal, rules, report, showsPeriods, flags)));
+      await openRecording(placeOf(input), options, async (recording) => {
+        for (const signal of recording.signals())
+          charts.push(...(await measure({ ...signal, input }, rules, report, showsPeriods, flags)));
+        for (const warning of recording.warnings) tell(`warning: ${input}: ${warning}`);
       });
       if (plotPath) await savePlot(plotPath, input, charts, flags);
     } catch (error) {

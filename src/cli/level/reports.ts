@@ -5,8 +5,11 @@ import { duration, rounded } from '../../base/text.js';
 import type { LevelBand } from '../../levels/bands.js';
 import { type Period, SILENCE_DB } from '../../levels/meter.js';
 import type { MeterRules } from '../../levels/meter-spec.js';
+import type { Signal as RecordedSignal } from '../../recordings/recording.js';
 import { plain } from '../failure.js';
-import type { Signal } from './signals.js';
+
+/** A signal, and the name of its file. */
+export type Signal = RecordedSignal & { input: string };
 
 /** The text for one signal. */
 export interface Section {

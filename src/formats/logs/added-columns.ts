@@ -2,7 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { type Path, putValues } from '../../sensors/paths.js';
 import { editJson } from '../json-edit.js';
-import { type Dialect, EMPTIED } from './batch.js';
+import type { Dialect } from './batch.js';
 import { parseLine } from './json-lines.js';
 import { LONGEST_NUMBER, writeNumber } from './numbers.js';
 import { rowsIn, textsOf } from './scanner.js';
@@ -19,8 +19,8 @@ export interface AddedColumn {
 
 /** Adds the columns to narrow text, which has one character for each byte. */
 export interface ColumnAdder {
-  /** @param values One for each added column. NaN and `EMPTIED` mean that there is none. */
-  toRow(line: string, values: Float64Array): string;
+  /** @param values One for each added column. Null is an empty cell, and NaN is no result at all. */
+  toRow(line: string, values: readonly (number | null)[]): string;
   /** Adds the new names to the text between rows, where a table has its header. */
   toOther(text: string): string;
 }
@@ -32,7 +32,7 @@ export function jsonAdder(added: readonly AddedColumn[]): ColumnAdder {
     toOther: (text) => text,
     toRow(line, values) {
       const given = [...added.keys()].filter((at) => !Number.isNaN(values[at]));
-      const numbers = given.map((at) => (values[at] === EMPTIED ? null : Number(values[at].toPrecision(12))));
+      const numbers = given.map((at) => values[at] && Number(values[at].toPrecision(12)));
       const [parsed, end] = [parseLine(line), LINE_END.exec(line)![0]];
       const changed = putValues(
         parsed,
@@ -65,8 +65,10 @@ export function tableAdder(table: Table, { marks, empty }: Dialect, added: reado
   }
 
   const digits = Buffer.alloc(LONGEST_NUMBER);
-  const cellOf = (value: number, at: number): string =>
-    Number.isFinite(value) ? digits.toString('latin1', 0, writeNumber(value, marks[added[at].slot], digits, 0)) : empty;
+  const cellOf = (value: number | null, at: number): string =>
+    value !== null && Number.isFinite(value)
+      ? digits.toString('latin1', 0, writeNumber(value, marks[added[at].slot], digits, 0))
+      : empty;
 
   function headingWith(text: string): string {
     const encoding = isUtf8(Buffer.from(text, 'latin1')) ? 'utf8' : 'latin1';
@@ -83,7 +85,7 @@ export function tableAdder(table: Table, { marks, empty }: Dialect, added: reado
 
   const heading = namesText && headingWith(namesText);
   return {
-    toRow: (line, values) => append(line, Array.from(values, cellOf), names.length - cellsIn(line).length),
+    toRow: (line, values) => append(line, values.map(cellOf), names.length - cellsIn(line).length),
     // Some loggers write the names again at each start.
     toOther: (text) => text.replace(/[^\r\n]*(\r\n?|\n)/g, (line) => (line === namesText ? heading! : line)),
   };

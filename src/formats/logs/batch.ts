@@ -2,24 +2,29 @@
 import { type DecimalMark, LONGEST_NUMBER, writeNumber } from './numbers.js';
 import type { Rows } from './scanner.js';
 
-/** Among readings, NaN is a cell with no value, and this is a column that is no part of its row. */
-export const ABSENT = -Infinity;
-
-/** Among results, NaN leaves a cell as it is, the first of these empties it, and the second drops its whole row. */
-export const EMPTIED = Infinity;
-export const DROPPED = -Infinity;
-
-/** Rows of data. Each array but `samples` has one number for each. */
+/** Rows of data. The first two arrays have a number for each filtered cell, and the others one for each row. */
 export interface Readings {
-  /** The filtered columns, interleaved. */
+  /** The filtered columns, interleaved. NaN is a cell with no value. */
   readonly samples: Float64Array;
+  /** 1 where the column is no part of its row, as for a key that a line of JSON lacks. Its sample is NaN. */
+  readonly isAbsent: Uint8Array;
   /** NaN where the time is missing or unused. */
   readonly seconds: Float64Array;
   /** Indexes into the log's sensors. */
   readonly sensors: Float64Array;
   readonly lines: Float64Array;
   /** 1 for a row that tells of an event, and 0 for any other. */
-  readonly events: Float64Array;
+  readonly events: Uint8Array;
+}
+
+/** What becomes of some rows. Each has a result for every filtered column, and then one for every added column. */
+export interface Results {
+  /** NaN leaves a cell as it is. */
+  readonly values: Float64Array;
+  /** 1 for a result whose cell is to be empty. Its value is NaN. */
+  readonly isEmptied: Uint8Array;
+  /** 1 for a row that is left out. */
+  readonly isDropped: Uint8Array;
 }
 
 /** How a log writes its numbers. */
@@ -32,7 +37,7 @@ export interface Dialect {
 }
 
 /** A batch is cut short at about this many cells, however few bytes they take. */
-const MOST_CELLS = 2 ** 16;
+export const MOST_CELLS = 2 ** 16;
 const QUOTE = 34;
 
 /** It is filled again and again, so what it gives is valid only until then. */
@@ -55,8 +60,9 @@ export class Batch {
   constructor(private readonly dialect: Dialect) {
     this.width = dialect.marks.length;
     const rows = Math.ceil(MOST_CELLS / this.width);
-    const [seconds, sensors, lines, events] = [0, 1, 2, 3].map(() => new Float64Array(rows));
-    this.all = { samples: new Float64Array(rows * this.width), seconds, sensors, lines, events };
+    const [seconds, sensors, lines] = [0, 1, 2].map(() => new Float64Array(rows));
+    const [samples, isAbsent] = [new Float64Array(rows * this.width), new Uint8Array(rows * this.width)];
+    this.all = { samples, isAbsent, seconds, sensors, lines, events: new Uint8Array(rows) };
     this.rowSpans = new Int32Array(2 * rows);
     this.cellSpans = new Int32Array(3 * rows * this.width);
   }
@@ -67,10 +73,14 @@ export class Batch {
 
   get readings(): Readings {
     const { all, rows } = this;
-    const [seconds, sensors, lines, events] = [all.seconds, all.sensors, all.lines, all.events].map((values) =>
-      values.subarray(0, rows),
-    );
-    return { samples: all.samples.subarray(0, rows * this.width), seconds, sensors, lines, events };
+    return {
+      samples: all.samples.subarray(0, rows * this.width),
+      isAbsent: all.isAbsent.subarray(0, rows * this.width),
+      seconds: all.seconds.subarray(0, rows),
+      sensors: all.sensors.subarray(0, rows),
+      lines: all.lines.subarray(0, rows),
+      events: all.events.subarray(0, rows),
+    };
   }
 
   open(bytes: Buffer, start: number): void {
@@ -83,10 +93,11 @@ export class Batch {
   }
 
   /** Sets the cells of the next row, from the first on. A start of -1 means that there is no place for a number. */
-  setCell(slot: number, value: number, start: number, end: number): void {
+  setCell(slot: number, value: number, isAbsent: boolean, start: number, end: number): void {
     const { cellSpans } = this;
     const first = this.rows * this.width;
     this.all.samples[first + slot] = value;
+    this.all.isAbsent[first + slot] = isAbsent ? 1 : 0;
     let at = 3 * (first + slot);
     // The keys of JSON come in any order.
     for (; at > 3 * first && start >= 0 && !(cellSpans[at - 3] >>> 0 <= start); at -= 3)
@@ -121,20 +132,20 @@ export class Batch {
    * @param onRow Hears where each row that is kept lies in the new text.
    */
   rewrite(
-    results: Float64Array,
+    { values, isEmptied, isDropped }: Results,
     stride = this.width,
     onRow?: (row: number, start: number, end: number) => void,
   ): Buffer {
     const { bytes, width, cellSpans, rowSpans, bases } = this;
     const { marks, delimiter, empty } = this.dialect;
     const { samples } = this.all;
-    const room = this.end - this.start + results.length * (LONGEST_NUMBER + 2);
+    const room = this.end - this.start + values.length * (LONGEST_NUMBER + 2);
     if (this.outputs.reverse()[0].length < room) this.outputs[0] = Buffer.allocUnsafe(2 * room);
     const output = this.outputs[0];
     let from = this.start;
     let at = 0;
     for (let row = 0, first = 0; row < this.rows; row++, first += width) {
-      if (results[row * stride] === DROPPED) {
+      if (isDropped[row]) {
         at = copy(bytes, from, rowSpans[2 * row], output, at);
         from = rowSpans[2 * row + 1];
         continue;
@@ -143,12 +154,13 @@ export class Batch {
       for (let cell = 3 * first; cell < 3 * (first + width); cell += 3) {
         const start = cellSpans[cell];
         const slot = cellSpans[cell + 2];
-        let result = results[row * stride + slot];
-        if (start < 0 || Number.isNaN(result) || result === samples[first + slot]) continue;
+        let result = values[row * stride + slot];
+        const isNumber = Number.isFinite(result);
+        if (start < 0 || (isNumber ? result === samples[first + slot] : !isEmptied[row * stride + slot])) continue;
         if (bases.size > 0) result -= bases.get(first + slot) ?? 0;
         at = copy(bytes, from, start, output, at);
         from = cellSpans[cell + 1];
-        if (result === EMPTIED) at += output.write(empty, at, 'latin1');
+        if (!isNumber) at += output.write(empty, at, 'latin1');
         else if (marks[slot] !== delimiter || bytes[start - 1] === QUOTE)
           at = writeNumber(result, marks[slot], output, at);
         else {

@@ -3,7 +3,7 @@
 import type { Path } from '../../sensors/paths.js';
 import type { ByteSource } from '../source.js';
 import { type AddedColumn, jsonAdder, tableAdder } from './added-columns.js';
-import { ABSENT, Batch } from './batch.js';
+import { Batch, type Results } from './batch.js';
 import { CellReader } from './cells.js';
 import { findColumns, labelOf } from './columns.js';
 import { findLayout, type Layout } from './layout.js';
@@ -92,10 +92,9 @@ export class Log {
   }
 
   /**
-   * Returns a function that gives the text of a batch with results in it, in the log's own encoding. A row has a result
-   * for each filtered column, and then one for each added column.
+   * Returns a function that gives the text of a batch with results in it, in the log's own encoding.
    */
-  startRewriting(added: readonly AddedColumn[]): (batch: Batch, results: Float64Array) => Buffer {
+  startRewriting(added: readonly AddedColumn[]): (batch: Batch, results: Results) => Buffer {
     const { columns, encoding } = this.layout;
     if (added.length === 0) return (batch, results) => widen(batch.rewrite(results), encoding);
     const adder = 'paths' in columns ? jsonAdder(added) : tableAdder(columns, this.findings.dialect, added);
@@ -105,7 +104,8 @@ export class Log {
       const text = batch.rewrite(results, stride, (...place) => rows.push(place)).toString('latin1');
       let [whole, done] = ['', 0];
       for (const [row, start, end] of rows) {
-        const values = results.subarray((row + 1) * stride - added.length, (row + 1) * stride);
+        const first = row * stride + this.columnNames.length;
+        const values = added.map((_, at) => (results.isEmptied[first + at] ? null : results.values[first + at]));
         whole += adder.toOther(text.slice(done, start)) + adder.toRow(text.slice(start, end), values);
         done = end;
       }
@@ -124,7 +124,7 @@ export class Log {
       for (let slot = 0; slot < filtered.length; slot++) {
         const value = cells.readCell(rows, filtered[slot], dialect.marks[slot]);
         const isAbsent = Number.isNaN(value) && (cells.kind === 'text' || rows.lacks(filtered[slot]));
-        batch.setCell(slot, isAbsent ? ABSENT : value, cells.start, cells.end);
+        batch.setCell(slot, value, isAbsent, cells.start, cells.end);
         if (rows.resolved && !Number.isNaN(value)) batch.resolve(slot, rows.resolved.get(filtered[slot]) ?? value);
       }
       batch.addRow(rows, clock ? clock(rows) : NaN, keys.indexOf(rows));

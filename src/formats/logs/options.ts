@@ -29,3 +29,18 @@ export interface LogOptions {
   counter?: boolean;
   wrap?: unknown;
 }
+
+/** The options that only a log has a use for. */
+export const LAYOUT_OPTIONS = [
+  'by',
+  'time',
+  'timeUnit',
+  'dateOrder',
+  'rowOrder',
+  'missingMarker',
+  'namesLine',
+  'firstLine',
+  'lastLine',
+  'delimiter',
+  'mark',
+] as const satisfies (keyof LogOptions)[];

@@ -42,11 +42,11 @@ const OTHER_FORMATS: [RegExp, string][] = [
   [/^.{4}ftyp/s, 'MP4'],
 ];
 
-export const startsLikeWav = (head: Buffer): boolean => /^(RIFF|RIFX|RF64|BW64)/.test(head.toString('latin1', 0, 4));
+export const WAV_SIGNATURE = /^(RIFF|RIFX|RF64|BW64)/;
 
 function checkSignature(head: Buffer): void {
   const text = head.toString('latin1');
-  if (startsLikeWav(head) && text.endsWith('WAVE')) return;
+  if (WAV_SIGNATURE.test(text) && text.endsWith('WAVE')) return;
   if (head.length === 0) throw badWav('The file is empty.');
   const other = OTHER_FORMATS.find(([signature]) => signature.test(text))?.[1];
   if (other) throw badWav(`This is not a WAV file but ${other}. Convert it first, with SoX or ffmpeg for instance.`);

@@ -1,5 +1,5 @@
 import { ENCODINGS } from '../encodings.js';
-import { PcmEncoder } from '../pcm.js';
+import { type EncoderOptions, PcmEncoder } from '../pcm.js';
 import { SampleWriter } from '../sample-writer.js';
 import type { ByteSink } from '../sink.js';
 import type { WavFormat } from './format-chunk.js';
@@ -7,11 +7,10 @@ import { checkFormat, type Layout, padding, serialize, wavHeader } from './heade
 import type { Metadata } from './metadata.js';
 import { type Chunk, UNKNOWN_SIZE } from './riff.js';
 
-export interface WavWriterOptions {
+export interface WavWriterOptions extends EncoderOptions {
   /** The most frames that will be written, if that is known. */
   frames?: number;
   metadata?: Pick<Metadata, 'before' | 'after'>;
-  dither?: boolean;
 }
 
 /**
@@ -34,9 +33,9 @@ export class WavWriter extends SampleWriter {
   private constructor(
     sink: ByteSink,
     readonly format: WavFormat,
-    { frames, metadata, dither }: WavWriterOptions,
+    { frames, metadata, ...encoding }: WavWriterOptions,
   ) {
-    super(sink, new PcmEncoder(ENCODINGS[format.encoding], { dither }));
+    super(sink, new PcmEncoder(ENCODINGS[format.encoding], encoding));
     this.frameBytes = format.channels * this.encoder.format.bytes;
     const { leading, trailing } = arrange(metadata?.before ?? [], metadata?.after ?? [], !!sink.rewriteStart);
     const mostBytes =

@@ -2,9 +2,9 @@ import { Observable } from 'rxjs';
 import { Fields, wholeNumber } from '../../base/fields.js';
 import { LIMITS } from '../../base/limits.js';
 import type { Block } from '../../formats/block.js';
-import { openSource } from '../../formats/source.js';
 import { blocksOf } from '../../formats/wav/blocks.js';
-import { readWav } from '../../formats/wav/reader.js';
+import { WAV } from '../../recordings/audio/wav.js';
+import { openRecording } from '../../recordings/open.js';
 import { Pacer } from './backpressure.js';
 import { readWarningOption, type WarningOption } from './warnings.js';
 
@@ -22,21 +22,16 @@ export function fromWav(path: string | URL, options: WavSourceOptions = {}): Obs
     const pacer = new Pacer();
     let stopWaiting = (): void => undefined;
 
-    const read = async (): Promise<void> => {
-      const source = await openSource(path);
-      try {
-        const reader = await readWav(source);
-        for await (const block of blocksOf(reader, blockFrames)) {
+    const read = (): Promise<void> =>
+      openRecording(path, { format: WAV }, async ({ audio, warnings }) => {
+        for await (const block of blocksOf(audio, blockFrames)) {
           const caughtUp = pacer.emit(() => subscriber.next(block));
           if (caughtUp && !subscriber.closed)
             await new Promise<unknown>((resolve) => void caughtUp.then((stopWaiting = () => resolve(undefined))));
           if (subscriber.closed) return;
         }
-        for (const warning of reader.warnings) warn(`${String(path)}: ${warning}`);
-      } finally {
-        await source.close();
-      }
-    };
+        for (const warning of warnings) warn(`${String(path)}: ${warning}`);
+      });
     read().then(
       () => subscriber.complete(),
       (error) => subscriber.error(error),

@@ -5,7 +5,7 @@ import { LIMITS } from '../../base/limits.js';
 import { canonicalJson } from '../../cascade/snapshot.js';
 import { KINDS } from '../../design/kinds/index.js';
 import type { Spec } from '../../design/spec.js';
-import { planCascade, UNCHANGED } from './cascade.js';
+import { hasType, planCascade, UNCHANGED } from './cascade.js';
 import { type Chain, CHAIN_STEPS, chainStepOf } from './index.js';
 import { readSince } from './since.js';
 import type { Interval, Signal, StepContext, StepPlan } from './step.js';
@@ -22,6 +22,15 @@ const hasSince = (spec: unknown): spec is Record<string, unknown> =>
 
 /** Whether an entry of a chain is more than a linear spec, so that only a recipe can run it. */
 export const isStep = (spec: unknown): boolean => !!chainStepOf(spec) || hasSince(spec);
+
+/**
+ * Whether outputs may be left out with no lowpass before. Each output of a total, or of a window over time, already stands
+ * for the readings before it; and a switch must stay 0 or 1.
+ */
+export function isSummary(chain: Chain): boolean {
+  const last = [chain].flat().at(-1)!;
+  return hasType(chain, 'total') || hasType(last, 'threshold') || (isStep(last) && ('time' in last || 'since' in last));
+}
 
 /** The chain as a linear spec. That is only one if the chain has no step. */
 export const asSpec = (chain: Chain): Spec =>

@@ -1,8 +1,8 @@
 // Findings as lines of text, and a suggestion as flags.
-import type { NotchSpec, SmoothSpec } from '../../design/spec.js';
-import type { Recipe } from '../../sensors/recipe.js';
-import { some } from '../details.js';
-import type { ChannelReport } from './channels.js';
+import type { NotchSpec, SmoothSpec } from '../design/spec.js';
+import type { ChannelReport } from '../recordings/inspect.js';
+import type { Recipe } from '../sensors/recipe.js';
+import { some } from './details.js';
 
 type Suggested = NotchSpec | SmoothSpec | { type: 'median'; count: number };
 

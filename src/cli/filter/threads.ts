@@ -2,13 +2,13 @@ import { SYSTEM_FAULTS } from '../failure.js';
 import type { Job, Result } from './job.js';
 import { runJob } from './run-job.js';
 
-/** Gives a job's result; or nothing if it should be tried again, once there are fewer at a time. */
-export type Lane = (job: Job) => Promise<Result | undefined>;
+/** Gives a job's result; or nothing if the job should be tried again, once fewer run at a time. */
+export type JobRunner = (job: Job) => Promise<Result | undefined>;
 
-const unlessCrowded = (result: Result): Result | undefined =>
+const unlessOutOfHandles = (result: Result): Result | undefined =>
   result.error?.endsWith(SYSTEM_FAULTS.EMFILE) ? undefined : result;
 
-type Work = (lane: Lane) => Promise<void>;
+type Work = (run: JobRunner) => Promise<void>;
 
 /**
  * Runs `work` on a thread of its own. One that cannot start, or that dies, leaves its files to the others; but only once
@@ -19,7 +19,7 @@ async function inWorker(work: Work): Promise<void> {
   const thread = new Worker(new URL('./worker.js', import.meta.url));
   let hasStopped = false;
   let answer: (result?: Result) => void = () => undefined;
-  thread.on('message', (result: Result) => answer(unlessCrowded(result)));
+  thread.on('message', (result: Result) => answer(unlessOutOfHandles(result)));
   thread.on('error', () => undefined);
   thread.on('exit', () => ((hasStopped = true), answer()));
   await work(
@@ -34,15 +34,19 @@ async function inWorker(work: Work): Promise<void> {
 }
 
 /**
- * Runs `work` on some lanes at once, and then on this thread alone for what they have left. This thread is one of the
- * lanes too: it is already running, and would otherwise only wait.
+ * Runs `work` on some threads at once, and then on this thread alone for what they have left. This thread is one of
+ * them too: it is already running, and would otherwise only wait.
  */
-export async function inLanes(count: number, work: Work): Promise<void> {
+export async function onThreads(count: number, work: Work): Promise<void> {
   if (count > 1) {
     // A module that could not be loaded, for want of a file handle, would stay so.
-    await Promise.all([import('./log.js'), import('../../analysis/plot/signal-plot.js')]);
+    await Promise.all([
+      import('../../recordings/log/recording.js'),
+      import('../../recordings/inspect.js'),
+      import('../../analysis/plot/signal-plot.js'),
+    ]);
     const workers = Array.from({ length: count - 1 }, () => inWorker(work));
-    await Promise.all([work((job) => runJob(job).then(unlessCrowded)), ...workers]);
+    await Promise.all([work((job) => runJob(job).then(unlessOutOfHandles)), ...workers]);
   }
   await work(runJob);
 }

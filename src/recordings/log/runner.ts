@@ -1,23 +1,28 @@
 import { TustinError } from '../../base/error.js';
 import { LIMITS } from '../../base/limits.js';
+import { reusedArray } from '../../base/reused-array.js';
 import type { SampleBlock } from '../../cascade/block.js';
 import type { AddedColumn } from '../../formats/logs/added-columns.js';
-import { ABSENT, DROPPED, EMPTIED, type Readings } from '../../formats/logs/batch.js';
+import type { Readings, Results } from '../../formats/logs/batch.js';
 import type { Log } from '../../formats/logs/log.js';
 import { SensorEngine } from '../../sensors/engine.js';
 import { type ParsedRecipe, readRecipe, type Recipe } from '../../sensors/recipe.js';
 import type { Rejection } from '../../sensors/rejection.js';
-import { hasType } from '../../sensors/steps/cascade.js';
-import { isStep } from '../../sensors/steps/chain.js';
 import type { Details } from '../details.js';
-import { needsRows, rowFields, type RowFields } from './log-fields.js';
-import type { LogPlan } from './log-plan.js';
-import { reusedArray } from './reused-array.js';
+import { needsRows, rowFields, type RowFields } from './fields.js';
+import type { LogPlan } from './plan.js';
 
-/** What a cell becomes, given the engine's output for it. */
-function resultOf(value: number, output: number | null | undefined, rejection: Rejection | undefined): number {
-  if (Number.isNaN(value)) return rejection ? NaN : (output ?? NaN);
-  return output ?? (rejection?.reason === 'late' ? NaN : EMPTIED);
+/** Notes what a cell becomes, given its reading and the engine's output for it. A dead sensor's cell is emptied. */
+function setResult(
+  { values, isEmptied }: Results,
+  at: number,
+  reading: number,
+  output: number | null | undefined,
+  rejection: Rejection | undefined,
+): void {
+  const hasReading = !Number.isNaN(reading);
+  if (typeof output === 'number') values[at] = hasReading || !rejection ? output : NaN;
+  else if (hasReading && rejection?.reason !== 'late') isEmptied[at] = 1;
 }
 
 /**
@@ -44,7 +49,11 @@ export class LogRunner {
   /** What the engine gets for a cell with no value: NaN is a gap in the signal, and null is no reading. */
   private readonly noValue: number | null;
   private readonly takesBlocks: boolean;
-  private readonly resultArray = reusedArray();
+  private readonly arrays = {
+    values: reusedArray(Float64Array),
+    isEmptied: reusedArray(Uint8Array),
+    isDropped: reusedArray(Uint8Array),
+  };
 
   /** @param suggested For each column of each sensor, what to add to the recipe. */
   constructor(
@@ -76,9 +85,8 @@ export class LogRunner {
     const joined = (own: Recipe): Recipe => ({ ...recipe, ...own, filter: [own.filter, recipe.filter].flat() });
     this.engines = suggested?.map(joined).map(forCells).map(engineFor) ?? names.map(() => shared);
 
-    const { filters, usual } = shared.first.checked;
-    const chains = filters.flatMap(({ settings }) => settings.filter);
-    this.noValue = missing || ((hasType(chains, 'total') || chains.some(isStep)) && !gaps) ? null : NaN;
+    const { filters, usual, countsReadings } = shared.first.checked;
+    this.noValue = missing || (countsReadings && !gaps) ? null : NaN;
     this.takesBlocks =
       !!sampleRate &&
       !suggested &&
@@ -95,8 +103,8 @@ export class LogRunner {
     return this.rowFields?.isReplaced[0] === false && added >= 0 ? this.columns.length + added : 0;
   }
 
-  /** The results, as a batch takes them. */
-  run(readings: Readings): Float64Array {
+  /** The results are valid until the next call. */
+  run(readings: Readings): Results {
     const { samples } = readings;
     const { sampleRate } = this.recipe;
     this.countGaps(readings);
@@ -104,7 +112,22 @@ export class LogRunner {
     if (this.rowFields) return this.runRows(readings, this.rowFields);
     if (!this.takesBlocks) return this.runCells(readings);
     const { output } = this.engines[0].next('', { samples, channels: this.columns.length, sampleRate });
-    return (output as SampleBlock<Float64Array>).samples;
+    return this.resultsWith((output as SampleBlock<Float64Array>).samples);
+  }
+
+  /** Results that empty no cell and drop no row. */
+  resultsWith(values: Float64Array): Results {
+    const { isEmptied, isDropped } = this.arrays;
+    return {
+      values,
+      isEmptied: isEmptied(values.length).fill(0),
+      isDropped: isDropped(values.length / this.width).fill(0),
+    };
+  }
+
+  /** Results that leave each cell as it is. */
+  private blankResults(rows: number): Results {
+    return this.resultsWith(this.arrays.values(rows * this.width).fill(NaN));
   }
 
   /** Times that count from 1970 are rounded to 10 µs, so that a row at midnight does not fall just short of it. */
@@ -113,12 +136,12 @@ export class LogRunner {
     return originMs === undefined ? 1000 * seconds : Math.round(100 * (originMs + 1000 * seconds)) / 100;
   }
 
-  private countGaps({ samples, lines }: Readings): void {
+  private countGaps({ samples, isAbsent, lines }: Readings): void {
     const { columns, recipe } = this;
     const strictKey =
       recipe.missing === 'error' ? 'missing' : recipe.gaps === 'error' && !recipe.missing ? 'gaps' : undefined;
     for (let at = 0; at < samples.length; at++) {
-      if (!Number.isNaN(samples[at])) continue;
+      if (!Number.isNaN(samples[at]) || isAbsent[at]) continue;
       this.counts.gaps++;
       if (!strictKey) continue;
       const place = `Line ${lines[Math.floor(at / columns.length)]}: ${columns[at % columns.length]}`;
@@ -126,19 +149,19 @@ export class LogRunner {
     }
   }
 
-  private runCells({ samples, seconds, sensors, lines }: Readings): Float64Array {
+  private runCells({ samples, isAbsent, seconds, sensors, lines }: Readings): Results {
     const { engines, keys, noValue, width } = this;
-    const results = this.resultArray(samples.length).fill(NaN);
+    const results = this.blankResults(lines.length);
     for (let row = 0; row < lines.length; row++) {
       const timeMs = this.timeOf(seconds[row]);
       if (!this.recipe.sampleRate && Number.isNaN(timeMs)) continue;
       for (let slot = 0, at = row * width; slot < width; slot++, at++) {
+        if (isAbsent[at]) continue;
         const value = samples[at];
-        if (value === ABSENT) continue;
         const series = sensors[row] * width + slot;
         const { output, rejected } = engines[series].next(keys[series], Number.isNaN(value) ? noValue : value, timeMs);
         const rejection = rejected.length > 0 ? rejected[0] : undefined;
-        results[at] = resultOf(value, output as number | null, rejection);
+        setResult(results, at, value, output as number | null, rejection);
         if (rejection) this.count(rejection, row, lines[row], slot);
       }
     }
@@ -146,16 +169,16 @@ export class LogRunner {
   }
 
   private runRows(
-    { samples, seconds, sensors, lines, events }: Readings,
+    { samples, isAbsent, seconds, sensors, lines, events }: Readings,
     { keys, isReplaced }: RowFields,
-  ): Float64Array {
+  ): Results {
     const { columns, added, width } = this;
     const slots = [...columns.keys(), ...added.map(({ slot }) => slot)];
-    const results = this.resultArray(lines.length * width).fill(NaN);
+    const results = this.blankResults(lines.length);
     for (let row = 0; row < lines.length; row++) {
       const timeMs = this.timeOf(seconds[row]);
       const values = samples.subarray(row * columns.length, (row + 1) * columns.length);
-      const present = [...columns.keys()].filter((slot) => values[slot] !== ABSENT);
+      const present = [...columns.keys()].filter((slot) => !isAbsent[row * columns.length + slot]);
       if (present.length === 0 || (!this.recipe.sampleRate && Number.isNaN(timeMs))) continue;
       const cells = present.map((slot) => [keys[slot], Number.isNaN(values[slot]) ? this.noValue : values[slot]]);
       const { output, rejected, withheld } = this.engines[0].next(
@@ -167,14 +190,16 @@ export class LogRunner {
       slots.forEach((slot, at) => {
         const rejection = rejected.find(({ field }) => field === keys[slot]);
         if (rejection && at === slot) this.count(rejection, row, lines[row], slot);
-        if (values[slot] !== ABSENT && isReplaced[at] !== false)
-          results[row * width + at] = resultOf(
-            values[slot],
-            (output as Record<string, number | null>)[keys[at]],
-            rejection,
-          );
+        if (isAbsent[row * columns.length + slot] || isReplaced[at] === false) return;
+        setResult(
+          results,
+          row * width + at,
+          values[slot],
+          (output as Record<string, number | null>)[keys[at]],
+          rejection,
+        );
       });
-      if (withheld) results[row * width] = DROPPED;
+      if (withheld) results.isDropped[row] = 1;
     }
     return results;
   }

@@ -1,0 +1,45 @@
+// The recordings that the arguments stand for: files, folders and globs, among which "-" is always standard input.
+import { resolve } from 'node:path';
+import { expandInput, type Input, isFolder, standsForMany } from '../formats/folders.js';
+import { isRecording } from '../recordings/folders.js';
+import type { Place } from '../recordings/open.js';
+import type { ReadOptions } from '../recordings/recording.js';
+import { describeFailure } from './failure.js';
+import { PIPE } from './input-flags.js';
+
+export const placeOf = (input: string): Place => (input === PIPE ? process.stdin : input);
+
+export const isBatch = (args: readonly string[]): boolean =>
+  args.length > 1 || (args[0] !== PIPE && standsForMany(args[0]));
+
+export interface Inputs {
+  inputs: Input[];
+  /** The places that gave no recording, and why. */
+  faults: Map<string, string>;
+  /** The other files in the folders. */
+  leftOut: string[];
+}
+
+/** @param output A folder of this name is not searched. */
+export async function findInputs(args: readonly string[], options: ReadOptions, output?: string): Promise<Inputs> {
+  const inputs = new Map<string, Input>();
+  const faults = new Map<string, string>();
+  const others = new Set<string>();
+  const onUnreadable = (folder: string, error: unknown): unknown => faults.set(folder, describeFailure(error, folder));
+  for (const argument of args) {
+    const found: Input[] = [];
+    const takesAll = argument === PIPE || !isFolder(argument);
+    const faultsBefore = faults.size;
+    const candidates =
+      argument === PIPE ? [{ path: PIPE, name: PIPE }] : await expandInput(argument, output, onUnreadable);
+    for (const input of candidates) {
+      if (takesAll || (await isRecording(input.path, options))) found.push(input);
+      else others.add(input.path);
+    }
+    if (found.length === 0 && faults.size === faultsBefore)
+      faults.set(argument, `${argument}: There are no recordings here.`);
+    // A file that two arguments name is taken once.
+    for (const input of found) if (!inputs.has(resolve(input.path))) inputs.set(resolve(input.path), input);
+  }
+  return { inputs: [...inputs.values()], faults, leftOut: [...others].filter((path) => !inputs.has(resolve(path))) };
+}

@@ -1,0 +1,67 @@
+// Checks of the places that a command writes to, before any work starts.
+import { realpathSync, statSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { isFolder } from '../formats/folders.js';
+import { resolveLinks } from '../formats/links.js';
+import { UsageError } from './failure.js';
+import { PIPE } from './input-flags.js';
+
+export interface Paths {
+  input: string;
+  output: string;
+  plot?: string;
+}
+
+/** The same text for two paths to one file, whether it exists yet or not. */
+function identityOf(path: string): string {
+  try {
+    const { dev, ino } = statSync(path, { bigint: true });
+    return ino === 0n ? realpathSync(path) : `${dev}:${ino}`;
+  } catch {
+    const target = resolve(resolveLinks(path));
+    const parent = dirname(target);
+    // Windows and macOS do not tell A.wav from a.wav.
+    const name = process.platform === 'linux' ? basename(target) : basename(target).toLowerCase();
+    return parent === target ? parent : `${identityOf(parent)}/${name}`;
+  }
+}
+
+export function isPlainFile(path: string): boolean {
+  try {
+    return path !== PIPE && statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+export function checkNothingIsLost(files: readonly Paths[]): void {
+  const readers = new Map(
+    files.filter(({ input }) => isPlainFile(input)).map(({ input }) => [identityOf(input), input]),
+  );
+  const writers = new Map<string, string>();
+  for (const { input, output, plot } of files) {
+    for (const target of [output, plot ?? PIPE].filter((path) => path !== PIPE)) {
+      const identity = identityOf(target);
+      if (readers.has(identity))
+        throw new UsageError(`${target} would replace the input ${readers.get(identity)}. Write somewhere else.`);
+      if (writers.has(identity)) {
+        throw new UsageError(
+          `${writers.get(identity)} and ${input} would both be written to ${target}. Give the folder above them, or filter them one at a time.`,
+        );
+      }
+      writers.set(identity, input);
+    }
+  }
+}
+
+/** Checks the value of --plot, and returns a function that gives the plot's path for an input's name. */
+export function plotPaths(plot: string | undefined, isBatch: boolean): (name: string) => string | undefined {
+  if (!plot) return () => undefined;
+  if (/\.svg$/i.test(plot)) {
+    if (isBatch) throw new UsageError(`There may be several inputs, so --plot must be a folder, not ${plot}.`);
+    return () => plot;
+  }
+  if (!isBatch && !/[/\\]$/.test(plot) && !isFolder(plot))
+    throw new UsageError('--plot draws SVG, so its file must end in .svg.');
+  return (name) => join(plot, `${name}.svg`);
+}

@@ -1,0 +1,68 @@
+import type { Channel } from '../../analysis/inspect/inspect.js';
+import { list } from '../../base/text.js';
+import { LAYOUT_OPTIONS } from '../../formats/logs/options.js';
+import { defaultBlockFrames } from '../../formats/wav/blocks.js';
+import type { Details } from '../details.js';
+import type { FilterTask } from '../filter-task.js';
+import { flagOf } from '../flags.js';
+import type { ReadOptions, Recording, RecordingFormat, Signal } from '../recording.js';
+import type { Audio } from './audio.js';
+import { channelName, ChannelPicker, chooseChannels } from './channels.js';
+import { audioExcerpts } from './excerpts.js';
+import { filterAudio } from './filter.js';
+
+/** One batch may hold audio and logs, so an option for logs is no error. */
+function unusedOptions({ format }: Audio, options: ReadOptions): string[] {
+  const flags = LAYOUT_OPTIONS.filter((key) => options[key] !== undefined).map((key) =>
+    flagOf(key === 'mark' ? 'decimal' : key),
+  );
+  const isOtherRate = (options.sampleRate ?? format.sampleRate) !== format.sampleRate;
+  return [
+    ...(flags.length > 0
+      ? [`${list(flags, 'and')} ${flags.length > 1 ? 'are' : 'is'} for logs, and not used on audio.`]
+      : []),
+    ...(isOtherRate ? [`--rate is for logs and raw samples; this file has its own, ${format.sampleRate} Hz.`] : []),
+  ];
+}
+
+/** Audio of any format. */
+export class AudioRecording<Reader extends Audio = Audio> implements Recording {
+  readonly details: Details;
+  readonly warnings: string[];
+  readonly chosen: readonly number[];
+  readonly onProgress: ReadOptions['onProgress'];
+
+  constructor(
+    readonly format: RecordingFormat,
+    readonly audio: Reader,
+    options: ReadOptions,
+  ) {
+    const { sampleRate, channels, encoding } = audio.format;
+    this.details = { kind: format.name, sampleRate, channels, frames: audio.frames ?? null, encoding };
+    this.warnings = audio.warnings;
+    this.warnings.push(...unusedOptions(audio, options));
+    this.chosen = chooseChannels(audio.format, options.columns ?? [], this.warnings);
+    this.onProgress = options.onProgress;
+  }
+
+  signals(): Signal[] {
+    const { audio, chosen } = this;
+    const { sampleRate, channels, channelMask } = audio.format;
+    const picker = new ChannelPicker(chosen, channels);
+    async function* samples(): AsyncGenerator<Float64Array> {
+      for await (const frames of audio.samples(defaultBlockFrames(channels))) yield picker.pick(frames);
+    }
+    const mask = chosen.length === channels ? channelMask : undefined;
+    return [
+      { sampleRate, channelNames: chosen.map(channelName), channelMask: mask, start: 'zero', samples: samples() },
+    ];
+  }
+
+  excerpts(): Promise<Channel[]> {
+    return audioExcerpts(this.audio, this.chosen);
+  }
+
+  async filter(task: FilterTask): Promise<Details> {
+    return { ...this.details, ...(await filterAudio(this, task)) };
+  }
+}

@@ -1,0 +1,34 @@
+import type { Encoding } from '../formats/encodings.js';
+
+/** What is known of a recording that could be read. This is also the format of --json. */
+export interface Details {
+  /** The name of its format, such as `wav`, `raw` or `log`. */
+  kind: string;
+  /** Null for unevenly spaced rows. */
+  sampleRate: number | null;
+  channels: number;
+  /** Of the input. Null if it has not been read, and does not say. */
+  frames: number | null;
+  /** Audio: of the output. Levels are in dB below full scale, and null for silence. */
+  encoding?: Encoding;
+  outputSampleRate?: number;
+  inputPeakDb?: number | null;
+  peakDb?: number | null;
+  clipped?: number;
+  /** Those that are filtered. Audio has them only if some channels are not. */
+  columns?: readonly string[];
+  /** Logs. */
+  timeColumn?: string;
+  /** The line that states the sample rate, if that is used. */
+  rateLine?: number;
+  firstLine?: number;
+  newestFirst?: boolean;
+  /** Columns of numbers that are no measurements, each with what it is. */
+  leftAlone?: readonly string[];
+  sensors?: number;
+  /** Counts of cells. */
+  gaps?: number;
+  rejected?: number;
+  late?: number;
+  firstRejection?: string;
+}

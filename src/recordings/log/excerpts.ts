@@ -1,0 +1,55 @@
+import { type Excerpt, excerptSpans, type Span } from '../../analysis/inspect/excerpts.js';
+import type { Channel } from '../../analysis/inspect/inspect.js';
+import type { Log } from '../../formats/logs/log.js';
+import { excerptSize } from '../excerpt-size.js';
+
+/** Readings of one column of one sensor that are inspected. */
+const MOST_READINGS = 2 ** 18;
+
+/** Keeps those readings of one channel whose rows fall into its spans. */
+class ExcerptCollector {
+  private row = 0;
+  private readonly parts: { span: Span; values: number[]; timesMs: number[] }[];
+
+  constructor(spans: readonly Span[]) {
+    this.parts = spans.map((span) => ({ span, values: [], timesMs: [] }));
+  }
+
+  /** @param value Absent for a row that does not have the channel. */
+  add(value: number | undefined, seconds: number): void {
+    const row = this.row++;
+    const part = this.parts.find(({ span }) => row >= span[0] && row < span[1]);
+    if (!part || value === undefined) return;
+    part.values.push(value);
+    part.timesMs.push(1000 * seconds);
+  }
+
+  excerpts(isTimed: boolean, isNewestFirst: boolean): Excerpt[] {
+    const inOrder = <Item>(items: Item[]): Item[] => (isNewestFirst ? items.reverse() : items);
+    return inOrder(this.parts).map(({ values, timesMs }) => ({
+      values: Float64Array.from(inOrder(values)),
+      timesMs: isTimed ? Float64Array.from(inOrder(timesMs)) : undefined,
+    }));
+  }
+}
+
+export async function logExcerpts(log: Log): Promise<Channel[]> {
+  const { seriesNames, columnNames, rowsOfSensors } = log;
+  const { sampleRate, isNewestFirst } = log.timing;
+  const most = excerptSize(seriesNames.length, MOST_READINGS);
+  const collectors = rowsOfSensors.flatMap((rows) =>
+    columnNames.map(() => new ExcerptCollector(excerptSpans(rows, most))),
+  );
+  const width = columnNames.length;
+  for await (const { readings } of log.batches(!sampleRate)) {
+    const { samples, isAbsent, seconds, sensors } = readings;
+    for (let row = 0, at = 0; row < sensors.length; row++)
+      for (let slot = 0; slot < width; slot++, at++)
+        collectors[sensors[row] * width + slot].add(isAbsent[at] ? undefined : samples[at], seconds[row]);
+  }
+  return seriesNames.map((name, at) => ({
+    name,
+    sampleRate,
+    excerpts: collectors[at].excerpts(!sampleRate, isNewestFirst),
+  }));
+}

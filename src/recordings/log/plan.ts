@@ -1,0 +1,96 @@
+// What is to run on a log, now that its timing is known.
+import { quote } from '../../base/error.js';
+import { list } from '../../base/text.js';
+import { antiAliasSpec } from '../../cascade/decimator.js';
+import { runnableSections } from '../../cascade/filter.js';
+import { checkSettles } from '../../cascade/zero-phase.js';
+import { designAt } from '../../design/design.js';
+import type { Section } from '../../design/section.js';
+import { badLog } from '../../formats/logs/log-error.js';
+import type { Log } from '../../formats/logs/log.js';
+import type { Timing } from '../../formats/logs/timing.js';
+import { CompiledRecipe } from '../../sensors/compiled-recipe.js';
+import { type ParsedRecipe, readRecipe, type Recipe } from '../../sensors/recipe.js';
+import { asSpec, isStep, isSummary } from '../../sensors/steps/chain.js';
+import type { Chain } from '../../sensors/steps/index.js';
+import type { FilterTask } from '../filter-task.js';
+
+export interface LogPlan {
+  /** For the engine. It has a sample rate unless the rows' times count. */
+  recipe: Recipe;
+  /** The time of the oldest row since 1970, if the calendar matters. */
+  originMs?: number;
+  /** What runs forward and backward after it, for zero phase. */
+  sos?: readonly Section[];
+}
+
+/** Where a log's rows lie in the calendar. Dates with no zone are taken as they are written, which is as UTC. */
+function placeInCalendar(
+  { start }: Timing,
+  { timeZone }: Recipe,
+  warnings: string[],
+): { originMs: number; timeZone?: string } {
+  if (!start)
+    throw badLog('since needs the date of each row, and this log has none. If a column has it, name that with --time.');
+  if (!start.hasZone && timeZone && timeZone !== 'UTC')
+    warnings.push(
+      `The dates have no zone, so periods follow them as they are written, and ${quote(timeZone)} is not used.`,
+    );
+  return { originMs: 1000 * start.seconds, timeZone: start.hasZone ? timeZone : 'UTC' };
+}
+
+const evenCure = ({ meanRate }: Timing): string =>
+  `To treat them as even, add --rate ${Number(meanRate.toPrecision(4))}.`;
+
+/** What a recipe has that needs each row as a whole, in the words of an error. */
+const rowFeaturesOf = ({ send, entries }: ParsedRecipe): string[] => [
+  ...(send ? ['send'] : []),
+  ...(entries.some(({ own }) => own) ? ['fields that have settings of their own'] : []),
+];
+
+/** The recipe's chain, and after it the lowpass that --decimate needs. */
+function chainOf(
+  { timing, sensorNames }: Log,
+  recipe: ParsedRecipe,
+  decimate: number,
+  sampleRate: number | undefined,
+): Chain {
+  if (decimate === 1) return recipe.filter;
+  const [feature] = rowFeaturesOf(recipe);
+  if (feature) throw badLog(`--decimate cannot go with ${feature}.`);
+  if (isSummary(recipe.filter)) return recipe.filter;
+  if (!sampleRate && sensorNames.length > 1)
+    throw badLog(`--decimate with --by needs one rate for all sensors. ${evenCure(timing)}`);
+  return [recipe.filter, antiAliasSpec(decimate, 1, sampleRate ? undefined : timing.meanRate)].flat();
+}
+
+/** With zero phase the engine only runs the guards. */
+function planZeroPhase({ timing, sensorNames }: Log, task: FilterTask, parsed: ParsedRecipe, filter: Chain): LogPlan {
+  const { recipe, suggested } = task;
+  const { sampleRate } = timing;
+  const obstacles = [
+    ...(sensorNames[0] === '' ? [] : ['--by']),
+    ...(suggested ? ['--auto on a log'] : []),
+    ...(['wrap', 'limit', 'timeout'] as const).flatMap((key) => (recipe[key] ? `--${key}` : [])),
+    ...[recipe.filter].flat().flatMap((one) => (isStep(one) ? `the ${one.type} step` : [])),
+    ...rowFeaturesOf(parsed),
+  ];
+  if (obstacles.length > 0) throw badLog(`--zero-phase cannot go with ${list(obstacles, 'or')}.`);
+  if (!sampleRate) throw badLog(`--zero-phase needs evenly spaced rows, and these are not. ${evenCure(timing)}`);
+  const sos = runnableSections(designAt(asSpec(filter), sampleRate));
+  checkSettles(sos);
+  const gaps = recipe.gaps === 'error' ? 'error' : 'mark';
+  return { recipe: { ...recipe, filter: [], sampleRate, gaps, round: undefined }, sos };
+}
+
+export function planLog(log: Log, task: FilterTask, warnings: string[]): LogPlan {
+  const { recipe, zeroPhase, decimate = 1 } = task;
+  const { timing } = log;
+  const parsed = readRecipe(recipe);
+  const { needsTimes, needsDates } = new CompiledRecipe(parsed, 'any').checked;
+  const calendar = needsDates ? placeInCalendar(timing, recipe, warnings) : undefined;
+  const sampleRate = needsTimes && timing.startClock && !zeroPhase ? undefined : timing.sampleRate;
+  const filter = chainOf(log, parsed, decimate, sampleRate);
+  if (zeroPhase) return planZeroPhase(log, task, parsed, filter);
+  return { recipe: { ...recipe, filter, sampleRate, timeZone: calendar?.timeZone }, originMs: calendar?.originMs };
+}

@@ -1,0 +1,15 @@
+import type { Recipe } from '../sensors/recipe.js';
+import type { ReadOptions } from './recording.js';
+
+/** What a recipe says about how a recording is to be read. */
+export function optionsOfRecipe({ sampleRate, fields, arrays, counter, wrap }: Recipe): ReadOptions {
+  const entries = typeof fields === 'string' ? fields.split(',') : fields;
+  const columns = entries?.flatMap((one) => (typeof one === 'string' ? one : (one.field ?? [])));
+  return {
+    sampleRate,
+    arrays,
+    counter: !!counter,
+    wrap: wrap ?? entries?.some((one) => typeof one !== 'string' && one.wrap),
+    columns: columns?.some((one) => one.trim()) ? columns : undefined,
+  };
+}
