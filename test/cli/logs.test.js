@@ -191,3 +191,28 @@ test('a folder gives what is plainly a recording, and says how many files were l
   ]);
   expect(stderr).toContain('3 files left out');
 });
+
+describe('the flags that a message advises give the right values', () => {
+  const advised = (text, pattern) => filter('--smooth 5', text).stderr.match(pattern).join(' ');
+  const lastColumn = (text) =>
+    text
+      .trim()
+      .split('\n')
+      .slice(1)
+      .map((line) => Number(line.split(',').at(-1)));
+
+  test('for blocks of two labels, with a sentinel', () => {
+    const levels = Array.from({ length: 40 }, (_, n) => (n === 5 ? -9999 : 10.5 * (1 + Math.floor(n / 10))));
+    const rows = levels.map((level, n) => `${n % 10},${'ABAB'[Math.floor(n / 10)]},${n < 20 ? 'T' : 'H'},${level}\n`);
+    const text = `time (s),room,kind,x\n${rows.join('')}`;
+    const { stdout } = filter(`--smooth 5 ${advised(text, /--[a-z-]+ [\w,-]+/g)}`, text);
+    // Each sensor is constant, so any blend would show.
+    expect(lastColumn(stdout)).toEqual(levels);
+  });
+
+  test('for an angle in radians', () => {
+    const text = `t,yaw\n${Array.from({ length: 20 }, (_, n) => `${n / 8},${n % 2 ? 3.1 : -3.1}\n`).join('')}`;
+    const { stdout } = filter(`--mean 2 ${advised(text, /--columns yaw --wrap \S+\d/g)}`, text);
+    expectClose(lastColumn(stdout).slice(1).map(Math.abs), new Array(19).fill(Math.PI), 1e-6);
+  });
+});

@@ -3,15 +3,17 @@ import { CellReader } from './cells.js';
 import { type DateOrder, dayStart, expandCompact, parseStamp, startOfDate } from './dates.js';
 import { wholeNumberIn } from './numbers.js';
 import type { LogOptions } from './options.js';
+import { unpack } from './packed-time.js';
 import { type Row, textOf } from './scanner.js';
 import type { TimePrecision } from './spacing.js';
 import { isNumeric, type TimeColumns } from './time-columns.js';
-import { isGap, type TimePart } from './vocabulary.js';
+import { isGap } from './vocabulary.js';
 
 export const DAY_SECONDS = 86_400;
 
-const SECONDS_IN: Partial<Record<TimePart, number>> = {
-  ...{ dayOfYear: DAY_SECONDS, hour: 3600, minute: 60 },
+/** What a step of one stands for. */
+const SECONDS_IN = {
+  ...{ dayOfYear: DAY_SECONDS, hour: 3600, minute: 60, hhmm: 60, hhmmss: 1 },
   ...{ second: 1, millisecond: 1e-3, microsecond: 1e-6, nanosecond: 1e-9 },
 };
 
@@ -61,7 +63,7 @@ export class Clock implements TimePrecision {
     const whole = isNumeric(this.time) ? this.readNumber(row) : joined.length > 0 ? this.readStamp(row) : 0;
     if (parts.length === 0) return whole;
     const seconds = this.readParts(row);
-    return parts[0][0] === 'hour' && joined.length === 0 ? this.countDays(seconds) : whole + seconds;
+    return parts[0][0] !== 'year' && joined.length === 0 ? this.countDays(seconds) : whole + seconds;
   }
 
   private readNumber(row: Row): number {
@@ -115,15 +117,11 @@ export class Clock implements TimePrecision {
     let seconds = 0;
     this.resolution = DAY_SECONDS;
     for (const [part, column] of time.parts) {
-      let value = cells.readCell(row, column, this.style.mark);
-      const unit = SECONDS_IN[part];
-      if (!unit) date[part as keyof typeof date] = value;
+      const value = cells.readCell(row, column, this.style.mark);
+      if (part === 'year' || part === 'month' || part === 'day') date[part] = value;
       else {
-        // Weather services write half past nine as 930.
-        if (part === 'hour' && (value > 24 || cells.end - cells.start === 4) && !cells.mark)
-          value = Math.floor(value / 100) + (value % 100) / 60;
-        seconds += unit * value;
-        this.resolution = unit * cells.resolution;
+        seconds += part === 'hhmm' || part === 'hhmmss' ? unpack(value, part) : SECONDS_IN[part] * value;
+        this.resolution = SECONDS_IN[part] * cells.resolution;
       }
     }
     return time.parts[0][0] === 'year' ? this.startOf(date.year, date.month, date.day) + seconds : seconds;

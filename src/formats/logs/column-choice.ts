@@ -1,12 +1,12 @@
 // Chooses the columns to filter, and refuses those that would come out wrong.
 import { quote } from '../../base/error.js';
 import { count } from '../../base/text.js';
-import { isNumber, numberIn } from './cells.js';
-import { cellsOf, labelOf } from './columns.js';
+import { isNumber } from './cells.js';
+import { labelOf } from './columns.js';
 import { badLog } from './log-error.js';
 import { roleOf, type Survey } from './roles.js';
-import { findSeveralSensors } from './several-sensors.js';
-import { CELLS, NAMES } from './vocabulary.js';
+import { warningsAbout } from './value-warnings.js';
+import { NAMES } from './vocabulary.js';
 
 function holdsNumbers(column: number, { columns, columnStats, keys }: Survey): boolean {
   const { numbers, wrapped, texts, changes } = columnStats[column];
@@ -100,18 +100,17 @@ function takeNamed(
   return { filtered, leftAlone: [] };
 }
 
-function checkNumbers(column: number, { columns, columnStats, keys }: Survey, warnings: string[]): void {
+function checkNumbers(column: number, { columns, columnStats, keys, options }: Survey, warnings: string[]): void {
   const { firstText, texts, numbers, wrapped, firstWrapped, otherWrapped } = columnStats[column];
   const label = labelOf(columns, column);
   const offender = firstText ?? otherWrapped ?? (wrapped < numbers / 2 ? firstWrapped : undefined);
   if (offender && keys.length === 0) {
-    const problem = offender.text.startsWith('"')
-      ? 'a quote is not closed.'
-      : `${quote(offender.text)} in ${label} is not a number${firstText ? '' : ' like the others'}.`;
-    throw badLog(
-      `${problem} If it means no reading, give it to --missing-marker; or leave the column out with --columns.`,
-      offender.line,
-    );
+    const { text, line } = offender;
+    if (text.startsWith('"'))
+      throw badLog('a quote is not closed. Mend it, or leave the column out with --columns.', line);
+    const problem = `${quote(text)} in ${label} is not a number${firstText ? '' : ' like the others'}.`;
+    const advice = `If it means no reading, add --missing-marker ${quote(text)}; or leave the column out with --columns.`;
+    throw badLog(`${problem} ${advice}`, line, { missingMarker: [...(options.missingMarker ?? []), text] });
   }
   if (firstText) {
     const problem = `${label} has text, such as ${quote(firstText.text)}, in ${count(texts, 'row')}.`;
@@ -119,34 +118,8 @@ function checkNumbers(column: number, { columns, columnStats, keys }: Survey, wa
   }
 }
 
-/** Warns of values that count as readings but would be filtered wrongly: sentinels for no value, and angles. */
-function warningsAbout(column: number, { columns, columnStats, options }: Survey): string[] {
-  const { lowest, highest } = columnStats[column];
-  const label = labelOf(columns, column);
-  const sizes = cellsOf(columns, column)
-    .map(numberIn)
-    .filter(Boolean)
-    .map(Math.abs)
-    .sort((a, b) => a - b);
-  const isOutOfScale = (value: number): boolean => Math.abs(value) > Math.max(1e9, 1e6 * sizes[sizes.length >> 1]);
-  const sentinel = [lowest, highest].find((value) => CELLS.sentinel.test(String(value)) || isOutOfScale(value));
-  const isAngle =
-    NAMES.direction.test(columns.words[column]) && lowest >= 0 && lowest < 45 && highest > 315 && highest <= 360;
-  const advice = `If it means none, add --missing-marker ${sentinel}${columns.names[column] ? '' : '; if it is part of a header, --first-line'}.`;
-  return [
-    ...(sentinel === undefined ? [] : [`${label} has ${sentinel}, which counts as a reading. ${advice}`]),
-    ...(isAngle && !options.wrap
-      ? [`${label} looks like an angle, which goes wrong where it passes 0. Filter it on its own, with --wrap 360.`]
-      : []),
-  ];
-}
-
 export function chooseColumns(survey: Survey, named: number[] | undefined, warnings: string[]): ColumnChoice {
-  const { keys, options } = survey;
-  const severalSensors = keys.length === 0 && findSeveralSensors(survey);
-  if (severalSensors && !options.columns)
-    throw badLog(`${severalSensors} Or name the --columns, to filter them as they are.`);
-  if (severalSensors) warnings.push(severalSensors);
+  const { options } = survey;
   const choice = options.columns ? takeNamed(survey, named, warnings) : findMeasurements(survey, warnings);
   for (const column of choice.filtered) checkNumbers(column, survey, warnings);
   warnings.push(...choice.filtered.slice(0, 100).flatMap((column) => warningsAbout(column, survey)));

@@ -31,16 +31,24 @@ export class ColumnStats {
   lowest = Infinity;
   highest = -Infinity;
   stepsOfOne = 0;
+  /** Between two numbers in a row. It covers the whole column only if `watchesSteps` is set. */
+  largestStep = 0;
   /** The first cell, the first different cell, how often the value changes, and how often it returns to the first. */
   first: ExampleCell | undefined;
   firstDifferent: ExampleCell | undefined;
   changes = 0;
   returnsToFirst = 0;
+  /** How often the value changes in a row where the time starts again, and the first such line. */
+  changesAtRestarts = 0;
+  restartLine: number | undefined;
+  private changeLine = 0;
   /** Set once the column is plainly a measurement with this decimal mark. Further such numbers are only counted. */
   private settledMark: DecimalMark | undefined;
   private firstValue = NaN;
   private previous = NaN;
   private previousText = '';
+
+  constructor(private readonly watchesSteps = false) {}
 
   add(cells: CellReader, row: Row, column: number): void {
     const value = cells.readCell(row, column);
@@ -59,13 +67,27 @@ export class ColumnStats {
 
     if (this.numbers++ > 0 && value !== this.previous) this.addChange(value === this.firstValue, row, column);
     if (value === this.previous + 1) this.stepsOfOne++;
+    if (Math.abs(value - this.previous) > this.largestStep) this.largestStep = Math.abs(value - this.previous);
     this.previous = value;
     this.isWhole &&= Number.isInteger(value);
     if (!mark) this.hasHundreds ||= value >= 100 && value < 1000;
     else if (cells.isAmbiguous) this.ambiguous ??= exampleAt(row, column);
     else if (mark === '.') this.point ??= exampleAt(row, column);
     else this.comma ??= exampleAt(row, column);
-    if (mark && !this.isWhole && this.changes > 0 && this.exampleWith(mark)) this.settledMark = mark;
+    if (mark && !this.watchesSteps && !this.isWhole && this.variesWithinRuns && this.exampleWith(mark))
+      this.settledMark = mark;
+  }
+
+  /** Notes that the time starts again in the row that was just added. */
+  addRestart(line: number): void {
+    if (this.changeLine !== line) return;
+    this.changesAtRestarts++;
+    this.restartLine ??= line;
+  }
+
+  /** A label such as a depth of 0.5 has decimals too, but changes only at restarts. The latest change may yet be one. */
+  private get variesWithinRuns(): boolean {
+    return this.changes > this.changesAtRestarts + 1;
   }
 
   /** Whether the column goes up by one, though it may wrap round or skip now and then. */
@@ -91,6 +113,7 @@ export class ColumnStats {
   private addChange(isBack: boolean, row: Row, column: number): void {
     this.firstDifferent ??= exampleAt(row, column);
     this.changes++;
+    this.changeLine = row.line;
     if (isBack) this.returnsToFirst++;
   }
 }
@@ -120,5 +143,5 @@ export function markOf(
   const isLikely = mark === '.' || isUsed(',') || delimiter === ';';
   if (!isUsed(other) && isLikely && !(hasHundreds && !isUsed(mark) && delimiter !== ',')) return mark;
   const problem = `the "${mark}" of ${quote(ambiguous.text)} in ${label} could mark decimals or thousands.`;
-  throw badLog(`${problem} Add --decimal point or --decimal comma.`, ambiguous.line);
+  throw badLog(`${problem} Add --decimal point or --decimal comma.`, ambiguous.line, { mark });
 }

@@ -1,6 +1,7 @@
 import { quote } from '../../base/error.js';
 import { list } from '../../base/text.js';
 import { badLog } from './log-error.js';
+import { isGap } from './vocabulary.js';
 
 /** What the start of a log shows of its columns, be it a table or JSON Lines. */
 export interface Columns {
@@ -8,6 +9,10 @@ export interface Columns {
   readonly identifying?: ReadonlySet<number>;
   /** A name is empty where the log gives none. */
   readonly names: string[];
+  /** For names that run over two lines, the part on the main line. Flags take that too. */
+  readonly shortNames?: readonly string[];
+  /** Whether the first column names the rows, as R writes it. */
+  readonly hasRowNames?: boolean;
   /** Each name (in JSON, its last key) as lower-case words, for matching against the vocabulary. */
   readonly words: string[];
   /** Each column's unit, from a row under the names or from the text after the numbers. */
@@ -26,8 +31,20 @@ export const labelOf = ({ names }: Columns, column: number): string => names[col
 export const cellsOf = ({ sample }: Pick<Columns, 'sample'>, column: number): string[] =>
   sample.map((cells) => cells[column] ?? '');
 
+/** A column is judged by this many rows. */
+const JUDGED_ROWS = 200;
+
+export const filledCells = ({ sample }: Columns, column: number, rows = JUDGED_ROWS): string[] =>
+  cellsOf({ sample: sample.slice(0, rows) }, column).filter((cell) => !isGap(cell));
+
+/** How to give a column to a flag: by its name, if that is its own and needs no quotes, or else by its number. */
+export function flagValueOf({ names }: Columns, column: number): string {
+  const name = names[column];
+  return /^[a-z_][\w.]*$/i.test(name) && names.indexOf(name) === names.lastIndexOf(name) ? name : String(column + 1);
+}
+
 /** Returns every column with the name, since names may repeat. */
-function findNamed({ names }: Columns, wanted: string): number[] | undefined {
+function findAmong(names: readonly string[], wanted: string): number[] | undefined {
   const text = wanted.trim().normalize('NFKC');
   const spellings = [
     (name: string) => name,
@@ -39,6 +56,9 @@ function findNamed({ names }: Columns, wanted: string): number[] | undefined {
     .map((spell, at) => [...names.keys()].filter((column) => spell(names[column]) === spellings[Math.min(at, 1)](text)))
     .find(({ length }) => length > 0);
 }
+
+const findNamed = ({ names, shortNames = [] }: Columns, wanted: string): number[] | undefined =>
+  findAmong(names, wanted) ?? findAmong(shortNames, wanted);
 
 function findNumbered({ names }: Columns, wanted: string): number[] | undefined {
   const [, from, to = from] = /^(\d+)(?:-(\d+))?$/.exec(wanted.trim()) ?? [];

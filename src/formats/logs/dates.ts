@@ -35,7 +35,7 @@ const ZONES: Record<string, number> = {
 };
 const ZONE = String.raw`(${Object.keys(ZONES).join('|')})?(?:([-+])(\d\d):?(\d\d)?)?(?: \([a-z ]+\))?`;
 const STAMP = new RegExp(
-  String.raw`^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(${DAY}|\d+ days?)?(?:(?:^|[t _]|, )\s*(?:${CLOCK}) ?([ap]m)? ?${ZONE})?$`,
+  String.raw`^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?(${DAY}|\d+ days?)?(?:(?:^|[t _]|, )\s*(?:${CLOCK}) ?(?:([ap])(?:\.? ?m\.?)?)? ?${ZONE})?$`,
   'i',
 );
 
@@ -64,7 +64,7 @@ export function parseStamp(text: string, isStopwatch = false): Stamp | undefined
   if (fields.length === 2 && (isStopwatch || fields[1].length > 2)) fields.unshift('0');
 
   const [hours, minutes, seconds = 0] = fields.map((field) => Number(field.replace(/[,:]/, '.')));
-  const hour = half ? (hours % 12) + (half.toLowerCase() === 'pm' ? 12 : 0) : hours;
+  const hour = half ? (hours % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : hours;
   const offset = sign
     ? Number(`${sign}1`) * (60 * Number(zoneHours) + Number(zoneMinutes ?? 0))
     : 60 * ZONES[zone?.toLowerCase() ?? 'z'];

@@ -2,7 +2,7 @@
 import { TustinError } from '../../base/error.js';
 import type { ByteSource } from '../source.js';
 import { detectEncoding, type TextEncoding } from '../text-encoding.js';
-import { isNumber, isValue, numberIn } from './cells.js';
+import { isNumber, isValue, kindOf, numberIn } from './cells.js';
 import { cellsOf, findColumns } from './columns.js';
 import { readHead } from './head.js';
 import { findStatedRate } from './header-notes.js';
@@ -57,10 +57,16 @@ export async function findLayout(source: ByteSource, options: LogOptions): Promi
     };
   }
 
+  // Text of any name may tell the blocks of several sensors apart, if every line has it and it seldom changes.
+  const isTag = (column: number): boolean => {
+    const cells = cellsOf(columns, column);
+    const isFew = new Set(cells).size <= cells.length / 3;
+    return isFew && !options.columns?.includes(columns.names[column]) && cells.every((cell) => kindOf(cell) === 'text');
+  };
   const isTimeOrLabel = (column: number): boolean => {
     const values = cellsOf(columns, column).map(numberIn).filter(Number.isFinite);
     const words = columns.words[column];
-    if (values.length === 0) return NAMES.sensor.test(words) || NAMES.maybeSensor.test(words);
+    if (values.length === 0) return NAMES.sensor.test(words) || NAMES.maybeSensor.test(words) || isTag(column);
     return (
       !options.columns && (isTimeColumn(columns, column) || (NAMES.label.test(words) && values.every(Number.isInteger)))
     );

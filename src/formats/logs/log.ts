@@ -6,6 +6,7 @@ import { type AddedColumn, jsonAdder, tableAdder } from './added-columns.js';
 import { Batch, type Results } from './batch.js';
 import { CellReader } from './cells.js';
 import { findColumns, labelOf } from './columns.js';
+import { readWithFullAdvice } from './full-advice.js';
 import { findLayout, type Layout } from './layout.js';
 import { narrowPieces, widen } from './narrow-text.js';
 import type { LogOptions } from './options.js';
@@ -48,10 +49,17 @@ export class Log {
   }
 
   /** @param onProgress Hears how many more bytes have been surveyed. */
-  static async open(source: ByteSource, options: LogOptions, onProgress?: (bytes: number) => void): Promise<Log> {
-    const layout = await findLayout(source, options);
-    const findings = await surveyLog(piecesToEnd(source, layout), layout, options, onProgress);
-    return new Log(source, layout, findings, new CellReader(options.missingMarker));
+  static open(source: ByteSource, given: LogOptions, onProgress?: (bytes: number) => void): Promise<Log> {
+    return readWithFullAdvice(given, async (options, mostBytes) => {
+      const layout = await findLayout(source, options);
+      const findings = await surveyLog(
+        piecesToEnd(source, layout, mostBytes),
+        layout,
+        options,
+        options === given ? onProgress : undefined,
+      );
+      return new Log(source, layout, findings, new CellReader(options.missingMarker));
+    });
   }
 
   /** Of each filtered column of each sensor. */
@@ -133,8 +141,16 @@ export class Log {
   }
 }
 
-/** As a scanner takes them: the last is none. */
-async function* piecesToEnd(source: ByteSource, { encoding }: Layout): AsyncGenerator<Uint8Array | undefined> {
-  yield* narrowPieces(source, encoding);
+/** As a scanner takes them: the last is none, unless `mostBytes` cuts them short. */
+async function* piecesToEnd(
+  source: ByteSource,
+  { encoding }: Layout,
+  mostBytes = Infinity,
+): AsyncGenerator<Uint8Array | undefined> {
+  let bytes = 0;
+  for await (const piece of narrowPieces(source, encoding)) {
+    yield piece;
+    if ((bytes += piece.length) >= mostBytes) return;
+  }
   yield undefined;
 }

@@ -42,11 +42,24 @@ function followsTime(column: number, { columns, time }: Survey): boolean {
   return own.every((value, at) => Math.abs(value - ratio * times[at]) < 0.01 * Math.abs(own[3]));
 }
 
+/** More different values than this are measurements, whatever their column is called. */
+const MOST_CODES = 12;
+
+function isQualityCode({ isWhole }: ColumnStats, column: number, { columns }: Survey): boolean {
+  const words = columns.words[column];
+  const qualified = words.replace(NAMES.qualityAffix, '');
+  const isNamed =
+    NAMES.quality.test(words) || (qualified !== words && !!qualified && columns.words.includes(qualified));
+  return isWhole && isNamed && new Set(cellsOf(columns, column)).size <= MOST_CODES;
+}
+
 /** A column gets the first role that fits. */
 const ROLES: Role[] = [
   { name: 'a setting', fits: (_, column, { columns }) => isSettings(columns, column) },
   { name: 'a time', fits: (_, column, { columns }) => isTimeColumn(columns, column) },
   { name: 'a label', fits: ({ isWhole }, column, { columns }) => isWhole && NAMES.label.test(columns.words[column]) },
+  { name: 'a label', fits: isQualityCode },
+  { name: 'a label', fits: (_, column, { columns }) => column === 0 && !!columns.hasRowNames },
   {
     name: 'a counter',
     fits: ({ isCounting }, column, { columns: { names, words }, options }) =>

@@ -36,7 +36,7 @@ class Grid {
   }
 }
 
-/** Learns how the times of a log are spaced. Its memory grows only by one number for each sensor. */
+/** Learns how the times of a log are spaced. Its memory grows only by two numbers for each sensor. */
 export class Spacing {
   readonly rises: Steps = { count: 0 };
   readonly falls: Steps = { count: 0 };
@@ -44,6 +44,7 @@ export class Spacing {
   largestStep = 0;
   first = NaN;
   last = NaN;
+  private readonly firstOf: number[] = [];
   private readonly lastOf: number[] = [];
   private stepSum = 0;
   /** The index of this row, and of the last row with a time. Both count from the first row with a time. */
@@ -68,7 +69,8 @@ export class Spacing {
     if (this.index >= 0) this.index++;
   }
 
-  add(time: number, { resolution, digits, isScientific }: TimePrecision, line: number, sensor: number): void {
+  /** Returns how far the time has gone back, against its direction so far; or 0. */
+  add(time: number, { resolution, digits, isScientific }: TimePrecision, line: number, sensor: number): number {
     if (++this.index === 0) [this.first, this.isScientific] = [time, isScientific];
     this.last = time;
     this.lastIndex = this.index;
@@ -76,8 +78,12 @@ export class Spacing {
     if (digits > this.digits) this.digits = digits;
     const lost = resolution > this.resolution ? this.lostDigits(time) : 0;
 
-    while (this.lastOf.length <= sensor) this.lastOf.push(NaN);
+    while (this.lastOf.length <= sensor) {
+      this.lastOf.push(NaN);
+      this.firstOf.push(NaN);
+    }
     const step = time - this.lastOf[sensor];
+    if (Number.isNaN(step)) this.firstOf[sensor] = time;
     this.lastOf[sensor] = time;
     const steps = step > 0 ? this.rises : step < 0 ? this.falls : step === 0 && lost === 0 ? this.repeats : undefined;
     if (steps) {
@@ -87,6 +93,12 @@ export class Spacing {
     }
     if (!this.early) this.narrow(time, this.index, lost);
     else if (this.early.push([time, this.index]) === FIRST_TIMES) this.setTolerance();
+    return step * (this.rises.count - this.falls.count - Math.sign(step)) < 0 ? Math.abs(step) : 0;
+  }
+
+  /** How far a sensor's latest time is past its first. Negative if it lies before it, in the direction of the rows. */
+  elapsed(sensor: number): number {
+    return (this.lastOf[sensor] - this.firstOf[sensor]) * (this.rises.count >= this.falls.count ? 1 : -1);
   }
 
   /** The mean time from one reading of a sensor to its next. Negative if the newest row is first. */

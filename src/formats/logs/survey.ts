@@ -5,12 +5,14 @@ import { CellReader } from './cells.js';
 import { type ColumnChoice, chooseColumns } from './column-choice.js';
 import { findColumns, labelOf } from './columns.js';
 import type { Layout } from './layout.js';
-import { badLog } from './log-error.js';
+import { badLog, LogError } from './log-error.js';
 import type { LogOptions } from './options.js';
 import type { Rows } from './scanner.js';
 import { checkSensorCount, SensorKeys } from './sensor-keys.js';
 import { markOf, ColumnStats } from './column-stats.js';
+import { findSeveralSensors } from './several-sensors.js';
 import { TimeSurvey, type Timing, timingWithoutTimes } from './timing.js';
+import { NAMES } from './vocabulary.js';
 
 export interface Findings {
   readonly frames: number;
@@ -54,7 +56,7 @@ class Surveyor {
       for (let at = 0; at < watched.length; at++) columnStats[watched[at]].add(cells, rows, watched[at]);
       const sensor = keys.indexOf(rows);
       keys.rowCounts[sensor] = (keys.rowCounts[sensor] ?? 0) + 1;
-      times?.add(rows, sensor);
+      if (times?.add(rows, sensor)) for (const column of watched) columnStats[column].addRestart(rows.line);
     }
   }
 
@@ -62,7 +64,8 @@ class Surveyor {
   private watchedColumns(): number[] {
     const { columnStats, layout, keys } = this;
     const { columns, time } = layout;
-    while (columnStats.length < columns.names.length) columnStats.push(new ColumnStats());
+    while (columnStats.length < columns.names.length)
+      columnStats.push(new ColumnStats(NAMES.angle.test(columns.words[columnStats.length])));
     const clocks = time && (time.form !== 'number' || this.frames > 0) ? time.joined : [];
     const isSettled = (column: number): boolean => clocks.includes(column) || keys.isOnlyAName(column);
     return [...columnStats.keys()].filter((column) => !isSettled(column) || this.named.includes(column));
@@ -114,14 +117,19 @@ export async function surveyLog(
     warnings.push(`The same goes for ${count(skippedLines - MOST_SKIPPED_LINES, 'more line')}.`);
   if (frames === 0) throw badLog('It has no rows of numbers. If it has, give --first-line and --delimiter.');
 
-  const choice = chooseColumns(
-    { columns, columnStats, time: time?.all ?? [], keys: layout.keys, options },
-    named,
-    warnings,
-  );
+  const survey = { columns, columnStats, time: time?.all ?? [], keys: layout.keys, options };
+  const several = findSeveralSensors(survey);
+  if (several && (several.isCertain || !(options.columns ?? options.by))) throw several.refusal;
+  if (several) warnings.push(several.refusal.message);
+  const choice = chooseColumns(survey, named, warnings);
   const { filtered } = choice;
   checkSensorCount(filtered.length * keys.names.length);
   const isDense = delimiter !== undefined || filtered.every((column) => columnStats[column].numbers === frames);
   const dialect = dialectOf(layout, filtered, columnStats, options);
-  return { frames, choice, dialect, timing: steady ?? times!.conclude(warnings), keys, isDense, warnings };
+  try {
+    return { frames, choice, dialect, timing: steady ?? times!.conclude(warnings), keys, isDense, warnings };
+  } catch (error) {
+    // Several sensors explain times that repeat or run backward, and --rate would only hide them.
+    throw error instanceof LogError && several ? several.refusal : error;
+  }
 }

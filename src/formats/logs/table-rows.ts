@@ -1,7 +1,7 @@
 import { EVENT_KEYS } from '../../sensors/send.js';
 import { isValue, kindOf } from './cells.js';
+import { widthOf } from './heading.js';
 import { badLog } from './log-error.js';
-import { widthOf } from './names.js';
 import type { LogOptions } from './options.js';
 import { CellCache, lineOf, Scanner, textOf, textsOf } from './scanner.js';
 import type { Table } from './table.js';
@@ -80,7 +80,7 @@ export class TableRows extends Scanner {
     if (first === undefined) this.emptyLine = this.line;
     if (first === undefined || CELLS.comment.test(text)) return false;
     const { shape } = this.table;
-    const isHeading = this.headings.has(cells[0]);
+    const isHeading = this.headings.has(cells[0]) || text === this.table.namesText;
     // A logger that was stopped may have written only the first digits of its last time.
     const isCutOff = this.hasTimes && cells.length === 1 && !/[\r\n]$/.test(text);
     const kinds = cells.map(kindOf);
@@ -103,7 +103,7 @@ export class TableRows extends Scanner {
   private checkOneTable(next: NonNullable<TableRows['nextTable']>): void {
     if (++next.rows < FEWEST_ROWS) return;
     const advice = `Add --last-line ${next.after - 1} to filter the first, or --first-line for the other.`;
-    throw badLog(`another table starts here. ${advice}`, next.line);
+    throw badLog(`another table starts here. ${advice}`, next.line, { lastLine: next.after - 1 });
   }
 
   private checkWidth(): void {

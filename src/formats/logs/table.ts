@@ -6,8 +6,9 @@ import { largest } from '../../math/numbers.js';
 import { isValue, type Kind, kindOf } from './cells.js';
 import { type Columns, SAMPLE_ROWS } from './columns.js';
 import { findDelimiter } from './delimiter.js';
+import { isTimeName, widthOf } from './heading.js';
 import { badLog } from './log-error.js';
-import { findNames, isTimeName, widthOf } from './names.js';
+import { findNames } from './names.js';
 import type { LogOptions } from './options.js';
 import { lineOf, ONE_COLUMN, rowsIn, textsOf } from './scanner.js';
 import { CELLS } from './vocabulary.js';
@@ -153,7 +154,7 @@ function tableIn(head: Buffer, options: LogOptions): Table {
     (one) => one.line >= firstLine && hasValues(one) && (one.cells.length > 1 || usual.cells.length === 1),
   );
   const sample = rows.slice(0, SAMPLE_ROWS).map(({ cells }) => cells);
-  const { names, units, namesText } = findNames(
+  const { names, units, namesText, shortNames, hasRowNames } = findNames(
     above,
     rows.filter(({ cells }) => cells.length === usual.cells.length),
     delimiter,
@@ -170,7 +171,7 @@ function tableIn(head: Buffer, options: LogOptions): Table {
     ...rows.slice(0, 40).filter(({ kinds }) => kinds[0] === 'text' && usual.kinds[0] !== 'text'),
   ];
   return {
-    ...{ delimiter, shape: usual.kinds, above, firstLine, sample, notes, namesText },
+    ...{ delimiter, shape: usual.kinds, above, firstLine, sample, notes, namesText, shortNames, hasRowNames },
     names: padded(names),
     words: padded(names).map(wordsOf),
     units: padded(units),

@@ -2,10 +2,11 @@
 import { timeUnitIn } from '../../base/duration.js';
 import { wordsOf } from '../../base/text.js';
 import { kindOf, numberIn } from './cells.js';
-import { cellsOf, type Columns, findColumns } from './columns.js';
+import { cellsOf, type Columns, filledCells, findColumns } from './columns.js';
 import { expandCompact, parseStamp, type Stamp } from './dates.js';
 import type { LogOptions } from './options.js';
-import { isGap, NAMES, TIME_PARTS, type TimePart } from './vocabulary.js';
+import { findParts, packedTimeAlone, packedTimeBeside, type Part, partsInOrder } from './time-parts.js';
+import { NAMES, TIME_PARTS } from './vocabulary.js';
 
 export interface TimeColumns {
   /** The columns whose text, joined, is a number or a timestamp. Empty if `parts` give the whole time. */
@@ -13,17 +14,11 @@ export interface TimeColumns {
   /** `wrapped` is a number with text round it, and `compact` a stamp such as 202306140900. */
   readonly form: 'number' | 'wrapped' | 'stamp' | 'compact';
   /** Columns of numbers that add to the time, such as an hour or a millisecond. */
-  readonly parts: readonly (readonly [TimePart, column: number])[];
+  readonly parts: readonly Part[];
   readonly all: readonly number[];
 }
 
 export const isNumeric = ({ form }: TimeColumns): boolean => form === 'number' || form === 'wrapped';
-
-/** A column is judged by this many rows. */
-const JUDGED_ROWS = 200;
-
-const filledCells = (columns: Columns, column: number): string[] =>
-  cellsOf({ sample: columns.sample.slice(0, JUDGED_ROWS) }, column).filter((cell) => !isGap(cell));
 
 const isMostly = (count: number, of: number): boolean => count > 0 && count >= 0.9 * of - 1 && count >= of / 2;
 
@@ -38,10 +33,36 @@ function stampIn(columns: Columns, column: number): Stamp | undefined {
     : undefined;
 }
 
+/** Whether every cell is a date such as 20230614. */
+function hasCompactDates(columns: Columns, column: number): boolean {
+  const cells = filledCells(columns, column);
+  return cells.length > 0 && cells.every((cell) => cell.length === 8 && expandCompact(cell));
+}
+
+/** The column of dates whose times of day are packed into this column. */
+const dateBeside = (columns: Columns, column: number): number | undefined =>
+  [column - 1, column + 1].find(
+    (at) =>
+      at in columns.names &&
+      packedTimeBeside(columns, [at], [column]).length > 0 &&
+      (hasCompactDates(columns, at) || (stampIn(columns, at) ?? { clock: 0 }).clock === undefined),
+  );
+
+/** Whether a column has timestamps; or is one of a pair of numbers such as 20230614 and 0930. */
+const isDated = (columns: Columns, column: number): boolean =>
+  !!stampIn(columns, column) ||
+  dateBeside(columns, column) !== undefined ||
+  (column + 1 in columns.names && dateBeside(columns, column + 1) === column);
+
 /** Whether the values only rise, and are recent Unix times in seconds, milliseconds or a finer unit. */
 export const isSince1970 = (values: readonly number[]): boolean =>
   values.at(-1)! > values[0] &&
   values.every((value, at) => value >= (values[at - 1] ?? 0) && /^1[3-9]\d{8}(\d{3})*$/.test(value.toFixed(0)));
+
+/** Whether numbers under any name are times: since 1970, or rising dates such as 2023061409. */
+const looksLikeTime = (cells: readonly string[]): boolean =>
+  isSince1970(cells.map(numberIn)) ||
+  (cells.length > 2 && cells.every((cell, at) => expandCompact(cell) && cell > (cells[at - 1] ?? '')));
 
 /** Settings may stand beside the data: a column of labels that soon ends, and their values. */
 export function isSettings(columns: Columns, column: number): boolean {
@@ -53,7 +74,8 @@ export function isSettings(columns: Columns, column: number): boolean {
 
 /** Whether a column tells when, going by its first rows. A measured "response time" goes up and down, so it is data. */
 export function isTimeColumn(columns: Columns, column: number): boolean {
-  if (stampIn(columns, column)) return true;
+  if (isDated(columns, column)) return true;
+  if (column === 0 && columns.hasRowNames) return false;
   const { names, words, units } = columns;
   const isNamed = NAMES.time.test(words[column]);
   const isFirst =
@@ -70,6 +92,8 @@ export function isTimeColumn(columns: Columns, column: number): boolean {
   const [rises, falls] = [steps.filter((step) => step > 0).length, steps.filter((step) => step < 0).length];
   // A capital T that does not start at 0 is a temperature.
   if (names[column] === 'T' && values[0] !== 0) return false;
+  // A timer that counts down or stands still does not time the rows.
+  if (NAMES.timer.test(words[column]) && rises <= falls) return false;
   if (isNamed)
     return (
       values.length > 0 && Math.min(rises, falls) <= Math.max(steps.length > 4 ? 1 : 0, 0.1 * Math.max(rises, falls))
@@ -79,84 +103,65 @@ export function isTimeColumn(columns: Columns, column: number): boolean {
   return falls === 0 && isMostly(rises, steps.length) && !isIndex;
 }
 
-const PARTS = Object.keys(TIME_PARTS) as TimePart[];
-
-/** The columns whose names are parts of a time, from `largest` down, for as long as each has the one above it. */
-function findParts(columns: Columns, largest: TimePart, among: readonly number[]): [TimePart, number][] {
-  const found: [TimePart, number][] = [];
-  for (const part of PARTS.slice(PARTS.indexOf(largest))) {
-    const has = (other: TimePart): boolean => found.some(([own]) => own === other);
-    if (part === 'day' ? !has('month') : part === 'dayOfYear' && has('month')) continue;
-    const column = among.find(
-      (at) =>
-        TIME_PARTS[part].test(columns.words[at]) &&
-        !found.some(([, own]) => own === at) &&
-        filledCells(columns, at)
-          .slice(0, 9)
-          .some((cell) => /^\d+([.,]\d+)?$/.test(cell)),
-    );
-    // "mm" after a day of the year is no month, and far from the others it is millimetres.
-    const isNear = column !== undefined && (found.length === 0 || found.some(([, own]) => Math.abs(own - column) <= 2));
-    if (isNear) found.push([part, column]);
-    else if (part === largest || !/^month|second$/.test(part)) break;
-  }
-  return found;
-}
-
 function inParts(columns: Columns, among: readonly number[]): Omit<TimeColumns, 'all'> | undefined {
   const parts = (['year', 'hour'] as const)
     .map((largest) => findParts(columns, largest, among))
     .find(({ length }) => length > 1);
-  return parts && { joined: [], form: 'stamp', parts };
+  if (!parts) return undefined;
+  const dates = parts.map(([, column]) => column);
+  const clock = /^day/.test(parts.at(-1)![0]) ? packedTimeBeside(columns, dates) : [];
+  return { joined: [], form: 'stamp', parts: [...parts, ...clock] };
+}
+
+/** A column of numbers, with the column of their fraction; or of times of day that are packed into numbers. */
+function startingAtNumber(columns: Columns, chosen: number, options: LogOptions): Omit<TimeColumns, 'all'> {
+  const [words, cells] = [columns.words[chosen], filledCells(columns, chosen)];
+  if (!options.timeUnit) {
+    const date = dateBeside(columns, chosen);
+    if (date !== undefined) return startingAt(columns, date, options);
+    const parts = packedTimeAlone(columns, chosen);
+    if (parts.length > 0) return { joined: [], form: 'stamp', parts };
+  }
+  const isWholeSeconds = TIME_PARTS.second.test(words) && cells.every((cell) => /^\d+$/.test(cell));
+  const pair = [chosen, chosen + 1].filter((at) => at < columns.names.length);
+  const kinds = cells.map(kindOf);
+  const form = (['number', 'wrapped', 'stamp'] as const).find((kind) => kinds.includes(kind)) ?? 'number';
+  return { joined: [chosen], form, parts: isWholeSeconds ? findParts(columns, 'second', pair).slice(1) : [] };
 }
 
 /** A time column with the columns that complete it: the time of day for a date, or the fraction for whole seconds. */
-function startingAt(columns: Columns, chosen: number, { timeUnit }: LogOptions): Omit<TimeColumns, 'all'> {
+function startingAt(columns: Columns, chosen: number, options: LogOptions): Omit<TimeColumns, 'all'> {
   const all = [...columns.names.keys()];
   const cells = filledCells(columns, chosen);
-  const isCompact = !timeUnit && cells.length > 0 && cells.every((cell) => expandCompact(cell));
+  const isCompact = !options.timeUnit && cells.length > 0 && cells.every((cell) => expandCompact(cell));
   const stamp = isCompact ? parseStamp(expandCompact(cells[0])!) : stampIn(columns, chosen);
-  if (!stamp) {
-    const isWholeSeconds = TIME_PARTS.second.test(columns.words[chosen]) && cells.every((cell) => /^\d+$/.test(cell));
-    const parts = isWholeSeconds
-      ? findParts(
-          columns,
-          'second',
-          [chosen, chosen + 1].filter((at) => at in all),
-        )
-      : [];
-    const kinds = cells.map(kindOf);
-    const form = (['number', 'wrapped', 'stamp'] as const).find((kind) => kinds.includes(kind)) ?? 'number';
-    return { joined: [chosen], form, parts: parts.slice(1) };
-  }
+  if (!stamp) return startingAtNumber(columns, chosen, options);
   const lacking = (key: keyof Stamp): number | undefined =>
     stamp[key] === undefined ? chosen : all.find((at) => (stampIn(columns, at) ?? { [key]: '' })[key] === undefined);
   const [date, clock] = stamp.day === undefined || stamp.clock === undefined ? [lacking('clock'), lacking('day')] : [];
   const joined = date !== undefined && clock !== undefined ? [date, clock] : [chosen];
-  if (/^[ap]m$/i.test(columns.sample[0][joined.at(-1)! + 1] ?? '')) joined.push(joined.at(-1)! + 1);
-  const parts = stamp.clock === undefined && clock === undefined ? findParts(columns, 'hour', all) : [];
+  if (/^([ap]|[aApP]\.?[mM]\.?)$/.test(columns.sample[0][joined.at(-1)! + 1] ?? '')) joined.push(joined.at(-1)! + 1);
+  const needsClock = stamp.clock === undefined && clock === undefined;
+  const named = needsClock ? findParts(columns, 'hour', all) : [];
+  const parts = needsClock && named.length === 0 && !options.timeUnit ? packedTimeBeside(columns, [chosen]) : named;
   return { joined, form: isCompact ? 'compact' : 'stamp', parts };
 }
 
 /** Several columns that the user has named: parts by their names or else in the usual order, or pieces of one stamp. */
 function fromGivenColumns(columns: Columns, chosen: readonly number[]): Omit<TimeColumns, 'all'> {
   const cells = chosen.map((column) => filledCells(columns, column)[0] ?? '');
-  const goesPast = (at: number, most: number): boolean =>
-    filledCells(columns, chosen[at]).some((cell) => Number(cell) > most);
-  const unused = goesPast(1, 12) || goesPast(2, 31) ? ['month', 'day'] : ['dayOfYear'];
-  const usual = PARTS.filter((part) => !unused.includes(part));
-  const inOrder = (rest: readonly number[], first: TimePart): [TimePart, number][] =>
-    rest.slice(0, usual.length - usual.indexOf(first)).map((column, at) => [usual[usual.indexOf(first) + at], column]);
   if (parseStamp(cells.join(' '))) return { joined: chosen, form: 'stamp', parts: [] };
   if (parseStamp(cells[0]) ?? expandCompact(cells[0]))
     return {
       joined: [chosen[0]],
       form: expandCompact(cells[0]) ? 'compact' : 'stamp',
-      parts: inOrder(chosen.slice(1), 'hour'),
+      parts: partsInOrder(columns, chosen.slice(1), 'hour'),
     };
   const named = inParts(columns, chosen);
   const first = chosen.length > 3 || cells[0].length === 4 ? 'year' : 'hour';
-  return named?.parts.length === chosen.length ? named : { joined: [], form: 'stamp', parts: inOrder(chosen, first) };
+  return named?.parts.length === chosen.length
+    ? named
+    : { joined: [], form: 'stamp', parts: partsInOrder(columns, chosen, first) };
 }
 
 const withAll = (time: Omit<TimeColumns, 'all'>): TimeColumns => ({
@@ -183,18 +188,20 @@ export function findTimeColumns(columns: Columns, options: LogOptions): TimeColu
     );
   }
   const single = all.filter((column) => !isPart(column) && isTimeColumn(columns, column));
-  // A first column with no name is only a guess, and one that goes up by one in no unit may count rows.
+  // A timer or a first column with no name is only a guess, and a column that goes up by one in no unit may count rows.
   const isSure = (column: number): boolean => {
     const [first, second] = filledCells(columns, column).map(numberIn);
     const mayCount =
       second - first === 1 &&
       first < 1e8 &&
       !timeUnitIn(wordsOf(`${columns.names[column]} ${columns.units[column] ?? ''}`));
-    return columns.names[column] === '' ? !!stampIn(columns, column) : !mayCount || !!options.timeUnit;
+    if (NAMES.timer.test(columns.words[column])) return false;
+    if (columns.names[column] && packedTimeAlone(columns, column).length > 0) return true;
+    return columns.names[column] === '' ? isDated(columns, column) : !mayCount || !!options.timeUnit;
   };
   const sure = single.filter(isSure);
   if (single.length === 0 && !spread && options.sampleRate === undefined)
-    single.push(...all.slice(0, 100).filter((column) => isSince1970(cellsOf(columns, column).map(numberIn))));
+    single.push(...all.slice(0, 100).filter((column) => looksLikeTime(cellsOf(columns, column))));
   const candidates = [
     ...(sure.length > 0 ? sure : single).slice(0, 8).map((column) => startingAt(columns, column, options)),
     ...(spread ? [spread] : []),

@@ -4,7 +4,7 @@ import { quote, type TustinError } from '../../base/error.js';
 import { count, rounded, wordsOf } from '../../base/text.js';
 import { numberIn } from './cells.js';
 import { Clock, type ClockStyle, DAY_SECONDS } from './clock.js';
-import { cellsOf, type Columns, labelOf } from './columns.js';
+import { cellsOf, type Columns, flagValueOf, labelOf } from './columns.js';
 import { DATE_ORDERS, parseStamp } from './dates.js';
 import { findStatedOrder, findStatedRate, type StatedRate } from './header-notes.js';
 import { badLog } from './log-error.js';
@@ -35,6 +35,22 @@ function seemsNewestFirst({ sample }: Columns, time: TimeColumns): boolean {
   return times.filter((one, at) => at > 0 && one < times[at - 1]).length > 0.6 * times.length;
 }
 
+/** With --rate, a time that is not known as one would be filtered. So a column that may be the time is named. */
+function unknownRate(columns: Columns): TustinError {
+  const problem = 'No column tells the time, so the sample rate is unknown. Give --rate, or name a column with --time.';
+  const rising = columns.names.slice(0, 100).findIndex((_, column) => {
+    const values = cellsOf(columns, column).map(numberIn);
+    const steps = values.slice(1).map((value, at) => value - values[at]);
+    return (
+      !(column === 0 && columns.hasRowNames) && steps.every((step) => step > 0) && steps.some((step) => step !== 1)
+    );
+  });
+  if (rising < 0 || columns.names.length === 1) return badLog(problem, undefined, { sampleRate: 1 });
+  const time = flagValueOf(columns, rising);
+  const advice = `${labelOf(columns, rising)} only rises: if it is the time, add --time ${time}, since --rate would filter it.`;
+  return badLog(`${problem} ${advice}`, undefined, { time });
+}
+
 /** For a log that has no time, or whose sample rate is given. */
 export function timingWithoutTimes(
   columns: Columns,
@@ -44,8 +60,7 @@ export function timingWithoutTimes(
 ): Timing {
   const stated = options.sampleRate === undefined ? findStatedRate(columns) : undefined;
   const sampleRate = options.sampleRate ?? stated?.sampleRate;
-  if (sampleRate === undefined)
-    throw badLog('No column tells the time, so the sample rate is unknown. Give --rate, or name a column with --time.');
+  if (sampleRate === undefined) throw unknownRate(columns);
   if (time && !options.rowOrder && seemsNewestFirst(columns, time))
     warnings.push(
       'The rows are filtered from the top down, but the newest seems to be first. If so, add --row-order newest-first.',
@@ -57,6 +72,8 @@ export function timingWithoutTimes(
     rateLine: stated?.line,
   };
 }
+
+const LONGEST_CLOCK_CHANGE_SECONDS = 2 * 3600;
 
 /** One way to read the times (an order of day and month), and the spacing that results. */
 interface Interpretation {
@@ -107,26 +124,43 @@ export class TimeSurvey {
     if (/h+:mm|mm:ss/i.test(heading)) return /mm:ss/i.test(heading);
     if (parseInt(cells[0]) > 0 && cells.every((cell) => parseInt(cell) < 24)) return false;
     const problem = `${quote(cells[0])} in ${this.label} could be hours and minutes, or minutes and seconds.`;
-    throw badLog(`${problem} Add --time-unit min or --time-unit s.`, columns.firstLine);
+    throw badLog(`${problem} Add --time-unit min or --time-unit s.`, columns.firstLine, { timeUnit: 's' });
   }
 
-  add(row: Row, sensor: number): void {
+  /** Returns whether the time starts again in this row. */
+  add(row: Row, sensor: number): boolean {
     const { interpretations } = this;
     let fitting = 0;
+    let restarts = 0;
     for (const interpretation of interpretations) {
       interpretation.latest = interpretation.clock.read(row);
       if (Number.isNaN(interpretation.latest)) continue;
-      interpretation.spacing.add(interpretation.latest, interpretation.clock, row.line, sensor);
+      const back = interpretation.spacing.add(interpretation.latest, interpretation.clock, row.line, sensor);
+      if (back > 0 && this.isRestart(back, interpretation.spacing, sensor)) restarts++;
       fitting++;
     }
-    if (fitting === 0) return this.skip(row);
+    if (fitting === 0) {
+      this.skip(row);
+      return false;
+    }
     this.lastTimedLine = row.line;
     if (fitting < interpretations.length)
       this.interpretations = interpretations.filter(({ latest }) => !Number.isNaN(latest));
-    if (fitting === 1 || this.ambiguous) return;
+    if (fitting > 1 && !this.ambiguous) this.checkAgreement(row);
+    return restarts === fitting;
+  }
+
+  /** A clock that is set back, as at the end of summer time, loses neither most of the log so far nor several hours. */
+  private isRestart(back: number, spacing: Spacing, sensor: number): boolean {
+    if (back >= spacing.elapsed(sensor)) return true;
+    const unit = this.unitOf(spacing);
+    return !!unit && back * TIME_UNITS[unit] > LONGEST_CLOCK_CHANGE_SECONDS;
+  }
+
+  private checkAgreement(row: Row): void {
     const elapsed = this.interpretations.map(({ latest, spacing }) => latest - spacing.first);
     if (elapsed.some((seconds) => Math.abs(seconds - elapsed[0]) > 1))
-      this.ambiguous = { text: interpretations[0].clock.textOf(row), line: row.line };
+      this.ambiguous = { text: this.interpretations[0].clock.textOf(row), line: row.line };
   }
 
   private skip(row: Row): void {
@@ -155,21 +189,25 @@ export class TimeSurvey {
     };
     if (Number.isNaN(spacing.first)) return byHeader(badLog(`${label} is empty. Give --rate, or another --time.`));
     if (back.count > (onward.count + back.count + 1) / (options.rowOrder ? 2 : 4)) {
-      const advice = 'Sort the rows, or give --by if they are of several sensors, or --row-order, or --rate.';
+      const advice = options.rowOrder
+        ? 'Check --row-order.'
+        : 'Sort the rows by their time; or, if a column tells which sensor each is from, name it with --by.';
       throw badLog(
         `${label} runs backward in ${count(back.count, 'row')}, and onward in ${onward.count}. ${advice}`,
         back.line,
       );
     }
+    const unit = this.unitOf(spacing);
     // Stamps that are coarser than the samples, or were made as packets arrived, say nothing of each sample.
     const rows = onward.count + back.count + repeats.count + 1;
     if (repeats.count > rows / 5 && options.time === undefined) {
       const problem = `${label} repeats the time of the row before, as in ${repeats.count} of ${rows} rows, so it does not tell the sample rate.`;
-      const advice =
-        'Give --rate; or --by, if the rows are of several sensors; or --time to use these times as they are.';
-      return byHeader(badLog(`${problem} ${advice}`, repeats.line));
+      const order = isNewestFirst && !options.rowOrder ? ' and --row-order newest-first' : '';
+      const meanRate = unit && 1 / Math.abs(spacing.meanStep * TIME_UNITS[unit] * this.ticks());
+      const estimate = meanRate && meanRate < Infinity ? ` The rows come at about ${rounded(meanRate, 3)} Hz.` : '';
+      const remedy = { sampleRate: 1, rowOrder: isNewestFirst ? 'newest-first' : 'oldest-first' } as const;
+      return byHeader(badLog(`${problem} Give --rate${order}.${estimate}`, repeats.line, remedy));
     }
-    const unit = this.unitOf(spacing);
     if (!unit) return byHeader(this.unknownUnit(spacing));
 
     const scale = TIME_UNITS[unit] * this.ticks();
@@ -217,15 +255,19 @@ export class TimeSurvey {
       (unbroken.length === 1 ? unbroken[0] : undefined);
     if (chosen) return chosen;
 
-    const [first] = interpretations;
-    const flags = interpretations.map(({ clock }) => `--date-order ${clock.style.order}`);
+    // An order in which the dates go back and forth is not worth advising.
+    const reversalsOf = ({ spacing }: Interpretation): number => Math.min(spacing.rises.count, spacing.falls.count);
+    const sorted = interpretations.filter((one) => reversalsOf(one) === Math.min(...interpretations.map(reversalsOf)));
+    const [first] = sorted;
+    const flags = sorted.map(({ clock }) => `--date-order ${clock.style.order}`);
     const isDotted = /\d\.\d\d?\.\d/.test(ambiguous.text) && first.clock.style.order === 'dmy';
     if (!isDotted)
       throw badLog(
         `in ${quote(ambiguous.text)}, day and month cannot be told apart. Add ${flags.join(' or ')}.`,
         ambiguous.line,
+        { dateOrder: first.clock.style.order },
       );
-    if (interpretations.some(({ spacing }) => spacing.largestStep < first.spacing.largestStep))
+    if (sorted.some(({ spacing }) => spacing.largestStep < first.spacing.largestStep))
       warnings.push(
         `Line ${ambiguous.line}: ${quote(ambiguous.text)} is read as day.month.year. If it is not, add ${flags.slice(1).join(' or ')}.`,
       );
@@ -257,7 +299,9 @@ export class TimeSurvey {
   private unknownUnit({ first, meanStep }: Spacing): TustinError {
     const problem = `${this.label} changes by ${rounded(meanStep, 3)} a row, and does not say in what unit.`;
     const days = couldBeSpreadsheetDays(first) ? ' (d for spreadsheet dates)' : '';
-    return badLog(`${problem} Add --time-unit with s, ms or another${days}, or give --rate.`, this.columns.firstLine);
+    return badLog(`${problem} Add --time-unit with s, ms or another${days}.`, this.columns.firstLine, {
+      timeUnit: 's',
+    });
   }
 }
 

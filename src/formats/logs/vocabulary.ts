@@ -3,10 +3,17 @@ import { isMissing } from '../../sensors/vocabulary.js';
 
 /** Patterns for the names of columns. Each pattern is for lower-case words, as `wordsOf` gives them. */
 export const NAMES = {
-  time: /\b(time|timestamps?|stamp|datetime|date|epoch|unix|utc|elapsed|uptime|millis|micros|seconds?|zeit|zeitstempel|uhrzeit|datum|temps|tiempo|fecha|tempo|yyyymmdd\w*|last (changed|updated|seen|reported)|(created|received|recorded) at)\b| ts$|^(t|ts|ms|s|sec|secs|tms|x value|x axis)( (m?s|sec|[μun]s|min|h))?$/,
+  time: /\b(time\d*|timer\d*|timestamps?|stamp|datetime|date|epoch|unix|utc|elapsed|uptime|millis|micros|seconds?|zeit|zeitstempel|uhrzeit|datum|temps|tiempo|fecha|tempo|yyyymmdd\w*|hh ?mm(ss)?|hrmn|last (changed|updated|seen|reported)|(created|received|recorded) at)\b| ts$|^(hora|heure)\b|^(t|ts|ms|s|sec|secs|tms|x value|x axis)( (m?s|sec|[μun]s|min|h))?$|^x (m?s|sec)( \d+)?$/,
+  /** Such a time may also be that of a process, so any other time in the log is preferred. */
+  timer: /\btimer\d*\b/,
   /** A column of whole numbers with such a name labels the rows. */
   label:
     /\b((?<!(uv|heat|quality) )index|idx|(item|host|node|device|sensor)?id|f ?cnt|f ?port|(weather|error) code|marker|label|event|flags?|status|seq|sequence|checksum|crc|qc|serial (no|number))\b|^(#|row|table|unnamed 0|year|month|day|weekday|hour|minute|second|doy|(sub ?)?frame#?|stn|station|site|quality|qos|retain|payloadlen|ns|record type)$|(^| )(no|nr)$/,
+  /** A column of a few whole numbers with such a name holds codes of quality. The quality of air or of a link is measured. */
+  quality:
+    /(?<!\b(air|water|signal|link|wifi|sleep|power) )\b(qual(ity|ifiers?|it[aä]e?t|it[eé])?|calidad|qualidade)\b|\b(q[acfn]\d*|qaqc|q[ac]?flags?|dqf?|flg|approval|validity|fix type)\b| (attributes|grade code)$/,
+  /** The same, if the rest of the name is that of another column, as in `QT` beside `T`. */
+  qualityAffix: /^q ?| (q|cd|code|grade)$/,
   /** A column with such a name that goes up by one counts the rows. */
   counter: /^$|\b(n|i|k|samples?|frame|packet|count|counter|number|step|tick|line|record|iteration|scan)\b/,
   /** If the text in such a column changes, the rows belong to several sensors. */
@@ -16,8 +23,9 @@ export const NAMES = {
   maybeSensor: /(^| )(id|name|tag|key|location|room|station|site|host|node|mac|address|model|type|signal|item)$/,
   /** Where a file with several sensors keeps their readings, which for some of them are text. */
   reading: /^(state|value|val|payload|reading)$/,
-  /** A column with such a name and values from 0 to 360 is an angle. */
-  direction: /dir|\b(heading|bearing|azimuth|course|yaw|wd)\b|richtung/,
+  /** A column with such a name is an angle, if its values fill one turn. The rate or the error of an angle is not one. */
+  angle:
+    /^(?!.*(rate|\b(speed|vel|velocity|acc|accuracy|err|error|std)\b)).*(dir(?!ect\b)|richtung|\b(heading|hdg|bearing|azimuth|az|course|cog|crs|track|yaw|roll|wd|angle|theta|phi|euler|orientation|radians?)\d*\b|\bphase( rad| deg)?$)/,
   /** In a header, before a sample rate; and before the time from one sample to the next. */
   rate: /\b((sampl(e|es|ing)|scan|data|frame|acquisition|update|log(ging)?|measurement|capture) ?(rate|freq(uency)?)|samples per second|abtastrate)\b|^(fs|rate)\b/,
   interval:
@@ -30,7 +38,7 @@ export const TIME_PARTS = {
   month: /^(month|mm|mon?|monat)$/,
   day: /^(day|dd|dy|da|tag)$/,
   dayOfYear: /^(doy|jday|(julian )?day( of year)?)$/,
-  hour: /^(hours?|hh|hr|hhmm|stunde)( [a-z]{3})?$/,
+  hour: /^(hours?|hh|hr|hhmm(ss)?|hrmn|stunde|hora|heure)( [a-z]{3})?$/,
   minute: /^(minutes?|mm|mn|min?)$/,
   second: /(^| )(seconds?|ss|secs?)$/,
   millisecond: /(^| )(milliseconds?|msecs?|ms)$/,

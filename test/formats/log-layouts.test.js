@@ -1,0 +1,226 @@
+// Each rule about a log's layout, beside the layouts that it must leave alone.
+import { describe, expect, test } from 'vitest';
+import { open } from '../support/logs.js';
+
+const wave = (n) => (Math.sin(n) + 20).toFixed(2);
+const table = (head, make, length = 40) =>
+  `${head}\n${Array.from({ length }, (_, n) => `${make(n, wave(n))}\n`).join('')}`;
+/** As 2023-06-14 23:30:00, so many seconds later. */
+const stamp = (seconds) =>
+  new Date(Date.UTC(2023, 5, 14, 23, 30) + 1000 * seconds).toISOString().slice(0, 19).replace('T', ' ');
+const day = (seconds) => stamp(seconds).slice(0, 10);
+const digits = (seconds, length) => stamp(seconds).slice(11).replaceAll(':', '').slice(0, length);
+const refusalOf = (text, options) =>
+  open(text, options).then(
+    () => 'It is not refused.',
+    ({ message }) => message,
+  );
+
+describe('a header with one name fewer than the rows have cells', () => {
+  test.each([
+    ['quoted row numbers', '"date","a","b"', (n, x) => `"${n + 140}","${stamp(n)}",${x},-${x}`],
+    ['spaces', '"time" "a" "b"', (n, x) => `"${n + 1}" ${n / 8} ${x} -${x}`],
+    ['no quotes', 'time a b', (n, x) => `${n + 1} ${n / 8} ${x} -${x}`],
+    ['rows left out', 'time\ta\tb', (n, x) => `${n * n + 1}\t${stamp(n)}\t${x}\t-${x}`],
+    ['rows sorted anew', '"a" "b" "time"', (n, x) => `"${((7 * n) % 40) + 1}" ${x} -${x} ${n / 8}`],
+    ['rows named by text', '"time";"a";"b"', (n, x) => `"obs${n}";${n / 8};${x};-${x}`],
+    [
+      'a last column that is mostly empty',
+      '"date","a","b"',
+      (n, x) => `"${n + 1}","${stamp(n)}",${x},${n % 9 ? '' : x}`,
+    ],
+    ['an empty name for them', '"","a","b","time"', (n, x) => `"${n * n + 1}",${x},-${x},${n / 8}`],
+  ])('names the cells from the second on, with %s', async (_, head, make) => {
+    const log = await open(table(head, make));
+    expect(log.columnNames).toEqual(['a', 'b']);
+    expect(log.timing.timeColumn).toMatch(/^(date|time)$/);
+  });
+
+  test.each([
+    ['a delimiter at the end of each row', 'n,time,a', (n, x) => `${n + 1},${n / 8},${x},`, ['a']],
+    ['a last column with no name', 'time (s),a', (n, x) => `${n + 1},${x},-${x}`, ['a', 'column 3']],
+    ['a meter after the time', 'time (s),a', (n, x) => `${n + 1},${n * n + 0.5},${x}`, ['a', 'column 3']],
+  ])('names them from the first on, with %s', async (_, head, make, names) => {
+    expect((await open(table(head, make))).columnNames).toEqual(names);
+  });
+});
+
+describe('names over two lines', () => {
+  const lined = table(
+    '            Temp     Hi            In Air\n    Time     Out   Temp    Bar    Density\n-------------------',
+    (n, x) => `${stamp(n).slice(11)}   ${x}  ${x}  ${x}     ${x}0`,
+  );
+  const row = (n, x) => `${stamp(n)},${x},${x},${x}`;
+  test.each([
+    [lined, ['Temp Out', 'Hi Temp', 'Bar', 'In Air Density']],
+    [
+      table('           Water    Air\nTime       Level    Pressure', (n, x) => `${stamp(n).slice(11)}   ${x}    ${x}`),
+      ['Water Level', 'Air Pressure'],
+    ],
+    [table(',Temp,In,\nDate,Out,Hum,Rain', row), ['Temp Out', 'In Hum', 'Rain']],
+    [table('Date,Air,Air,Wind\n,Temp,Hum,Speed', row), ['Air Temp', 'Air Hum', 'Wind Speed']],
+    [table('Date,Temp,Hum,Wind\n,Avg,Smp,Avg', row), ['Temp', 'Hum', 'Wind']],
+    [
+      table('Report of the weather\n    Time    Temp     Hum', (n, x) => `${stamp(n).slice(11)}   ${x}   ${x}`),
+      ['Temp', 'Hum'],
+    ],
+  ])('are joined only where both lines have names: %#', async (text, names) =>
+    expect((await open(text)).columnNames).toEqual(names),
+  );
+
+  test.each(['Temp Out', 'Out'])('can be given as %s', async (name) => {
+    expect((await open(lined, { columns: [name] })).columnNames).toEqual(['Temp Out']);
+  });
+});
+
+describe('times', () => {
+  const twelve = (seconds, write) => {
+    const [hour, minute] = stamp(seconds).slice(11).split(':');
+    return write(`${hour % 12 || 12}:${minute}`, hour < 12 ? 'a' : 'p');
+  };
+  test.each([
+    ['date,time', 1800, (s) => `${day(s)},${twelve(s, (time, half) => time + half)}`],
+    ['date,time', 1800, (s) => `${day(s)},${twelve(s, (time, half) => `${time} ${half}`)}`],
+    ['when', 1800, (s) => `${day(s)} ${twelve(s, (time, half) => `${time}:00 ${half}. m.`)}`],
+    ['Data,Hora UTC', 1800, (s) => `${day(s)},${digits(s, 4)} UTC`],
+    ['date,time', 900, (s) => `${day(s)},${Number(digits(s, 4))}`],
+    ['time,date', 100, (s) => `${Number(digits(s, 6))},${day(s)}`],
+    ['date,hhmmss', 100, (s) => `${day(s).replaceAll('-', '')},${digits(s, 6)}`],
+    ['Year,Month,Day,Time', 900, (s) => `${day(s).replaceAll('-', ',')},${digits(s, 4)}`],
+    ['Year,DOY,Hour', 900, (s) => `2023,${151 + Number(day(s).slice(8))},${Number(digits(s, 4))}`],
+    ['hhmmss', 1, (s) => digits(s, 6)],
+    ['UTC', 50, (s) => `${digits(s, 6)}.00`],
+    ['timer (ms)', 0.125, (s) => 1000 * s],
+    ['timer,timestamp', 2, (s) => `${1000 * s},${stamp(s)}`],
+  ])('%s, every %d s', async (head, step, make) => {
+    const log = await open(table(`${head},x`, (n, x) => `${make(n * step)},${x}`));
+    expect([log.timing.sampleRate, log.columnNames]).toEqual([1 / step, ['x']]);
+  });
+
+  test('with no names, a date and its packed time are still found', async () => {
+    const log = await open(table('', (n, x) => `${x} ${day(900 * n).replaceAll('-', '')} ${digits(900 * n, 4)}`));
+    expect([log.timing.sampleRate, log.columnNames]).toEqual([1 / 900, ['column 1']]);
+  });
+
+  test.each([
+    ['the time of a daily maximum', 'date,time', (n) => `${day(86_400 * n)},${1000 + ((37 * n) % 60)}`, {}, 1 / 86_400],
+    ['milliseconds beside a date', 'date,time (ms)', (n) => `${day(0)},${100 * (n % 40)}`, {}, 10],
+    ['a unit that is given', 'date,time', (n) => `${day(0)},${100 + n}`, { timeUnit: 'ms' }, 1000],
+    ['seconds of the week', 'time', (n) => 123_500 + n / 4, {}, 4],
+    ['a timer that counts down', '# Sample rate: 10 Hz\ntimer', (n) => 500 - 3 * n, {}, 10],
+  ])('%s is no packed time', async (_, head, make, options, sampleRate) => {
+    const log = await open(
+      table(`${head},x`, (n, x) => `${make(n)},${x}`),
+      options,
+    );
+    expect(log.timing).toMatchObject({ sampleRate, isNewestFirst: false });
+  });
+});
+
+test.each([
+  ['temp_qual', (n) => (n < 30 ? 'NULL' : 5), false],
+  ['QN_9', (n) => (n < 30 ? 3 : 10), false],
+  ['Qualifier', (n) => ['', 3, 7, 'E'][n % 4], false],
+  ['QCFlag', (n) => n % 3, false],
+  ['Qtemp', (n) => (n % 7 ? 1 : 9), false],
+  ['temp_cd', (n) => (n % 7 ? 1 : 9), false],
+  ['air_quality', (n) => 1 + (n % 3), true],
+  ['weld_quality', (n) => (37 * n) % 100, true],
+  ['quality', (n) => 0.25 * (n % 3), true],
+  ['PM10', (n) => 10 + (n % 3), true],
+  ['Q', (n) => 10 + (n % 3), true],
+])('%s is told from a code of quality', async (name, make, isMeasured) => {
+  const log = await open(table(`t,temp,${name}`, (n, x) => `${n / 8},${x},${make(n)}`));
+  expect(log.columnNames).toEqual(isMeasured ? ['temp', name] : ['temp']);
+});
+
+describe('angles', () => {
+  const turning = (turn, low) => (n) => (low + (((turn * n) / 950) % turn)).toFixed(3);
+  const warningsOf = async (name, make) =>
+    (await open(table(`t,${name}`, (n) => `${n / 8},${make(n)}`, 1000))).warnings;
+
+  test.each([
+    ['GPS_Cog', turning(2 * Math.PI, 0), '--columns GPS_Cog --wrap 6.283185307'],
+    ['yaw', turning(2 * Math.PI, -Math.PI), '--wrap -3.141592654,3.141592654'],
+    ['Heading (°)', turning(360, -180), '--columns 2 --wrap -180,180'],
+  ])('%s gets a warning', async (name, make, flags) => {
+    expect(await warningsOf(name, make)).toEqual([expect.stringContaining(flags)]);
+  });
+
+  test.each([
+    ['speed', turning(2 * Math.PI, 0)],
+    ['yaw_rate', turning(2 * Math.PI, -Math.PI)],
+    ['roll', (n) => (3 * Math.sin(n / 9)).toFixed(3)],
+  ])('%s gets none', async (name, make) => expect(await warningsOf(name, make)).toEqual([]));
+});
+
+describe('time that starts again', () => {
+  const block = (n) => Math.floor(n / 10);
+  test.each([
+    ['table', 'table,time,x', (n, x) => `${block(n)},${stamp(n % 10)},${x}`],
+    ['probe', 'time,probe,x', (n, x) => `${stamp(-(n % 10))},${'ABCD'[block(n)]},${x}`],
+    ['depth', 'time,depth,x', (n, x) => `${stamp(n % 10)},${block(n) + 0.5},${x}`],
+    ['probe', 'time,probe,x', (n, x) => `${stamp(3600 * (n < 30 ? n : n - 5))},${n < 30 ? 'A' : 'B'},${x}`],
+    ['room,kind', 'time,room,kind,x', (n, x) => `${stamp(n % 10)},${'ABAB'[block(n)]},${'TTHH'[block(n)]},${x}`],
+    ['probe', '', (n, x) => `{"time":"${stamp(n % 10)}","probe":"${'ABCD'[block(n)]}","x":${x}}`],
+    [
+      'table',
+      ',table,time,x',
+      (n, x) => `${n % 10 || !n ? '' : '\n,table,time,x\n'},${block(n)},${stamp(n % 10)},${x}`,
+    ],
+  ])('is refused, with --by %s', async (by, head, make) => {
+    const text = table(head, make);
+    for (const options of [{}, { columns: ['x'] }])
+      expect((await refusalOf(text, options)).match(/--\S+ \S+/g)).toEqual([`--by ${by}`]);
+    expect((await open(text, { by: by.split(',') })).columnNames).toEqual(['x']);
+  });
+
+  test.each([
+    ['a zone', (n) => `${stamp(900 * (n < 6 ? n : n - 4))},${n < 6 ? 'EDT' : 'EST'}`],
+    ['a flag for summer time', (n) => `${stamp(900 * (n < 20 ? n : n - 4))},${Number(n < 20)}`],
+    ['a clock that is set', (n) => `${stamp(n < 20 ? n : n - 4)},${n < 20 ? 'free' : 'synced'}`],
+    ['a state at each start', (n) => `${stamp(n % 10)},${n % 10 ? 'run' : 'boot'}`],
+    ['a note at each start', (n) => `${stamp(n % 10)},${n % 10 ? '' : `start ${'ABCD'[block(n)]}`}`],
+    ['a label under a time that goes on', (n) => `${stamp(n)},${'ABCD'[block(n)]}`],
+  ])('%s makes no second sensor', async (_, make) => {
+    expect((await open(table('time,what,x', (n, x) => `${make(n)},${x}`))).frames).toBe(40);
+  });
+});
+
+test.each([
+  [
+    'two labels that share each time',
+    table('time,a,b,x', (n, x) => `${stamp(n >> 2)},${'AB'[(n >> 1) % 2]},${'TH'[n % 2]},${x}`),
+    ['--by a,b'],
+  ],
+  [
+    'two columns that are named as sensors',
+    table('time,device,metric,x', (n, x) => `${stamp(n)},${'ABB'[n % 3]},${'TH'[n % 2]},${x}`),
+    ['--by device,metric'],
+  ],
+  [
+    'coarse times, newest first',
+    table('time,x', (n, x) => `${stamp(-(n >> 2))},${x}`),
+    ['--rate', '--row-order newest-first'],
+  ],
+  ['uneven times in no unit', table('time,x', (n, x) => `${n * n},${x}`), ['--time-unit']],
+  [
+    'runs, in no unit, with a sentinel',
+    table('run,time,x', (n, x) => `${Math.floor(n / 20)},${10 * (n % 20)},${n === 5 ? -9999 : x}`),
+    ['--by run', '--time-unit', '--missing-marker -9999'],
+  ],
+  [
+    'two kinds of text, and a doubtful date',
+    table('date,x', (n, x) => `0${n + 1}/01/2024,${{ 2: 'ERR', 4: 'LOW' }[n] ?? x}`, 9),
+    [
+      '--missing-marker "ERR"',
+      '--columns',
+      '--missing-marker "LOW"',
+      '--columns',
+      '--date-order dmy',
+      '--date-order mdy',
+    ],
+  ],
+])('one refusal names the flags for %s, and no others', async (_, text, flags) => {
+  expect((await refusalOf(text)).match(/--[a-z-]+( (?!and|with)[\w",-]+)?/g)).toEqual(flags);
+});
