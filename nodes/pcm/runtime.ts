@@ -2,7 +2,7 @@ import { TustinError } from '../../src/base/error.js';
 import { count } from '../../src/base/text.js';
 import { readBlock } from '../../src/cascade/samples.js';
 import type { Block } from '../../src/formats/block.js';
-import { encodeFrames } from '../../src/formats/block-decoder.js';
+import { encodeFrames } from '../../src/formats/frame-encoder.js';
 import { Reader } from '../../src/sensors/reading.js';
 import { type Behaviour, defineNode, type Surroundings } from '../common/define-node.js';
 import type { Config, Message } from '../common/node-red.js';

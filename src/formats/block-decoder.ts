@@ -2,11 +2,10 @@ import { invalid } from '../base/error.js';
 import { type Fields, POSITIVE } from '../base/fields.js';
 import { count } from '../base/text.js';
 import { CHANNELS } from '../cascade/options.js';
-import type { FloatArray } from '../cascade/samples.js';
 import type { Block } from './block.js';
 import { type Encoding, ENCODING_NAMES, ENCODINGS } from './encodings.js';
 import { LineDecoder } from './lines.js';
-import { type Decoder, PcmDecoder, PcmEncoder } from './pcm.js';
+import { type Decoder, PcmDecoder } from './pcm.js';
 import { SyncedDecoder } from './synced.js';
 
 /** How a stream of bytes holds its samples. */
@@ -59,7 +58,7 @@ export class BlockDecoder {
     if (encoding === 'text') return new LineDecoder({ channels, skipFirst, warn: this.warn });
     const frames = new PcmDecoder(ENCODINGS[encoding], channels ?? 1, raw);
     return sync
-      ? new SyncedDecoder(Buffer.from(sync), ENCODINGS[encoding].bytes * (channels ?? 1), frames, this.warn)
+      ? new SyncedDecoder(Uint8Array.from(sync), ENCODINGS[encoding].bytes * (channels ?? 1), frames, this.warn)
       : frames;
   }
 
@@ -94,23 +93,4 @@ export class BlockDecoder {
     // Counts are not ±1, so a sink must not take their encoding for its own.
     return encoding === 'text' || raw ? block : { ...block, encoding };
   }
-}
-
-/** The reverse of {@link BlockDecoder}. */
-export function encodeFrames(
-  samples: FloatArray,
-  channels: number,
-  { encoding, raw, sync }: Omit<ByteFormat, 'sampleRate'>,
-): { bytes: Buffer; clipped: number } {
-  const eachFrame = <Item>(make: (frame: number) => Item): Item[] =>
-    Array.from({ length: samples.length / channels }, (_, frame) => make(frame));
-  if (encoding === 'text') {
-    const lines = eachFrame((frame) => `${samples.subarray(frame * channels, (frame + 1) * channels).join()}\n`);
-    return { bytes: Buffer.from(lines.join('')), clipped: 0 };
-  }
-  const encoder = new PcmEncoder(ENCODINGS[encoding], { raw });
-  const bytes = encoder.encode(samples);
-  const size = channels * encoder.format.bytes;
-  const marked = sync && eachFrame((frame) => [Buffer.from(sync), bytes.subarray(frame * size, (frame + 1) * size)]);
-  return { bytes: marked ? Buffer.concat(marked.flat()) : bytes, clipped: encoder.levels.clipped };
 }

@@ -39,6 +39,8 @@ export interface LineOptions {
 /** Reads lines such as "512,498,1003" as frames. A line that is no whole frame is left out, so channels never shift. */
 export class LineDecoder implements Decoder {
   channels: number | undefined;
+  /** One character for each byte, so that bytes may split anywhere. */
+  private readonly byteByByte = new TextDecoder('latin1');
   private rest = '';
   private skipsLine: boolean;
   private labels: string | undefined;
@@ -55,9 +57,7 @@ export class LineDecoder implements Decoder {
   }
 
   decode(bytes: Uint8Array): Float64Array {
-    const lines = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length)
-      .toString('latin1')
-      .split(/[\r\n]/);
+    const lines = this.byteByByte.decode(bytes).split(/[\r\n]/);
     lines[0] = this.rest + lines[0];
     const isEndless = lines.some(({ length }) => length > LIMITS.lineBytes);
     this.rest = isEndless ? '' : lines.pop()!;

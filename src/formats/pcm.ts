@@ -1,4 +1,5 @@
 import type { FloatArray, Samples } from '../cascade/samples.js';
+import { joinBytes } from './bytes.js';
 import type { SampleFormat } from './encodings.js';
 import { SAMPLES_PER_TURN } from './simd/contract.js';
 import { type Converter, converterFor, SHORT_RUN } from './simd/converter.js';
@@ -22,7 +23,7 @@ export class Aligner {
   constructor(private readonly unitBytes: number) {}
 
   take(bytes: Uint8Array): Uint8Array {
-    const all = this.pending.length === 0 ? bytes : Buffer.concat([this.pending, bytes]);
+    const all = this.pending.length === 0 ? bytes : joinBytes([this.pending, bytes]);
     const whole = all.length - (all.length % this.unitBytes);
     // A copy, since the caller may reuse its buffer.
     this.pending = new Uint8Array(all.subarray(whole));

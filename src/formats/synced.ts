@@ -1,3 +1,4 @@
+import { joinBytes } from './bytes.js';
 import type { Decoder } from './pcm.js';
 
 /**
@@ -5,11 +6,11 @@ import type { Decoder } from './pcm.js';
  * bytes. A frame counts once the next marker is where it should be, since samples can look like a marker too.
  */
 export class SyncedDecoder implements Decoder {
-  private rest: Buffer = Buffer.alloc(0);
+  private rest: Uint8Array = new Uint8Array(0);
   private isInStep = false;
 
   constructor(
-    private readonly marker: Buffer,
+    private readonly marker: Uint8Array,
     private readonly frameBytes: number,
     private readonly frames: Decoder,
     private readonly warn: (message: string) => void,
@@ -21,10 +22,10 @@ export class SyncedDecoder implements Decoder {
 
   decode(bytes: Uint8Array): Float64Array {
     const { marker } = this;
-    const all = Buffer.concat([this.rest, bytes]);
+    const all = joinBytes([this.rest, bytes]);
     const period = marker.length + this.frameBytes;
-    const isMarkerAt = (at: number): boolean => marker.compare(all, at, at + marker.length) === 0;
-    const payloads: Buffer[] = [];
+    const isMarkerAt = (at: number): boolean => marker.every((byte, offset) => all[at + offset] === byte);
+    const payloads: Uint8Array[] = [];
     let at = 0;
     while (at + period + marker.length <= all.length) {
       const isWhole = isMarkerAt(at) && isMarkerAt(at + period);
@@ -34,13 +35,13 @@ export class SyncedDecoder implements Decoder {
       at += isWhole ? period : 1;
     }
     this.rest = all.subarray(at);
-    return this.frames.decode(Buffer.concat(payloads));
+    return this.frames.decode(joinBytes(payloads));
   }
 
   /** The end of the stream vouches for the last frame as a marker would. */
   finish(): Float64Array {
     const samples = this.decode(this.marker);
-    this.rest = Buffer.alloc(0);
+    this.rest = new Uint8Array(0);
     return samples;
   }
 }

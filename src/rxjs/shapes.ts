@@ -22,7 +22,7 @@ export function shapeOf(value: unknown, fallback: Shape): Shape {
   if (typeof value === 'number' || isFloatArray(value) || Array.isArray(value)) return fallback;
   if (isBlock(value)) return checkBlock(value);
   const cure = ArrayBuffer.isView(value)
-    ? 'Decode bytes with fromPcm, and convert integers with Float64Array.from.'
+    ? 'Decode bytes with decode or fromPcm, and convert integers with Float64Array.from.'
     : '';
   throw invalid('input', value, 'a number, an array of floats or a block { samples, channels, sampleRate }', cure);
 }

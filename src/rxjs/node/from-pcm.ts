@@ -3,14 +3,14 @@ import { defer, finalize, type Observable, share } from 'rxjs';
 import { invalid } from '../../base/error.js';
 import { Fields } from '../../base/fields.js';
 import type { Block } from '../../formats/block.js';
-import { BlockDecoder, BYTE_FORMAT_KEYS, type ByteFormat, readByteFormat } from '../../formats/block-decoder.js';
+import type { BlockDecoder } from '../../formats/block-decoder.js';
 import { ignoreErrors } from '../../formats/sink.js';
 import { announcedFormat, encodingOfEvent } from '../../formats/wav/format-event.js';
+import { DECODE_KEYS, type DecodeOptions, decoderFor } from '../decode.js';
 import { readStream } from './read-stream.js';
-import { readWarningOption, type WarningOption } from './warnings.js';
 
 /** `encoding` and `sampleRate` are required, unless the stream is a `wav.Reader`. */
-export type PcmSourceOptions = Partial<ByteFormat> & WarningOption;
+export type PcmSourceOptions = Partial<DecodeOptions>;
 
 /**
  * Blocks from any Readable: a TCP socket, standard input, a child process, a `wav.Reader`. Bytes may split anywhere.
@@ -36,16 +36,11 @@ export function fromPcm(source: Readable | (() => Readable), options: PcmSourceO
   // It outlives a subscription, so that coming back in the middle of a frame does not shift the channels.
   let decoder: BlockDecoder | undefined;
   return defer(() => {
-    const fields = new Fields(options, 'the options of fromPcm', [...BYTE_FORMAT_KEYS, 'onWarning']);
+    const fields = new Fields(options, 'the options of fromPcm', DECODE_KEYS);
     const createDecoder = (): BlockDecoder => {
       const announced = announcedFormat(source);
       const encoding = announced && !fields.has('encoding') ? encodingOfEvent(announced) : undefined;
-      const format = readByteFormat(fields, {
-        encoding,
-        channels: announced?.channels,
-        sampleRate: announced?.sampleRate,
-      });
-      return new BlockDecoder(format, readWarningOption(fields));
+      return decoderFor(fields, { encoding, channels: announced?.channels, sampleRate: announced?.sampleRate });
     };
     // With all that it needs, a bad option shows at once. A wav.Reader has its format by its first bytes.
     if (fields.has('encoding') && fields.has('sampleRate')) createDecoder();

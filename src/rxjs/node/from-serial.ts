@@ -7,7 +7,7 @@ import type { Block } from '../../formats/block.js';
 import { BlockDecoder, BYTE_FORMAT_KEYS, type ByteFormat, readByteFormat } from '../../formats/block-decoder.js';
 import { ignoreErrors } from '../../formats/sink.js';
 import { readStream } from './read-stream.js';
-import { readWarningOption, type WarningOption } from './warnings.js';
+import { readWarningOption, type WarningOption } from '../warnings.js';
 
 export interface SerialOptions extends Omit<ByteFormat, 'encoding'>, WarningOption {
   /** Such as /dev/ttyACM0 or COM3. */

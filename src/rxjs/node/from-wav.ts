@@ -6,7 +6,7 @@ import { blocksOf } from '../../formats/wav/blocks.js';
 import { WAV } from '../../recordings/audio/wav.js';
 import { openRecording } from '../../recordings/open.js';
 import { Pacer } from './backpressure.js';
-import { readWarningOption, type WarningOption } from './warnings.js';
+import { readWarningOption, type WarningOption } from '../warnings.js';
 
 export interface WavSourceOptions extends WarningOption {
   /** Frames in a block. Default: 32,768 samples' worth. */

@@ -1,0 +1,50 @@
+import { concatWith, defer, filter, map, of, type OperatorFunction } from 'rxjs';
+import { invalid } from '../base/error.js';
+import { Fields } from '../base/fields.js';
+import type { Block } from '../formats/block.js';
+import { BlockDecoder, BYTE_FORMAT_KEYS, type ByteFormat, readByteFormat } from '../formats/block-decoder.js';
+import { readWarningOption, type WarningOption } from './warnings.js';
+
+export type DecodeOptions = ByteFormat & WarningOption;
+
+/** Bytes as the web's APIs and MQTT clients give them; or for the encoding `text`, a string. */
+export type Chunk = ArrayBufferLike | ArrayBufferView | string;
+
+export const DECODE_KEYS = [...BYTE_FORMAT_KEYS, 'onWarning'];
+
+/** @param fallback What the source itself says of its format. */
+export const decoderFor = (fields: Fields, fallback?: Partial<ByteFormat>): BlockDecoder =>
+  new BlockDecoder(readByteFormat(fields, fallback), readWarningOption(fields));
+
+function bytesOf(chunk: unknown, isText: boolean): Uint8Array {
+  if (ArrayBuffer.isView(chunk)) return new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength);
+  if (typeof chunk === 'string' && isText) return new TextEncoder().encode(chunk);
+  // By tag, since a buffer from another realm, such as a frame, fails `instanceof`.
+  const tag = Object.prototype.toString.call(chunk);
+  if (tag.endsWith('ArrayBuffer]')) return new Uint8Array(chunk as ArrayBuffer);
+  const cure =
+    typeof chunk === 'string'
+      ? 'For lines of numbers, set encoding to "text".'
+      : tag === '[object Blob]'
+        ? 'Set the binaryType of the WebSocket to "arraybuffer".'
+        : 'Of an event or a message, pass on its data or payload.';
+  throw invalid('input', chunk, 'bytes, such as a Uint8Array or an ArrayBuffer', cure);
+}
+
+/**
+ * Turns bytes into blocks, also in a browser: from Web Serial, a WebSocket or MQTT. Bytes may split anywhere.
+ *
+ * @example
+ * from(port.readable).pipe(decode({ encoding: 's16le', channels: 3, sampleRate: 1600 }));
+ */
+export function decode(options: DecodeOptions): OperatorFunction<Chunk, Block> {
+  return (source) =>
+    defer(() => {
+      const decoder = decoderFor(new Fields(options, 'the options of decode', DECODE_KEYS));
+      return source.pipe(
+        map((chunk) => decoder.push(bytesOf(chunk, options.encoding === 'text'))),
+        concatWith(defer(() => of(decoder.end()))),
+        filter((block) => block !== undefined),
+      );
+    });
+}
