@@ -1,3 +1,4 @@
+export type { Bounds } from './base/bounds.js';
 export type { Duration } from './base/duration.js';
 export { type ErrorCode, TustinError } from './base/error.js';
 export { LIMITS } from './base/limits.js';
@@ -33,12 +34,13 @@ export type { Snapshot } from './cascade/snapshot.js';
 export { createTimedFilter, type TimedFilter, type TimedFilterOptions } from './cascade/timed/timed-filter.js';
 
 export type { LevelBand } from './levels/bands.js';
-export { createMeter, type Meter, type MeterOptions, type Period } from './levels/meter.js';
+export type { Measure } from './levels/measures.js';
+export { createMeter, type Meter, type MeterOptions } from './levels/meter.js';
 export type { MeterSpec } from './levels/meter-spec.js';
+export type { Period, PeriodByMeasure } from './levels/period.js';
 
 export type { FieldRecipe, Recipe } from './sensors/recipe.js';
 export type { Chain, StepSpec } from './sensors/steps/index.js';
-export type { Bounds } from './sensors/steps/values.js';
 export type { Rejection } from './sensors/rejection.js';
 export { createSensors, type SensorOutput, type Sensors, type SensorsOptions } from './sensors/sensors.js';
 

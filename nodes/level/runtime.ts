@@ -1,6 +1,8 @@
+import { levelUnit } from '../../src/analysis/plot/level-charts.js';
 import { isRecord } from '../../src/base/fields.js';
 import { duration, numeric, rounded } from '../../src/base/text.js';
 import { isBlock } from '../../src/cascade/block.js';
+import { isInDb } from '../../src/levels/period.js';
 import { numberNames } from '../../src/sensors/field-search.js';
 import { someOf } from '../../src/sensors/field-watch.js';
 import { Meters } from '../../src/sensors/meters.js';
@@ -14,7 +16,7 @@ const MOST_TOPICS = 2000;
 
 export default defineNode('tustin-level', (config, { red, node, status }) => {
   const settings = readSettings(config);
-  const { every, reference } = settings.rules;
+  const { rules } = settings;
   const property = messageProperty(red, 'property', settings.property);
   const topicOf = topicReader(red, settings.stateKey);
   const meters = new Meters({
@@ -23,9 +25,13 @@ export default defineNode('tustin-level', (config, { red, node, status }) => {
     maxKeys: MOST_TOPICS,
     warn: (text) => node.warn(text),
   });
-  const title = `every ${duration(every)}`;
+  const title = rules.spectrum ? 'spectrum' : `every ${duration(rules.every ?? 1)}`;
+  const [measure] = rules.measures;
+  const unit = measure === 'loudness' ? 'LUFS' : rules.reference ? 'dB' : levelUnit(measure, rules);
   const describe = (value: unknown): string =>
-    typeof value !== 'number' ? title : reference ? `${value.toFixed(1)} dB` : rounded(value, 4);
+    typeof value !== 'number'
+      ? title
+      : `${isInDb(measure, rules) ? value.toFixed(1) : rounded(value, 4)} ${unit}`.trim();
   status.idle(title);
 
   /** The topic of the latest message, if that was part of a file. An end marker names neither. */
@@ -38,7 +44,7 @@ export default defineNode('tustin-level', (config, { red, node, status }) => {
     if (!meter || meter.hasWholePeriod || hasWarned) return;
     hasWarned = true;
     node.warn(
-      `The file ended after ${duration(meter.overall().time)}, and a period is ${duration(every)}, so there is no ` +
+      `The file ended after ${duration(meter.overall().time)}, and a period is ${duration(meter.plan.every)}, so there is no ` +
         'level until more samples come. Make "Every" shorter.',
     );
   }
@@ -74,7 +80,9 @@ export default defineNode('tustin-level', (config, { red, node, status }) => {
 
       // Levels are no parts of the samples' sequence, and come at a rate of their own.
       delete message.parts;
-      if (message.sampleRate !== undefined) message.sampleRate = 1 / every;
+      if (message.sampleRate !== undefined) message.sampleRate = 1 / meters.machineOf(topic)!.plan.every;
+      // A chart names its series by the topic unless it is told otherwise, and drops a point that has none.
+      if (settings.dashboard) message.topic ??= config.name || 'level';
       property.set(message, null);
       for (const { time, value: levels } of periods) {
         const copy = { ...red.util.cloneMessage(message), time };

@@ -1,15 +1,17 @@
-import { POSITIVE } from '../../src/base/fields.js';
+import { FINITE, POSITIVE } from '../../src/base/fields.js';
 import { readStart, type Start } from '../../src/cascade/options.js';
-import { bandsOfText } from '../../src/levels/band-text.js';
-import { RunningMeter } from '../../src/levels/meter.js';
+import { bandsOfText, measureOfText } from '../../src/levels/band-text.js';
+import { planMeter } from '../../src/levels/meter-plan.js';
 import { type MeterRules, readMeterSpec } from '../../src/levels/meter-spec.js';
+import type { Dashboard } from '../../src/sensors/meters.js';
 import { ARRAYS, type Arrays } from '../../src/sensors/recipe.js';
 import { configFields, readStateKey } from '../common/config.js';
 import type { Config } from '../common/node-red.js';
-import { readFilter } from '../filter/settings.js';
+import { readFilter, readJson } from '../filter/settings.js';
 
 export interface Settings {
   rules: MeterRules;
+  dashboard: Dashboard | undefined;
   /** Of readings that are not blocks. */
   sampleRate: number | undefined;
   property: string;
@@ -18,22 +20,32 @@ export interface Settings {
   stateKey: string | undefined;
 }
 
+/** A tiny reference is a threshold, such as 20 µPa, which levels lie above. Any other is a full scale. */
+export const usualFloor = (reference = 1): number => (reference < 1e-3 ? 0 : -100);
+
 export function readSettings(config: Config): Settings {
-  const fields = configFields(config, ['every', 'reference', 'sampleRate']);
+  const fields = configFields(config, ['every', 'settle', 'reference', 'round', 'floor', 'sampleRate']);
   const given = (key: string): unknown => (fields.has(key) ? fields.value(key, '') : undefined);
-  const [bands, db] = [given('bands'), String(config.db) === 'true'];
+  const [bands, measure] = [given('bands'), given('measure')];
+  // Loudness is on a scale of its own, so the dialog hides the rows for decibels.
+  const db = String(config.db) === 'true' && measure !== 'loudness';
   const rules = readMeterSpec({
     filter: fields.has('filter') ? readFilter('filter', given('filter')) : undefined,
     bands: typeof bands === 'string' ? bandsOfText(bands) : bands,
-    measure: given('measure'),
+    spectrum: readJson('spectrum', given('spectrum')),
+    measure: typeof measure === 'string' ? measureOfText(measure) : measure,
     every: given('every'),
+    settle: given('settle'),
     db,
     reference: db ? given('reference') : undefined,
+    round: given('round'),
   });
   const sampleRate = fields.optionalNumber('sampleRate', POSITIVE);
-  if (sampleRate) new RunningMeter(rules, { sampleRate, backend: 'scalar' });
+  if (sampleRate) planMeter(rules, { sampleRate, channels: 1 });
+  const isForDashboard = String(config.dashboard) === 'true';
   return {
     rules,
+    dashboard: isForDashboard ? { floor: fields.number('floor', FINITE, usualFloor(rules.reference)) } : undefined,
     sampleRate,
     property: fields.text('property', 'payload'),
     arrays: fields.choice('arrays', ARRAYS, 'samples'),

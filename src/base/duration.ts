@@ -34,8 +34,8 @@ function parseDuration(text: string): number {
 export const DURATION = 'seconds above 0, or text such as "500ms", "30s", "10min", "2h" or "1d"';
 
 /** In seconds. */
-export function checkDuration(key: string, value: unknown): number {
+export function checkDuration(key: string, value: unknown, allowed = DURATION): number {
   const seconds = typeof value === 'string' ? parseDuration(value) : value;
   if (typeof seconds === 'number' && seconds > 0 && seconds < Infinity) return seconds;
-  throw invalid(key, value, DURATION);
+  throw invalid(key, value, allowed);
 }

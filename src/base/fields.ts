@@ -21,6 +21,8 @@ export function wholeNumber(lowest: number, limit: number): NumberRule {
   };
 }
 
+export const DECIMALS = wholeNumber(0, 15);
+
 export function checkNumber(key: string, value: unknown, rule: NumberRule): number {
   if (typeof value !== 'number') {
     const isQuotedNumber = typeof value === 'string' && value.trim() !== '' && Number.isFinite(Number(value));

@@ -47,6 +47,8 @@ export const LIMITS = Object.freeze({
   /** Bands of a meter, and its bands times its channels. */
   bands: 256,
   levels: 32_768,
+  /** The memory of one meter's spectrum, for all its channels. */
+  spectrumBytes: 128 * 2 ** 20,
   expressionLength: 2000,
   expressionNesting: 32,
 });

@@ -27,6 +27,8 @@ const asText = (text: string): string => text;
 const readCurve = (text: string): string =>
   CURVE_NAMES.find((name) => name.toLowerCase() === text.toLowerCase().replace(/ ?[µμ]/, 'u')) ?? text;
 
+const readAcceleration = (text: string): string => text.toLowerCase().replace(/\^2|²/, '2');
+
 function readPid(text: string): Draft[] {
   const [kp, ki = 0, kd = 0, ...rest] = text.split(',').map(parseNumber);
   if (rest.length > 0) throw new InvalidArgumentError('Give at most three gains: kp,ki,kd.');
@@ -55,6 +57,11 @@ const FILTERS: Flag<unknown[]>[] = [
     '--weighting <curve>',
     'A or C (sound level), K (loudness), RIAA, 50us or 75us',
     at('weighting', 'curve', readCurve),
+  ],
+  [
+    '--velocity <g|m/s2>',
+    'acceleration in this unit to mm/s, from 10 to 1000 Hz',
+    at('velocity', 'from', readAcceleration),
   ],
   ['--analog <H(s)>', 'any H(s), such as "2/((s+1)(s+2))"', at('analog', 'expression', asText)],
   ['--pid <kp,ki,kd>', 'a PID controller', readPid],
@@ -106,6 +113,8 @@ const MODIFIERS: Flag<unknown>[] = [
   ['--unit <unit>', `of the filter's frequencies: ${UNITS.join(', ')} (default Hz)`, asText],
 ];
 
+const BAND: Flag<unknown> = ['--band <low,high>', 'of --velocity (default 10,1000)', parsePair];
+
 /** A plain change of level. */
 class Level {
   constructor(readonly db: number) {}
@@ -120,6 +129,10 @@ class Chain {
   add(filters: unknown[]): void {
     this.filters.push(...filters);
     this.open = filters.findLast(isRecord);
+  }
+
+  takes(key: string): boolean {
+    return !!this.open && !!keysOf(this.open)?.includes(key);
   }
 
   setEdge(key: string, value: unknown): void {
@@ -169,9 +182,13 @@ function bandOf({ passband, stopband }: Draft): (typeof BANDS)[number] {
 
 /**
  * Adds the flags to a command. The function that it returns gives the spec, once the command line is parsed. A command
- * that takes no steps has their flags too, hidden, so that its error can say what takes them.
+ * that takes no steps has their flags too, hidden, so that its error can say what takes them. One that has a `--band`
+ * of its own shares it with `--velocity`.
  */
-export function addFilterFlags(command: Command, { showsSteps = false } = {}): (passes?: number) => Spec | undefined {
+export function addFilterFlags(
+  command: Command,
+  { showsSteps = false, hasOwnBand = false } = {},
+): (passes?: number) => Spec | undefined {
   const chain = new Chain();
   const register = <Value>(flags: Flag<Value>[], use: (key: string, value: Value) => void, isShown = true): void => {
     for (const [flag, help, read] of flags) {
@@ -188,6 +205,8 @@ export function addFilterFlags(command: Command, { showsSteps = false } = {}): (
   register(STEPS, (_, steps) => chain.add(steps), showsSteps);
   command.optionsGroup('Modifiers (each belongs to the filter before it):');
   register(MODIFIERS, (flag, value) => chain.modify(flag, value));
+  if (!hasOwnBand) register([BAND], (flag, value) => chain.modify(flag, value));
+  else command.on('option:band', (text: string) => chain.takes('band') && chain.modify('band', parseEdges(text)));
   register(STEP_MODIFIERS, (flag, value) => chain.modify(flag, value), showsSteps);
   command.optionsGroup('Options:');
   return (passes = 1) => chain.toSpec(passes);

@@ -33,13 +33,13 @@ export function readFamily(fields: Fields, band: Band): FamilyName {
   throw invalid('type', band, `lowpass or highpass for family ${family}`, 'For a middle band, chain one of each.');
 }
 
-/** One frequency, or a rising pair, as the band needs. */
-export function checkEdges(key: string, value: unknown, band: Band): number[] {
+/** One frequency, or a rising pair, as the band needs. An error calls the filter by `name`. */
+export function checkEdges(key: string, value: unknown, band: Band, name: string = band): number[] {
   if (!hasTwoEdges(band)) {
-    if (Array.isArray(value)) throw invalid(key, value, `one frequency for a ${band}`);
+    if (Array.isArray(value)) throw invalid(key, value, `one frequency for a ${name}`);
     return [checkNumber(key, value, FREQUENCY)];
   }
-  if (!Array.isArray(value) || value.length !== 2) throw invalid(key, value, `a pair [low, high] for a ${band}`);
+  if (!Array.isArray(value) || value.length !== 2) throw invalid(key, value, `a pair [low, high] for a ${name}`);
   const [low, high] = Array.from(value, (edge) => checkNumber(key, edge, FREQUENCY));
   if (low >= high) throw invalid(key, value, 'a pair with the lower edge first', low > high ? 'Swap the two.' : '');
   return [low, high];

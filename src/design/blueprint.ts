@@ -7,7 +7,14 @@ import type { Zpk } from './zpk.js';
 
 /** Something about a design that its user should know, though it does not stop the design. */
 export interface Warning {
-  code: 'POLE_AT_NYQUIST' | 'UNSTABLE' | 'NO_EFFECT' | 'LOW_SAMPLE_RATE' | 'FIT_MISSED' | 'POLYNOMIAL_FORM';
+  code:
+    | 'POLE_AT_NYQUIST'
+    | 'UNSTABLE'
+    | 'NO_EFFECT'
+    | 'LOW_SAMPLE_RATE'
+    | 'FIT_MISSED'
+    | 'POLYNOMIAL_FORM'
+    | 'TOTAL_IN_METER';
   message: string;
 }
 
@@ -28,6 +35,8 @@ interface Described {
   /** One line for people: "Butterworth lowpass, order 4, cutoff 100 Hz". */
   title: string;
   warnings?: Warning[];
+  /** Present if the filter's start would be a false reading: how long a meter should leave it out. */
+  settlingSeconds?: number;
 }
 
 /** Sections whose gain follows that of H(s). */

@@ -5,6 +5,7 @@ import { suggestion } from '../base/suggestion.js';
 import { list } from '../base/text.js';
 import { sum } from '../math/numbers.js';
 import type { AnalogBlueprint, Blueprint } from './blueprint.js';
+import { entriesOf, placed } from './chain.js';
 import { fitted, warpingWarnings } from './fitting.js';
 import { FrequencyAxis, type Sampling, UNITS } from './frequency-axis.js';
 import { KINDS } from './kinds/index.js';
@@ -12,7 +13,8 @@ import { KINDS } from './kinds/index.js';
 const TYPES = Object.keys(KINDS) as (keyof typeof KINDS)[];
 const ALL_KEYS = [...new Set(['type', 'unit', 'fit', ...Object.values(KINDS).flatMap(({ keys }) => keys)])];
 
-const TAKES_STEPS = 'in the filter of a recipe: for createSensors, iirSensors, the filter node, a log or a fleet';
+export const TAKES_STEPS =
+  'in the filter of a recipe: for createSensors, iirSensors, the filter node, a log or a fleet';
 
 /** The steps of a recipe look like specs, but have no H(s). Their table lies in a later layer, so any unknown type may be one. */
 function refuseStep({ type, since }: Record<string, unknown>): void {
@@ -64,23 +66,10 @@ export function readSpec<Result>(
   sampling: Sampling,
   use: (blueprint: Blueprint, axis: FrequencyAxis) => Result,
 ): Result[] {
-  const isChain = Array.isArray(spec);
-  const specs: unknown[] = isChain ? spec : [spec];
+  const specs = entriesOf(spec);
   if (specs.length === 0) throw invalid('spec', spec, 'a chain of at least one filter');
-  if (specs.length > LIMITS.chain) {
-    const message = `The chain has ${specs.length} filters, and the limit is ${LIMITS.chain}.`;
-    throw new TustinError('LIMIT_EXCEEDED', 'spec', message);
-  }
   const forEach = <Item, Output>(items: Item[], work: (item: Item) => Output): Output[] =>
-    Array.from(items, (item, index) => {
-      try {
-        return work(item);
-      } catch (error) {
-        if (!isChain || !(error instanceof TustinError)) throw error;
-        const place = specs.length > 1 ? `Filter ${index + 1} of ${specs.length}: ` : '';
-        throw new TustinError(error.code, error.key, place + error.message, index);
-      }
-    });
+    items.map((item, index) => placed(spec, index, () => work(item)));
 
   // Blueprints are quick to make and sections are not, so these are counted first.
   const parts = forEach(specs, (one) => readOne(one, sampling));

@@ -13,7 +13,7 @@ interface CommonKeys {
   unit?: Unit;
   /**
    * Makes the gain follow that of a stable H(s) up to 0.45 of the sample rate, for at most one more section.
-   * Default `false`, but for the curves `RIAA`, `50us` and `75us`.
+   * Default `false`, but for a `velocity` and the curves `RIAA`, `50us` and `75us`.
    */
   fit?: boolean;
 }
@@ -101,6 +101,15 @@ export interface WeightingSpec extends CommonKeys {
   curve: 'A' | 'C' | 'K' | 'RIAA' | '50us' | '75us';
 }
 
+/** Acceleration to velocity in mm/s, through a Butterworth highpass and lowpass of order 3. */
+export interface VelocitySpec extends CommonKeys {
+  type: 'velocity';
+  /** The unit of the acceleration. */
+  from: 'g' | 'm/s2';
+  /** The two −3 dB points. Default 10 to 1000 Hz. The upper may be past half the sample rate. */
+  band?: readonly number[];
+}
+
 /** SciPy's second-order sections, or the coefficients of z⁻¹. */
 export type DigitalSpec = CommonKeys & { type: 'digital' } & (
     { sos: readonly (readonly number[])[] } | { b: readonly number[]; a?: readonly number[] }
@@ -142,6 +151,7 @@ export type FilterSpec =
   | AnalogSpec
   | PidSpec
   | WeightingSpec
+  | VelocitySpec
   | DigitalSpec;
 
 /** One filter, or a chain of them. */

@@ -29,3 +29,9 @@ export function bandsOfText(text: string): unknown {
   if (!/\d/.test(text)) return text.trim().toLowerCase();
   return text.split(/[,;]/).map((band) => bandOfText(band.trim().replace(/\s+/g, ' ')));
 }
+
+/** `rms`; or with a comma a list, such as `rms, crest`. */
+export function measureOfText(text: string): unknown {
+  const names = text.split(',').map((name) => name.trim().toLowerCase());
+  return names.length === 1 ? names[0] : names.filter((name) => name !== '');
+}

@@ -1,47 +1,40 @@
-import { invalid, TustinError } from '../base/error.js';
-import { Fields, POSITIVE } from '../base/fields.js';
-import { LIMITS } from '../base/limits.js';
+import { Fields, POSITIVE, wholeNumber } from '../base/fields.js';
 import type { Loose } from '../base/loose.js';
-import { duration } from '../base/text.js';
-import { Cascade } from '../cascade/cascade.js';
-import { runnableSections } from '../cascade/filter.js';
 import { type FilterOptions, readSettings } from '../cascade/options.js';
 import { type FloatArray, readBlock, type ReadonlySamples } from '../cascade/samples.js';
 import type { Warning } from '../design/blueprint.js';
-import { design } from '../design/design.js';
-import { range, toDb } from '../math/numbers.js';
-import { BandBank, PIECE_FRAMES, planBand } from './band-bank.js';
+import { range } from '../math/numbers.js';
 import type { LevelBand } from './bands.js';
-import type { Detector } from './detector.js';
-import { type MeterRules, type MeterSpec, readMeterSpec } from './meter-spec.js';
+import { Loudness } from './loudness.js';
+import { type ChannelAnalyser, type Measure, PIECE_FRAMES } from './measures.js';
+import { startFilter } from './meter-filter.js';
+import { type MeterPlan, planMeter } from './meter-plan.js';
+import { type AnyMeterSpec, type MeterRules, readMeterSpec } from './meter-spec.js';
+import { type AnyPeriod, type Period, type PeriodOf, scaleOf } from './period.js';
 
 export interface MeterOptions extends Omit<FilterOptions, 'gaps'> {
   /** In Hz. */
   sampleRate: number;
+  /** For loudness: which loudspeaker each channel is for, as in a WAV file. Default: the usual ones. */
+  channelMask?: number;
 }
 
-export const METER_OPTIONS = ['sampleRate', 'channels', 'start', 'backend'];
-
-export interface Period {
-  /** Its end, in seconds from the start. */
-  time: number;
-  /** `levels[channel][band]`. NaN where the period has a gap. */
-  levels: number[][];
-}
+export const METER_OPTIONS = ['sampleRate', 'channels', 'channelMask', 'start', 'backend'];
 
 /** However its input is split into calls, the levels are the same to the bit. */
-export interface Meter {
+export interface Meter<Result = Period> {
+  /** Or the lines of a spectrum. */
   readonly bands: readonly LevelBand[];
   /** Those of the spec's `filter`. */
   readonly warnings: readonly Warning[];
   /** Takes interleaved samples, and gives the periods that end among them. */
-  process(samples: ReadonlySamples): Period[];
-  /** All input so far as one period, but for the periods with a gap. */
-  overall(): Period;
+  process(samples: ReadonlySamples): Result[];
+  /** All input so far as one period, but for the periods with a gap. Loudness is gated here. */
+  overall(): Result;
 }
 
-/** The level of silence in dB, since JSON has no −Infinity. */
-export const SILENCE_DB = -300;
+/** A spec as a function takes it, so that the type of its result can follow from that of `measure`. */
+export type SpecMeasuring<Measured> = Loose<AnyMeterSpec> & { measure?: Measured };
 
 /**
  * Makes a level meter: from a fast signal to a few numbers for each period.
@@ -50,105 +43,160 @@ export const SILENCE_DB = -300;
  * const meter = createMeter({ bands: 'octave', db: true }, { sampleRate: 48000 });
  * for (const { time, levels } of meter.process(samples)) console.log(time, levels[0]);
  */
-export function createMeter(spec: Loose<MeterSpec>, options: MeterOptions): Meter {
-  return new RunningMeter(readMeterSpec(spec), options);
+export function createMeter<Measured = Measure>(
+  spec: SpecMeasuring<Measured>,
+  options: MeterOptions,
+): Meter<PeriodOf<Measured>> {
+  return new RunningMeter(readMeterSpec(spec), options) as Meter<unknown> as Meter<PeriodOf<Measured>>;
 }
 
 interface Channel {
-  filter?: Cascade;
-  bank: BandBank;
+  /** Absent if only loudness is measured. */
+  analyser?: ChannelAnalyser;
   /** The latest finite sample, which stands in for a gap. NaN before the first. */
   latest: number;
-  hasGap: boolean;
+  /** The first frame that the latest gap has no effect on, and the first of this period that counts. */
+  cleanFrom: number;
+  countsFrom: number;
 }
 
-const piece = new Float64Array(PIECE_FRAMES);
+const hasGap = ({ cleanFrom, countsFrom }: Channel): boolean => cleanFrom > countsFrom;
 
-export class RunningMeter implements Meter {
+/** The length, if there is none. Four samples share one test, which takes half the time. */
+function firstGapIn(samples: Float64Array): number {
+  let at = 0;
+  while (at + 4 <= samples.length && Number.isFinite(samples[at] + samples[at + 1] + samples[at + 2] + samples[at + 3]))
+    at += 4;
+  while (at < samples.length && Number.isFinite(samples[at])) at++;
+  return at;
+}
+
+/** It holds a frame of as many channels as there can be. */
+const interleaved = new Float64Array(2 ** 16);
+const oneChannel = new Float64Array(PIECE_FRAMES);
+
+export class RunningMeter implements Meter<AnyPeriod> {
   readonly bands: readonly LevelBand[];
   readonly warnings: readonly Warning[];
-  private readonly sampleRate: number;
+  readonly plan: MeterPlan;
+  hasWholePeriod = false;
+  private readonly filter: (samples: Float64Array) => void;
   private readonly channels: Channel[];
+  private readonly loudness?: Loudness;
   private frames = 0;
-  private periods = 0;
+  /** The period that is under way, counted from 1, and the frame at which it ends. */
+  private period: number;
+  private end = 0;
 
   constructor(
     private readonly rules: MeterRules,
     options: Partial<MeterOptions>,
   ) {
     const fields = new Fields(options, 'the options of createMeter', METER_OPTIONS);
-    const sampleRate = (this.sampleRate = fields.number('sampleRate', POSITIVE));
-    const { channels, ...rest } = readSettings(fields);
-    const { measure, every } = rules;
-    if (every * sampleRate < 1 - 1e-9)
-      throw invalid('every', every, `at least one sample (${duration(1 / sampleRate)})`);
-    this.bands = rules.bandsAt(sampleRate);
-    if (channels * this.bands.length > LIMITS.levels) {
-      const problem = `${channels} channels of ${this.bands.length} bands are past the limit of ${LIMITS.levels} levels.`;
-      throw new TustinError('LIMIT_EXCEEDED', 'channels', problem);
-    }
+    const sampleRate = fields.number('sampleRate', POSITIVE);
+    const channelMask = fields.optionalNumber('channelMask', wholeNumber(0, 2 ** 32 - 1));
+    const settings = readSettings(fields);
+    const plan = (this.plan = planMeter(rules, { sampleRate, channels: settings.channels }));
+    const settleFrames = Math.round(plan.settle * sampleRate);
 
-    const filter = rules.filter && design(rules.filter, { sampleRate });
-    const sos = filter && runnableSections(filter);
-    const plans = this.bands.map((band) => planBand(band, sampleRate, measure, every));
-    const settings = { ...rest, channels: 1 };
-    this.warnings = filter?.warnings ?? [];
-    this.channels = range(channels).map(() => ({
-      filter: sos && new Cascade(sos, settings),
-      bank: new BandBank(plans, measure, settings),
+    [this.bands, this.warnings] = [plan.bands, plan.warnings];
+    this.filter = startFilter(plan.stages, plan, settings);
+    if (rules.measures.includes('loudness'))
+      this.loudness = new Loudness({ sampleRate, channelMask, settleFrames }, settings);
+    this.channels = range(settings.channels).map(() => ({
+      analyser: plan.channelMeasures.length > 0 ? plan.analysis.create({ ...settings, channels: 1 }) : undefined,
       latest: NaN,
-      hasGap: false,
+      cleanFrom: 0,
+      countsFrom: 0,
     }));
+
+    // The first period is the first with enough after the settling time to be measured. It takes in all that is.
+    const enough = settleFrames + plan.analysis.fewestFrames;
+    this.period = Math.max(1, Math.ceil((enough - 0.5) / (plan.every * sampleRate)));
+    this.open(settleFrames);
   }
 
-  process(samples: ReadonlySamples): Period[] {
-    const input = readBlock(samples, this.channels.length);
-    const ended: Period[] = [];
-    for (let done = 0, length = input.length / this.channels.length; done < length;) {
-      // Each end is rounded on its own, so that the periods do not drift.
-      const end = Math.max(this.frames + 1, Math.round((this.periods + 1) * this.rules.every * this.sampleRate));
-      const frames = Math.min(length - done, end - this.frames, PIECE_FRAMES);
-      for (let index = 0; index < this.channels.length; index++) this.add(index, input, done, frames);
+  process(samples: ReadonlySamples): AnyPeriod[] {
+    const { length: channels } = this.channels;
+    const input = readBlock(samples, channels);
+    const mostFrames = Math.min(PIECE_FRAMES, Math.floor(interleaved.length / channels));
+    const ended: AnyPeriod[] = [];
+    for (let done = 0, length = input.length / channels; done < length;) {
+      const frames = Math.min(length - done, this.end - this.frames, mostFrames);
+      this.add(input, done * channels, interleaved.subarray(0, frames * channels));
       done += frames;
       this.frames += frames;
-      if (this.frames < end) continue;
-      ended.push(this.report(++this.periods * this.rules.every, (detector, hasGap) => detector.close(hasGap)));
-      for (const channel of this.channels) channel.hasGap = false;
+      if (this.frames === this.end) ended.push(this.close());
     }
     return ended;
   }
 
-  overall(): Period {
-    return this.report(this.frames / this.sampleRate, (detector, hasGap) => detector.overall(hasGap));
+  overall(): AnyPeriod {
+    const byChannel = this.channels.map((channel) => channel.analyser?.overall(hasGap(channel)));
+    return this.report(this.frames / this.plan.sampleRate, byChannel, this.loudness?.gated());
   }
 
-  get hasWholePeriod(): boolean {
-    return this.periods > 0;
-  }
-
-  private add(index: number, input: FloatArray, firstFrame: number, frames: number): void {
-    const channel = this.channels[index];
-    const stride = this.channels.length;
-    let { latest } = channel;
-    for (let frame = 0, at = firstFrame * stride + index; frame < frames; frame++, at += stride) {
-      if (Number.isFinite(input[at])) latest = input[at];
-      else channel.hasGap = true;
-      piece[frame] = latest;
+  private open(from: number): void {
+    // Each end is rounded on its own, so that the periods do not drift.
+    this.end = Math.max(from + 1, Math.round(this.period * this.plan.every * this.plan.sampleRate));
+    for (const channel of this.channels) {
+      channel.countsFrom = this.hasWholePeriod ? Math.max(from, channel.cleanFrom) : from;
+      channel.analyser?.open({ from: channel.countsFrom, to: this.end });
     }
-    channel.latest = latest;
-    const samples = piece.subarray(0, frames);
-    channel.filter?.run(samples, samples);
-    channel.bank.add(samples);
   }
 
-  private report(time: number, levelOf: (detector: Detector, hasGap: boolean) => number): Period {
-    const { reference } = this.rules;
-    const shown = (level: number): number => (reference ? Math.max(SILENCE_DB, toDb(level / reference)) : level);
-    return {
-      time: Number(time.toPrecision(15)),
-      levels: this.channels.map(({ bank, hasGap }) =>
-        bank.detectors.map((detector) => shown(levelOf(detector, hasGap))),
-      ),
-    };
+  private close(): AnyPeriod {
+    const byChannel = this.channels.map((channel) => channel.analyser?.close(hasGap(channel)));
+    const ended = this.report(this.period++ * this.plan.every, byChannel, this.loudness?.close());
+    this.hasWholePeriod = true;
+    this.open(this.frames);
+    return ended;
+  }
+
+  /** Measures the input from sample `first` on, as far as it fits in `piece`. */
+  private add(input: FloatArray, first: number, piece: Float64Array): void {
+    const { channels, loudness } = this;
+    const hadGap = this.copyFillingGaps(input, first, piece);
+    this.filter(piece);
+    const samples = oneChannel.subarray(0, piece.length / channels.length);
+    for (let index = 0; index < channels.length; index++) {
+      const { analyser } = channels[index];
+      if (!analyser) break;
+      if (channels.length === 1) samples.set(piece);
+      else for (let frame = 0, at = index; at < piece.length; at += channels.length) samples[frame++] = piece[at];
+      analyser.add(samples);
+    }
+    if (!loudness) return;
+    // The gates leave out the very blocks that have a gap, so loudness has to see where they are.
+    if (hadGap) for (let at = 0; at < piece.length; at++) if (!Number.isFinite(input[first + at])) piece[at] = NaN;
+    loudness.add(piece);
+  }
+
+  /** Tells whether there was a gap. */
+  private copyFillingGaps(input: FloatArray, first: number, piece: Float64Array): boolean {
+    const stride = this.channels.length;
+    piece.set(input.subarray(first, first + piece.length));
+    const firstGap = firstGapIn(piece);
+    for (let at = firstGap; at < piece.length; at++) {
+      if (Number.isFinite(piece[at])) continue;
+      const channel = this.channels[at % stride];
+      piece[at] = at < stride ? channel.latest : piece[at - stride];
+      channel.cleanFrom = this.frames + Math.floor(at / stride) + 1 + this.plan.recoveryFrames;
+    }
+    for (let index = 0; index < stride; index++) this.channels[index].latest = piece[piece.length - stride + index];
+    return firstGap < piece.length;
+  }
+
+  /** @param byChannel What each channel's analyser gave. */
+  private report(time: number, byChannel: (number[][] | undefined)[], lufs: number | undefined): AnyPeriod {
+    const { rules, plan } = this;
+    const period: Record<string, unknown> = { time: Number(time.toPrecision(15)) };
+    for (const measure of rules.measures) {
+      const rows =
+        measure === 'loudness' ? [[lufs!]] : byChannel.map((levels) => levels![plan.channelMeasures.indexOf(measure)]);
+      const scale = scaleOf(measure, rules);
+      period[rules.isList ? measure : 'levels'] = rows.map((row) => row.map(scale));
+    }
+    return period as AnyPeriod;
   }
 }

@@ -5,6 +5,8 @@ export const toDb = (gain: number): number => 20 * Math.log10(gain);
 /** The ε of a loss: 10·log₁₀(1 + ε²) = lossDb. `expm1` keeps a tiny ripple exact. */
 export const rippleFactor = (lossDb: number): number => Math.sqrt(Math.expm1((lossDb * Math.LN10) / 10));
 
+export const roundTo = (value: number, decimals: number): number => Number(value.toFixed(decimals)) + 0;
+
 export const range = (length: number): number[] => Array.from({ length }, (_, index) => index);
 
 export const repeat = <Item>(item: Item, times: number): Item[] => new Array<Item>(Math.max(0, times)).fill(item);

@@ -1,31 +1,39 @@
 import { concatMap, defer, type OperatorFunction } from 'rxjs';
 import { Fields, POSITIVE } from '../base/fields.js';
-import type { Loose } from '../base/loose.js';
 import { revived, sameShape } from '../cascade/block.js';
 import { readSettings } from '../cascade/options.js';
-import { METER_OPTIONS, type MeterOptions, type Period, RunningMeter } from '../levels/meter.js';
-import { type MeterSpec, readMeterSpec } from '../levels/meter-spec.js';
+import type { Measure } from '../levels/measures.js';
+import { METER_OPTIONS, type MeterOptions, RunningMeter, type SpecMeasuring } from '../levels/meter.js';
+import { readMeterSpec } from '../levels/meter-spec.js';
+import type { PeriodOf } from '../levels/period.js';
 import { isSignalBlock, type Shape, shapeOf, type Signal } from './shapes.js';
+import { readWarningOption, type WarningOption } from './warnings.js';
 
 /**
- * Measures numbers, arrays or blocks, and emits `{ time, levels }` for each whole period. Blocks bring their own sample
- * rate and channels; if those change, it starts afresh.
+ * Measures numbers, arrays or blocks, and emits each whole period, as `createMeter` gives it. Blocks bring their own
+ * sample rate, channels and channel mask; if the rate or the channels change, it starts afresh.
  *
  * @example
  * fromWav('street.wav').pipe(level({ filter: { type: 'weighting', curve: 'A', fit: true }, db: true }));
  */
-export function level(spec: Loose<MeterSpec>, options: Partial<MeterOptions> = {}): OperatorFunction<Signal, Period> {
+export function level<Measured = Measure>(
+  spec: SpecMeasuring<Measured>,
+  options: Partial<MeterOptions> & WarningOption = {},
+): OperatorFunction<Signal, PeriodOf<Measured>> {
   return (source) =>
     defer(() => {
       const rules = readMeterSpec(spec);
-      const fields = new Fields(options, 'the options of level', METER_OPTIONS);
+      const fields = new Fields(options, 'the options of level', [...METER_OPTIONS, 'onWarning']);
+      const warn = readWarningOption(fields);
+      const meterOptions = { ...options, onWarning: undefined };
       const bareShape: Shape = {
         channels: readSettings(fields).channels,
         sampleRate: fields.optionalNumber('sampleRate', POSITIVE),
       };
       let shape = bareShape;
       // A bad spec shows at once if the rate is known, without waiting for a sample.
-      let meter = shape.sampleRate === undefined ? undefined : new RunningMeter(rules, options);
+      if (shape.sampleRate !== undefined) new RunningMeter(rules, meterOptions);
+      let meter: RunningMeter | undefined;
 
       return source.pipe(
         concatMap((given) => {
@@ -33,9 +41,12 @@ export function level(spec: Loose<MeterSpec>, options: Partial<MeterOptions> = {
           const { channels, sampleRate } = shapeOf(value, bareShape);
           if (!meter || !sameShape(shape, { channels, sampleRate })) {
             shape = { channels, sampleRate };
-            meter = new RunningMeter(rules, { ...options, ...shape });
+            const channelMask = options.channelMask ?? (isSignalBlock(value) ? value.channelMask : undefined);
+            meter = new RunningMeter(rules, { ...meterOptions, ...shape, channelMask });
+            for (const { message } of meter.warnings) warn(message);
           }
-          return meter.process(typeof value === 'number' ? [value] : isSignalBlock(value) ? value.samples : value);
+          const samples = typeof value === 'number' ? [value] : isSignalBlock(value) ? value.samples : value;
+          return meter.process(samples) as PeriodOf<Measured>[];
         }),
       );
     });

@@ -1,38 +1,62 @@
 import { TustinError } from '../base/error.js';
 import type { Start } from '../cascade/options.js';
-import { type Meter, RunningMeter } from '../levels/meter.js';
+import type { Measure } from '../levels/measures.js';
+import { RunningMeter } from '../levels/meter.js';
 import type { MeterRules } from '../levels/meter-spec.js';
+import { type AnyPeriod, isInDb, levelsIn } from '../levels/period.js';
+import { roundTo } from '../math/numbers.js';
 import { refilled, Streams, type StreamsOptions, type Taken } from './streams.js';
 
-/** One band of one channel, as a bar chart takes it. */
+/** One band of one channel, as a chart takes it. */
 export interface Bar {
   band: string;
+  /** Of a line of a spectrum, in Hz. */
+  frequency?: number;
   level: number | null;
   /** Present if there are several: the field's name, or the number from 1. */
   channel?: string;
+  /** For a dashboard: a name for the channel and the measure, which is never empty. A chart drops a bar with none. */
+  series?: string;
+  /** For a dashboard: the level, or in dB how far that is above the floor. A chart's bars can only start at 0. */
+  height?: number | null;
 }
 
-/** The levels of a period as a dashboard wants them, with null for a gap. */
-function shaped({ machine: { bands }, reading, names }: Taken<Meter>, rows: number[][]): unknown {
-  const levels = rows.map((row) => row.map((level) => (Number.isNaN(level) ? null : level)));
-  if (bands.length === 1) {
-    if (levels.length === 1 && names[0] === '') return levels[0][0];
-    return 'samples' in reading ? levels.flat() : refilled(reading, names, levels.flat());
-  }
-  return levels.flatMap((row, at) => {
-    const channel = levels.length > 1 ? { channel: names[at] || String(at + 1) } : {};
-    return row.map((level, index): Bar => ({ band: bands[index].name, level, ...channel }));
-  });
+export interface Dashboard {
+  /** The level in dB at which a bar has no height. */
+  floor: number;
 }
+
+export interface MetersOptions extends StreamsOptions {
+  rules: MeterRules;
+  start: Start;
+  /** Present if the levels go straight to gauges and charts. */
+  dashboard?: Dashboard;
+}
+
+/** Few enough digits for the dial of a gauge, whatever the unit. */
+const readable = (level: number, inDb: boolean): number =>
+  inDb ? roundTo(level, 1) : level >= 100 ? Math.round(level) : Number(level.toPrecision(3));
 
 /** A meter for each key, for readings of any shape. */
 export class Meters extends Streams<RunningMeter> {
-  constructor({ rules, start, ...options }: StreamsOptions & { rules: MeterRules; start: Start }) {
-    super({ ...options, missing: 'skip' }, (channels, sampleRate) => {
-      if (sampleRate !== undefined) return new RunningMeter(rules, { channels, sampleRate, start });
-      const problem = `${options.label} does not say how fast its samples come.`;
-      throw new TustinError('MISSING_KEY', 'sampleRate', `${problem} Set the sample rate, or send blocks.`);
+  private readonly rules: MeterRules;
+  private readonly dashboard?: Dashboard;
+
+  constructor({ rules, start, dashboard, ...options }: MetersOptions) {
+    const said = new Set<string>();
+    super({ ...options, missing: 'skip' }, (channels, sampleRate, channelMask) => {
+      if (sampleRate === undefined) {
+        const problem = `${options.label} does not say how fast its samples come.`;
+        throw new TustinError('MISSING_KEY', 'sampleRate', `${problem} Set the sample rate, or send blocks.`);
+      }
+      const meter = new RunningMeter(rules, { channels, sampleRate, channelMask, start });
+      for (const { code, message } of meter.warnings) {
+        if (!said.has(code)) options.warn(message);
+        said.add(code);
+      }
+      return meter;
     });
+    [this.rules, this.dashboard] = [rules, dashboard];
   }
 
   /**
@@ -50,6 +74,52 @@ export class Meters extends Streams<RunningMeter> {
     if (!taken) return [];
     const periods = taken.machine.process(taken.samples);
     if (endsSignal && !taken.machine.hasWholePeriod) periods.push(taken.machine.overall());
-    return periods.map(({ time, levels }) => ({ time, value: shaped(taken, levels) }));
+    return periods.map((period) => ({ time: period.time, value: this.shaped(taken, period) }));
   }
+
+  private shaped(taken: Taken<RunningMeter>, period: AnyPeriod): unknown {
+    const { measures, isList, spectrum } = this.rules;
+    const hasBars = !!spectrum || taken.machine.bands.length > 1;
+    const values = measures.map((measure) => {
+      const rows = this.rowsOf(period, measure);
+      return hasBars ? this.bars(taken, measure, rows) : likeTheReading(taken, measure, rows.flat());
+    });
+    if (!isList) return values[0];
+    // A chart takes one list, and tells the measures apart by their series.
+    if (hasBars && this.dashboard) return values.flat();
+    return Object.fromEntries(measures.map((measure, at) => [measure, values[at]]));
+  }
+
+  /** By channel and band, with null for a gap. */
+  private rowsOf(period: AnyPeriod, measure: Measure): (number | null)[][] {
+    const { rules, dashboard } = this;
+    const shown = (level: number): number =>
+      dashboard && rules.round === undefined ? readable(level, isInDb(measure, rules)) : level;
+    return levelsIn(period, measure).map((row) => row.map((level) => (Number.isNaN(level) ? null : shown(level))));
+  }
+
+  private bars({ machine: { bands }, names }: Taken<RunningMeter>, measure: Measure, rows: (number | null)[][]): Bar[] {
+    const { rules, dashboard } = this;
+    // A crest in dB is never under 0.
+    const floor = dashboard && isInDb(measure, rules) && measure !== 'crest' ? dashboard.floor : undefined;
+    const heightOf = (level: number | null): number | null =>
+      level === null || floor === undefined ? level : roundTo(Math.max(0, level - floor), rules.round ?? 1);
+    return rows.flatMap((row, at) => {
+      const channel = rows.length > 1 ? names[at] || String(at + 1) : undefined;
+      const series = channel === undefined ? measure : rules.isList ? `${channel} ${measure}` : channel;
+      return row.map((level, index) => ({
+        band: bands[index].name,
+        ...(rules.spectrum && { frequency: bands[index].centre }),
+        level,
+        ...(channel !== undefined && { channel }),
+        ...(dashboard && { series, height: heightOf(level) }),
+      }));
+    });
+  }
+}
+
+/** One level for each channel, in the shape that the channels came in. Loudness is one number for them all. */
+function likeTheReading({ reading, names }: Taken<RunningMeter>, measure: Measure, levels: (number | null)[]): unknown {
+  if (measure === 'loudness' || (levels.length === 1 && names[0] === '')) return levels[0];
+  return 'samples' in reading ? levels : refilled(reading, names, levels);
 }

@@ -1,4 +1,5 @@
 // A recipe as users write it, and its parser.
+import type { Bounds } from '../base/bounds.js';
 import type { Duration } from '../base/duration.js';
 import { TustinError } from '../base/error.js';
 import { Fields, POSITIVE } from '../base/fields.js';
@@ -9,7 +10,6 @@ import { checkSettings, type FieldSettings, readFieldSettings, SETTING_KEYS } fr
 import type { Selector } from './paths.js';
 import { readSend, type SendRule } from './send.js';
 import type { Chain } from './steps/index.js';
-import type { Bounds } from './steps/values.js';
 
 /** The keys of a recipe that a field may also have of its own. */
 interface Settings {

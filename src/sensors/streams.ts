@@ -28,7 +28,7 @@ export class Streams<Machine> {
 
   constructor(
     private readonly options: StreamsOptions & Pick<ReaderOptions, 'missing'>,
-    private readonly create: (channels: number, sampleRate: number | undefined) => Machine,
+    private readonly create: (channels: number, sampleRate: number | undefined, channelMask?: number) => Machine,
   ) {
     this.streams = new RecentMap(options.maxKeys);
     this.reader = new Reader(options, options.warn);
@@ -44,8 +44,9 @@ export class Streams<Machine> {
     const reading = this.reader.readRuns(value) ?? this.reader.read(value, new Set(known));
     if ('samples' in reading) {
       if (reading.isFirst) this.reset(key);
+      const { channelMask } = value as { channelMask?: number };
       return {
-        ...this.streamFor(key, [''], reading.channels, reading.sampleRate ?? bareRate),
+        ...this.streamFor(key, [''], reading.channels, reading.sampleRate ?? bareRate, channelMask),
         reading,
         samples: reading.samples,
       };
@@ -88,11 +89,17 @@ export class Streams<Machine> {
     throw new TustinError('INVALID_VALUE', label, `${label} has ${one} and ${other}. ${cure}`);
   }
 
-  private streamFor(key: string, names: readonly string[], channels: number, sampleRate?: number): Stream<Machine> {
+  private streamFor(
+    key: string,
+    names: readonly string[],
+    channels: number,
+    sampleRate?: number,
+    channelMask?: number,
+  ): Stream<Machine> {
     const shape = JSON.stringify([names, channels, sampleRate]);
     const stream = this.streams.get(key);
     if (stream?.shape === shape) return stream;
-    return this.streams.add(key, { shape, names, machine: this.create(channels, sampleRate) });
+    return this.streams.add(key, { shape, names, machine: this.create(channels, sampleRate, channelMask) });
   }
 }
 

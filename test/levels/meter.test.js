@@ -70,15 +70,29 @@ describe('bands', () => {
 });
 
 test('any split into blocks gives the same bits, with gaps too, and each channel is on its own', () => {
-  const spec = fc.record({
-    bands: fc.constantFrom(undefined, 'octave', [
-      [1, 5],
-      [100, 3000],
-    ]),
-    measure: fc.constantFrom('rms', 'peak', 'fast', 'slow'),
-    every: fc.constantFrom(0.01234, 0.3, 1),
-    filter: fc.constantFrom(undefined, { type: 'highpass', cutoff: 20 }),
-  });
+  const envelope = [{ type: 'highpass', cutoff: 900 }, { type: 'abs' }, { type: 'lowpass', cutoff: 200 }];
+  const common = {
+    filter: fc.constantFrom(undefined, { type: 'highpass', cutoff: 20 }, { type: 'velocity', from: 'g' }, envelope),
+    settle: fc.constantFrom(undefined, 0, 0.1234),
+  };
+  const every = fc.constantFrom(0.01234, 0.3, 1);
+  const spec = fc.oneof(
+    fc.record({
+      ...common,
+      bands: fc.constantFrom(undefined, 'octave', [
+        [1, 5],
+        [100, 3000],
+      ]),
+      measure: fc.constantFrom('rms', 'peak', 'crest', 'fast', 'slow', ['rms', 'crest']),
+      every,
+    }),
+    fc.record({ ...common, measure: fc.constant(['loudness', 'rms']), every }),
+    fc.record({
+      ...common,
+      spectrum: fc.constantFrom({ resolution: 100 }, { resolution: 2, upTo: 90 }),
+      every: fc.constantFrom(0.512, 0.55, 1),
+    }),
+  );
   fc.assert(
     fc.property(
       spec,
@@ -96,11 +110,41 @@ test('any split into blocks gives the same bits, with gaps too, and each channel
         );
         expect(split.overall()).toEqual(whole.overall());
         const alone = meter(1).process(input.filter((_, at) => at % 2));
-        expect(periods.map(({ levels }) => levels[1])).toEqual(alone.map(({ levels }) => levels[0]));
+        const rowOf = (channel) => (period) => (period.levels ?? period.rms)[channel];
+        expect(periods.map(rowOf(1))).toEqual(alone.map(rowOf(0)));
       },
     ),
-    { numRuns: 40 },
+    { numRuns: 120 },
   );
+});
+
+describe('loudness', () => {
+  const STEREO = { ...AUDIO, channels: 2 };
+  /** A second of a stereo tone of 1 kHz for each peak in dB, which is also its loudness. */
+  const seconds = (...dbs) =>
+    Float64Array.from({ length: 96000 * dbs.length }, (_, at) => {
+      return 10 ** (dbs[Math.floor(at / 96000)] / 20) * Math.sin((Math.PI * (at >> 1)) / 24);
+    });
+
+  test('is one level for all channels: ungated in a period, and gated in the whole', () => {
+    const meter = createMeter({ measure: ['loudness', 'peak'], round: 1, db: true }, STEREO);
+    const periods = meter.process(seconds(-Infinity, -80, -40, -20, -20, -20, -20, -20, -20));
+    expect(periods.slice(0, 4).map(({ loudness }) => loudness)).toEqual([[[-300]], [[-80]], [[-40]], [[-20]]]);
+    // 57 whole blocks, and three that are a quarter, a half and three quarters loud.
+    expect(meter.overall()).toEqual({ time: 9, loudness: [[-20.1]], peak: [[-20], [-20]] });
+  });
+
+  test('leaves out the settling time and the gaps', () => {
+    const meter = createMeter({ measure: 'loudness', settle: 1.5, round: 1 }, STEREO);
+    const periods = meter.process(seconds(0, -23, -23, -23).fill(NaN, 250_001, 250_002));
+    expect([...periods, meter.overall()].map(({ levels }) => levels[0][0])).toEqual([-23, NaN, -23, -23]);
+  });
+
+  test("level() takes a block's channel mask", async () => {
+    const block = { samples: seconds(-20), ...STEREO, channelMask: 0x9 };
+    const { levels } = await lastValueFrom(from([block]).pipe(level({ measure: 'loudness' }, STEREO)));
+    expect(levels[0][0]).toBeCloseTo(-23, 1);
+  });
 });
 
 test('periods do not drift', () => {
@@ -136,6 +180,13 @@ test.each([
   [{ every: 1e-4 }, 'every'],
   [{ reference: 2 }, 'reference'],
   [{ measure: 'leq' }, 'measure'],
+  [{ measure: [] }, 'measure'],
+  [{ measure: ['rms', 'rms'] }, 'measure'],
+  [{ settle: -1 }, 'settle'],
+  [{ round: 0.5 }, 'round'],
+  [{ measure: 'loudness', bands: 'octave' }, 'bands'],
+  [{ measure: 'loudness', db: true, reference: 2e-5 }, 'reference'],
+  [{ measure: 'loudness', filter: { type: 'weighting', curve: 'K' } }, 'measure'],
   [{ filter: { type: 'lowpass', cutoff: 900 } }, 'cutoff'],
 ])('%j is refused', (spec, key) => expect(errorOf(() => createMeter(spec, { sampleRate: 1000 })).key).toBe(key));
 

@@ -191,10 +191,12 @@ test.each([
   const errors = [
     () => design(step, { sampleRate: 10 }),
     () => createTimedFilter([LAG, step]),
-    () => createMeter({ filter: step }, { sampleRate: 10 }),
+    ...(step.type === 'abs' ? [] : [() => createMeter({ filter: step }, { sampleRate: 10 })]),
   ].map(errorOf);
   of(1)
     .pipe(iir(step, { sampleRate: 10 }))
     .subscribe({ error: (error) => errors.push(error) });
-  expect(errors.map(({ message }) => message)).toEqual(Array(4).fill(expect.stringContaining('createSensors')));
+  expect(errors.map(({ message }) => message)).toEqual(
+    Array(step.type === 'abs' ? 3 : 4).fill(expect.stringContaining('createSensors')),
+  );
 });

@@ -110,7 +110,7 @@ async function expectNodesToWork(userDir, options) {
     ['decimate', 'filter', 'level', 'pcm', 'signal', 'wav-in', 'wav-out'].map((name) => `tustin-${name}`),
   );
   expect((await ask('icons')).tustin).toContain('tustin-filter.svg');
-  expect(await ask('library/examples/flows/tustin')).toHaveLength(6);
+  expect(await ask('library/examples/flows/tustin')).toHaveLength(7);
   return log();
 }
 

@@ -26,6 +26,7 @@ export class ChainForm {
   constructor(
     private readonly container: HTMLElement,
     private readonly onChange: () => void,
+    private readonly types: readonly Choice[] = TYPES,
   ) {}
 
   get spec(): unknown {
@@ -73,7 +74,7 @@ export class ChainForm {
     const [forms, formIndex] = [formsOf(draft), formIndexOf(draft)];
     const { keys } = forms[formIndex];
 
-    const type = select('type', TYPES, draft.type, (value) => {
+    const type = select('type', this.types, draft.type, (value) => {
       // Only the frequency and the family carry over: a q or a gain means something else in another type.
       const { starters } = formsOf({ ...draft, type: value })[0];
       const family = suits(value, draft.family) ? draft.family : undefined;
@@ -150,7 +151,7 @@ function hintFor(key: string, { hint = '', isFrequency }: Row, draft: Draft): st
   if (key === 'gain') return draft.type === 'analog' ? '' : 'dB';
   if (!isFrequency) return hint;
   const value = draft[key];
-  if (String(draft.type).startsWith('band')) return 'low, high';
+  if (key === 'band' || String(draft.type).startsWith('band')) return 'low, high';
   // Few people can picture 0.01 Hz.
   return typeof value === 'number' && value > 0 && value < 1 && (draft.unit ?? 'Hz') === 'Hz'
     ? `one cycle in ${duration(1 / value)}`

@@ -29,6 +29,7 @@ export const TYPES: Choice[] = [
   ['highshelf', 'High shelf: boost or cut what is above'],
   ['allpass', 'Allpass: shift only the phase'],
   ['weighting', 'Weighting: A, C, K, RIAA, de-emphasis'],
+  ['velocity', 'Velocity: mm/s from an accelerometer'],
   ['pid', 'PID controller'],
   ['analog', 'Transfer function H(s)'],
   ['digital', 'Digital coefficients'],
@@ -94,6 +95,14 @@ export const ROWS: Record<string, Row> = {
       ['75us', '75 µs de-emphasis'],
     ],
   },
+  from: {
+    label: 'Input is in',
+    choices: [
+      ['g', 'g'],
+      ['m/s2', 'm/s²'],
+    ],
+  },
+  band: { label: 'Band', placeholder: '10, 1000', isFrequency: true },
   fit: {
     label: 'High end',
     choices: [
@@ -208,6 +217,8 @@ function ownFormsOf(draft: Draft): Form[] {
       return only(['frequency', 'gain', 'q'], { frequency, gain: 6 });
     case 'weighting':
       return only(['curve'], { curve: 'A' });
+    case 'velocity':
+      return only(['from', 'band'], { from: 'g' });
     case 'pid':
       return only(['kp', 'ki', 'kd', 'rolloff'], { kp: 1 });
     case 'analog':

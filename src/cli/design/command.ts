@@ -14,7 +14,7 @@ Examples:
 
 export function addDesignCommand(program: Command): void {
   const command = program.command('design').description('design a filter, and show, plot or export it');
-  const specOfFlags = addFilterFlags(command);
+  const specOfFlags = addFilterFlags(command, { hasOwnBand: true });
   command
     .option('-r, --rate <hz>', 'the sample rate', parseRate)
     .option('--explain', 'work through the steps, with the numbers')

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { bandsOfText } from '../../levels/band-text.js';
-import { MEASURES } from '../../levels/detector.js';
+import { MEASURES } from '../../levels/measures.js';
 import { addFilterFlags } from '../filter-flags.js';
 import { addInputFlags, oneOf } from '../input-flags.js';
 import { parseDuration, parseNumber } from '../values.js';

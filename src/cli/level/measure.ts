@@ -8,7 +8,7 @@ import { THEMES } from '../../analysis/plot/svg.js';
 import { count } from '../../base/text.js';
 import type { Start } from '../../cascade/options.js';
 import type { Spec } from '../../design/spec.js';
-import { RunningMeter } from '../../levels/meter.js';
+import { type Meter, RunningMeter } from '../../levels/meter.js';
 import { type MeterRules, type MeterSpec, readMeterSpec } from '../../levels/meter-spec.js';
 import { openRecording } from '../../recordings/open.js';
 import { codeOf, describeFailure, tell } from '../failure.js';
@@ -48,10 +48,12 @@ async function measure(
   { start = signal.start, plot }: LevelFlags,
 ): Promise<Chart[]> {
   const { input, sensor, sampleRate, channelNames } = signal;
-  const meter = new RunningMeter(rules, { sampleRate, channels: channelNames.length, start });
+  const meter = new RunningMeter(rules, { sampleRate, channels: channelNames.length, start }) as Meter;
   for (const { message } of meter.warnings) tell(`warning: ${input}: ${message}`);
   const section = report.section(signal, meter.bands);
-  const envelopes = channelNames.slice(0, MOST_CHARTS).map(() => new Envelope(600));
+  const envelopes = channelNames
+    .slice(0, rules.measures[0] === 'loudness' ? 1 : MOST_CHARTS)
+    .map(() => new Envelope(600));
   let withGaps = 0;
   await print(section.head);
   try {
@@ -72,9 +74,14 @@ async function measure(
     tell(`warning: ${titleOf(signal)}: the level of the whole leaves out ${count(withGaps, 'period')} with a gap.`);
   return envelopes.map((envelope, at) => {
     const title = `${sensor ?? ''} ${channelNames[at]}`.trim();
-    if (meter.bands.length > 1) return levelBars(title, meter.bands, whole.levels[at], rules);
+    if (meter.bands.length > 1)
+      return levelBars({ title, measure: rules.measures[0], rules }, meter.bands, whole.levels[at]);
     const points = envelope.points();
-    return levelsOverTime(title, points.length > 0 ? points : [[whole.time, whole.levels[at][0]]], rules);
+    return levelsOverTime(
+      { title, measure: rules.measures[0], rules },
+      points.length > 0 ? points : [[whole.time, whole.levels[at][0]]],
+      whole.levels[at][0],
+    );
   });
 }
 

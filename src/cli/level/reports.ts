@@ -3,7 +3,7 @@ import { table } from '../../analysis/notation.js';
 import { levelName } from '../../analysis/plot/level-charts.js';
 import { duration, rounded } from '../../base/text.js';
 import type { LevelBand } from '../../levels/bands.js';
-import { type Period, SILENCE_DB } from '../../levels/meter.js';
+import { type Period, SILENCE_DB } from '../../levels/period.js';
 import type { MeterRules } from '../../levels/meter-spec.js';
 import type { Signal as RecordedSignal } from '../../recordings/recording.js';
 import { plain } from '../failure.js';
@@ -46,7 +46,7 @@ export function tableReport(rules: MeterRules, showsPeriods: boolean): Report {
       );
       const row = (first: string, cells: string[]): string =>
         `${first.padStart(10)}${cells.map((cell, at) => cell.padStart(Math.max(9, names[at].length) + 2)).join('')}\n`;
-      const title = `${sections++ > 0 ? '\n' : ''}${plain(titleOf(signal))}: ${levelName(rules)}\n`;
+      const title = `${sections++ > 0 ? '\n' : ''}${plain(titleOf(signal))}: ${levelName(rules.measures[0], rules)}\n`;
       return {
         head: title + (showsPeriods ? row('end (s)', names) : ''),
         period: ({ time, levels }) => row(String(time), levels.flat().map(shown)),

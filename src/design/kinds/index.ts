@@ -7,6 +7,7 @@ import { equalizerKind } from './equalizer.js';
 import { notch } from './notch.js';
 import { slope, smooth, total } from './over-time.js';
 import { pid } from './pid.js';
+import { velocity } from './velocity.js';
 import { weighting } from './weighting.js';
 
 export const KINDS: Record<FilterSpec['type'], Kind> = {
@@ -25,5 +26,6 @@ export const KINDS: Record<FilterSpec['type'], Kind> = {
   analog,
   pid,
   weighting,
+  velocity,
   digital,
 };

@@ -5,7 +5,7 @@ import { piecesOf } from '../../cascade/zero-phase.js';
 import type { Readings, Results } from '../../formats/logs/batch.js';
 import type { Log } from '../../formats/logs/log.js';
 import type { ByteSink } from '../../formats/sink.js';
-import { roundTo } from '../../sensors/steps/round.js';
+import { roundTo } from '../../math/numbers.js';
 import type { Details } from '../details.js';
 import type { FilterTask } from '../filter-task.js';
 import { ZeroPhaseRun } from '../zero-phase.js';

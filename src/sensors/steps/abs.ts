@@ -1,3 +1,4 @@
+import { MAPPINGS } from '../../levels/mappings.js';
 import { mapping } from './mapping.js';
 import type { ChainStep } from './step.js';
 
@@ -6,5 +7,5 @@ export const abs: ChainStep<object> = {
   rows: {},
   forms: [{ label: '', keys: [], starters: {} }],
   flag: { help: 'drop the minus sign: a rectifier', read: () => ({}) },
-  plan: () => mapping(Math.abs),
+  plan: (fields) => mapping(MAPPINGS.abs.read(fields).map),
 };

@@ -1,8 +1,7 @@
 // Turns the `filter` of a recipe into steps.
-import { TustinError } from '../../base/error.js';
 import { checkChoice, Fields, isRecord } from '../../base/fields.js';
-import { LIMITS } from '../../base/limits.js';
 import { canonicalJson } from '../../cascade/snapshot.js';
+import { entriesOf, placed } from '../../design/chain.js';
 import { KINDS } from '../../design/kinds/index.js';
 import type { Spec } from '../../design/spec.js';
 import { hasType, planCascade, UNCHANGED } from './cascade.js';
@@ -46,18 +45,6 @@ function groupsOf(entries: readonly unknown[]): unknown[][] {
   return groups;
 }
 
-/** Runs `work` on the entries from `first` on, so that a fault names its place in the whole chain. */
-function placed<Result>(chain: unknown, first: number, work: () => Result): Result {
-  try {
-    return work();
-  } catch (error) {
-    if (!Array.isArray(chain) || !(error instanceof TustinError)) throw error;
-    const index = first + (error.index ?? 0);
-    const place = chain.length > 1 ? `Filter ${index + 1} of ${chain.length}: ` : '';
-    throw new TustinError(error.code, error.key, place + error.message.replace(/^Filter \d+ of \d+: /, ''), index);
-  }
-}
-
 function planGroup(group: readonly unknown[], limit: Interval | undefined, context: StepContext): StepPlan {
   const last = group.at(-1);
   const kind = chainStepOf(last);
@@ -76,11 +63,7 @@ function planGroup(group: readonly unknown[], limit: Interval | undefined, conte
  * @param limit That of the field's output. An integrator at the end of the chain does not wind up against it.
  */
 export function planChain(chain: Chain, limit: Interval | undefined, given: StepContext): [ChainPlan[], Signal] {
-  const entries: unknown[] = Array.isArray(chain) ? Array.from(chain) : [chain];
-  if (entries.length > LIMITS.chain) {
-    const message = `The chain has ${entries.length} filters, and the limit is ${LIMITS.chain}.`;
-    throw new TustinError('LIMIT_EXCEEDED', 'spec', message);
-  }
+  const entries = entriesOf(chain);
   entries.forEach((entry, at) => {
     if (isRecord(entry) && entry.type !== undefined) placed(chain, at, () => checkChoice('type', entry.type, TYPES));
   });

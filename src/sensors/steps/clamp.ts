@@ -1,6 +1,8 @@
+import type { Bounds } from '../../base/bounds.js';
+import { MAPPINGS } from '../../levels/mappings.js';
 import { mapping } from './mapping.js';
 import type { ChainStep } from './step.js';
-import { type Bounds, clamp, listIn, readBounds } from './values.js';
+import { listIn } from './values.js';
 
 export const clampStep: ChainStep<{ range: Bounds }> = {
   title: 'Clamp: keep inside a range',
@@ -11,8 +13,5 @@ export const clampStep: ChainStep<{ range: Bounds }> = {
     help: 'the nearest value inside; either end may be empty',
     read: (text) => ({ range: listIn(text) }),
   },
-  plan(fields) {
-    const { low, high } = readBounds('range', fields.value('range', '[low, high], such as [0, null]'));
-    return mapping((value) => clamp(value, low, high));
-  },
+  plan: (fields) => mapping(MAPPINGS.clamp.read(fields).map),
 };

@@ -1,9 +1,9 @@
+import { clamp } from '../../base/bounds.js';
 import type { Section } from '../../design/section.js';
 import type { PeriodTracker } from '../calendar.js';
 import { type LinearSettings, LinearStep } from './linear.js';
 import type { Runner } from './runners.js';
 import type { Interval, Moment, Store } from './step.js';
-import { clamp } from './values.js';
 
 export interface IntegratorSettings extends LinearSettings {
   /** Whether it starts at zero. */

@@ -1,6 +1,7 @@
+import { clamp, readBounds } from '../../base/bounds.js';
 import { mapping } from './mapping.js';
 import type { Interval, KeyStep } from './step.js';
-import { clamp, listIn, readBounds } from './values.js';
+import { listIn } from './values.js';
 
 export const limit: KeyStep<Interval> = {
   read: readBounds,

@@ -1,6 +1,7 @@
+import { readBounds } from '../../base/bounds.js';
 import { check } from './mapping.js';
 import type { Interval, KeyStep } from './step.js';
-import { listIn, readBounds } from './values.js';
+import { listIn } from './values.js';
 
 export const range: KeyStep<Interval> = {
   read: readBounds,

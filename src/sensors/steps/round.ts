@@ -1,12 +1,11 @@
-import { checkNumber, wholeNumber } from '../../base/fields.js';
+import { checkNumber, DECIMALS } from '../../base/fields.js';
 import { numeric } from '../../base/text.js';
+import { roundTo } from '../../math/numbers.js';
 import { mapping } from './mapping.js';
 import type { KeyStep } from './step.js';
 
-export const roundTo = (value: number, decimals: number): number => Number(value.toFixed(decimals)) + 0;
-
 export const round: KeyStep<number> = {
-  read: (key, value) => checkNumber(key, value, wholeNumber(0, 15)),
+  read: (key, value) => checkNumber(key, value, DECIMALS),
   flag: { value: '<decimals>', help: 'of the results', read: numeric },
   plan: (decimals, { turn }) =>
     mapping((value) => {

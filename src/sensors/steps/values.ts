@@ -1,22 +1,6 @@
 // Values that several steps read, from a recipe or from the text of a flag.
-import { invalid, TustinError } from '../../base/error.js';
+import { TustinError } from '../../base/error.js';
 import { numeric } from '../../base/text.js';
-import type { Interval } from './step.js';
-
-/** `[low, high]`. Either may be `null`. */
-export type Bounds = readonly (number | null)[];
-
-export function readBounds(key: string, value: unknown): Interval {
-  const isEnd = (end: unknown): boolean => end === null || Number.isFinite(end);
-  if (Array.isArray(value) && value.length === 2 && isEnd(value[0]) && isEnd(value[1])) {
-    const [low, high] = value as Bounds;
-    const bounds = { low: low ?? -Infinity, high: high ?? Infinity };
-    if (bounds.low < bounds.high) return bounds;
-  }
-  throw invalid(key, value, '[low, high] with low below high, and null for an open end');
-}
-
-export const clamp = (value: number, low: number, high: number): number => Math.max(low, Math.min(high, value));
 
 /** The items of "-40,80", "0," or "[0, null]". What is no number stays text. */
 export const listIn = (text: string): unknown[] =>
