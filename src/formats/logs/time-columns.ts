@@ -140,7 +140,7 @@ function startingAt(columns: Columns, chosen: number, options: LogOptions): Omit
     stamp[key] === undefined ? chosen : all.find((at) => (stampIn(columns, at) ?? { [key]: '' })[key] === undefined);
   const [date, clock] = stamp.day === undefined || stamp.clock === undefined ? [lacking('clock'), lacking('day')] : [];
   const joined = date !== undefined && clock !== undefined ? [date, clock] : [chosen];
-  if (/^([ap]|[aApP]\.?[mM]\.?)$/.test(columns.sample[0][joined.at(-1)! + 1] ?? '')) joined.push(joined.at(-1)! + 1);
+  if (/^[ap]\.?m\.?$/i.test(columns.sample[0][joined.at(-1)! + 1] ?? '')) joined.push(joined.at(-1)! + 1);
   const needsClock = stamp.clock === undefined && clock === undefined;
   const named = needsClock ? findParts(columns, 'hour', all) : [];
   const parts = needsClock && named.length === 0 && !options.timeUnit ? packedTimeBeside(columns, [chosen]) : named;
