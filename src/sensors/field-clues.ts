@@ -2,25 +2,23 @@
 // are alike. A rule of the search that looks at more of a value has to be added here.
 //
 // The search always sees a payload's keys and each value's type. Of text, it sees whether that is empty, missing or a
-// number. Unless `clueAt` or `dependsOnTimes` says otherwise, it sees no more.
+// number. Unless `clueAt` or `dependsOnTimes` says otherwise, it sees no more. That holds for a search that is not told the
+// payload's time.
 import { LIMITS } from '../base/limits.js';
+import { isDate, liveClassifier } from './field-roles.js';
 import { isNamingKey, picksByTime } from './lists/index.js';
 import { isContainer } from './paths.js';
-import { isDate, meaningOf } from './vocabulary.js';
 
 /** The whole value, as for the name of a list's element; or a test of a number; or only the type. */
 export type Clue = 'value' | ((number: number) => boolean) | 'type';
 
 type Keys = readonly (string | number)[];
 
-const MAY_BE_TIME = { isNeverMeasured: false, mayBeTime: true };
-const isDateSized = (number: number): boolean => isDate(MAY_BE_TIME, number, NaN);
-
 function mayHoldDate(keys: Keys): boolean {
   const key = keys.findLast((step) => typeof step === 'string') ?? '';
-  const { mayBeTime, isNeverMeasured } = meaningOf(key);
+  const { isSingledOut, isNeverMeasured } = liveClassifier(key);
   // The words of a key that is not ASCII depend on how it was decoded.
-  return (mayBeTime && !isNeverMeasured) || /[^\0-\x7f]/.test(key);
+  return (isSingledOut && !isNeverMeasured) || /[^\0-\x7f]/.test(key);
 }
 
 /** @param keys The keys and indexes that lead to a value that is no object or list. */
@@ -31,7 +29,7 @@ export function clueAt(keys: Keys): Clue {
   if (isInName || key === 'context' || (key === 'type' && keys.at(-2) === 'body')) return 'value';
   const isInLong = key === 'low' || key === 'high' || key === 'unsigned';
   if (isInLong) return mayHoldDate(keys.slice(0, -1)) ? 'value' : Number.isInteger;
-  return mayHoldDate(keys) ? isDateSized : 'type';
+  return mayHoldDate(keys) ? isDate : 'type';
 }
 
 /**

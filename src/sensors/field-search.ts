@@ -7,7 +7,7 @@ import { ListWalk } from './lists/walk.js';
 import { asNumber, fromLong } from './long.js';
 import { ANY, isContainer, isWithin, ownValue, type Path, type Selector } from './paths.js';
 import { Place } from './place.js';
-import { isDate, isMissing } from './vocabulary.js';
+import { isMissing } from './vocabulary.js';
 
 export interface Field {
   readonly name: string;
@@ -108,7 +108,7 @@ export class FieldSearch {
 
   /** Takes every measurement below a place. */
   descend(place: Place, value: unknown, takesText: boolean, holder?: object): void {
-    if (!isContainer(value) || place.meaning.isNeverMeasured || place.isLabel || isBody(place, value)) return;
+    if (!isContainer(value) || place.classifier.isNeverMeasured || place.isLabel || isBody(place, value)) return;
     this.forEachIn(place, value, holder, (inner, child) => {
       this.consider(inner, child, takesText);
       this.descend(inner, child, takesText, value);
@@ -160,12 +160,13 @@ export class FieldSearch {
 
   /** Takes a value that nobody has named, if it is a measurement. */
   private consider(place: Place, value: unknown, takesText: boolean): void {
-    const { name, meaning } = place;
-    if (this.options.skip?.includes(name) || meaning.isNeverMeasured || place.isLabel) return;
+    const { name, classifier } = place;
+    if (this.options.skip?.includes(name) || classifier.isNeverMeasured || place.isLabel) return;
     const number = takesText ? asNumber(value) : fromLong(value);
     const isKnown = !!this.known?.has(name);
     // A meter's reading may pass the present time by chance, so only its name can unseat a known field.
-    const isMeasured = typeof number === 'number' ? !isDate(meaning, number, isKnown ? NaN : this.timeMs) : isKnown;
+    const timeMs = isKnown ? NaN : this.timeMs;
+    const isMeasured = typeof number === 'number' ? !classifier.ruleFor({ value: number, timeMs }) : isKnown;
     if (isMeasured) this.take(place, value);
     else if (isMissing(value)) this.missing.push(place.path);
     else this.noteList(place, value);

@@ -1,6 +1,6 @@
+import { type FieldClassifier, liveClassifier, type LiveField } from './field-roles.js';
 import { isLabel } from './lists/index.js';
 import { nameOf, type Path, type PathPart } from './paths.js';
-import { type Meaning, meaningOf } from './vocabulary.js';
 
 /** Past this many characters of names, all are forgotten: some devices make up new keys for ever. */
 const MOST_REMEMBERED = 200_000;
@@ -12,7 +12,7 @@ export class Place {
 
   readonly name: string;
   /** Of the nearest key, for an element of a list. */
-  readonly meaning: Meaning;
+  readonly classifier: FieldClassifier<LiveField>;
   /** Whether it holds what its element is called, or something else that is no measurement in the list's format. */
   readonly isLabel: boolean;
   private children: Map<string | number, Place> | undefined;
@@ -21,7 +21,7 @@ export class Place {
   private constructor(readonly path: Path) {
     const [key, above] = [path.findLast((step) => typeof step === 'string') ?? '', path.at(-2)];
     this.name = nameOf(path);
-    this.meaning = meaningOf(key);
+    this.classifier = liveClassifier(key);
     this.isLabel = typeof above === 'object' && isLabel(above, path.at(-1));
   }
 

@@ -5,7 +5,6 @@ import { checkFieldCount, cureForSize, isNumberList, type SearchOptions } from '
 import { ListWalk } from './lists/walk.js';
 import { isContainer, partsFitting } from './paths.js';
 import { Place } from './place.js';
-import { isDate } from './vocabulary.js';
 
 const isList = (value: unknown): value is ArrayLike<unknown> => Array.isArray(value) || ArrayBuffer.isView(value);
 
@@ -16,13 +15,10 @@ export const isInnermost = (value: unknown): value is ArrayLike<unknown> =>
 /** The lists that `fields` names; or without that, those of numbers that are no times or ids. */
 export function findRuns(payload: object, options: SearchOptions): { place: Place; list: ArrayLike<unknown> }[] {
   const { label, fields, skip } = options;
-  const isWanted = ({ name, path, meaning }: Place, list: ArrayLike<unknown>): boolean =>
+  const isWanted = ({ name, path, classifier }: Place, list: ArrayLike<unknown>): boolean =>
     fields
       ? fields.some((selector) => partsFitting(selector, path))
-      : isNumberList(list) &&
-        !skip?.includes(name) &&
-        !meaning.isNeverMeasured &&
-        !isDate(meaning, Number(list[0]), NaN);
+      : isNumberList(list) && !skip?.includes(name) && !classifier.ruleFor({ value: Number(list[0]), timeMs: NaN });
 
   const found: ReturnType<typeof findRuns> = [];
   let visits = 0;

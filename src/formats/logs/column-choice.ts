@@ -4,7 +4,7 @@ import { count } from '../../base/text.js';
 import { isNumber } from './cells.js';
 import { labelOf } from './columns.js';
 import { badLog } from './log-error.js';
-import { roleOf, type Survey } from './roles.js';
+import { ruleOf, type Survey } from './roles.js';
 import { warningsAbout } from './value-warnings.js';
 import { NAMES } from './vocabulary.js';
 
@@ -49,9 +49,9 @@ function findMeasurements(survey: Survey, warnings: string[]): ColumnChoice {
     notes.push(`Line ${otherWrapped.line}: ${problem}, so it is not filtered. ${advice}`);
     return false;
   });
-  const roles = consistent.map((column) => roleOf(column, survey));
-  const takesGuesses = !roles.includes(undefined);
-  const isFiltered = (at: number): boolean => !roles[at] || (takesGuesses && !!roles[at].isGuess);
+  const rules = consistent.map((column) => ruleOf(column, survey));
+  const takesGuesses = !rules.includes(undefined);
+  const isFiltered = (at: number): boolean => !rules[at] || (takesGuesses && !!rules[at].isGuess);
   const filtered = consistent.filter((_, at) => isFiltered(at));
   if (filtered.length === 0)
     throw badLog(
@@ -59,7 +59,7 @@ function findMeasurements(survey: Survey, warnings: string[]): ColumnChoice {
     );
   warnings.push(...notes);
   const others = consistent.flatMap((column, at) =>
-    isFiltered(at) ? [] : [`${labelOf(columns, column)} (${roles[at]!.name})`],
+    isFiltered(at) ? [] : [`${labelOf(columns, column)} (${rules[at]!.role})`],
   );
   // JSON fields that were not read: numbers written as text, or nested deeper than the other fields.
   const unread = [...columnStats.keys()].filter(

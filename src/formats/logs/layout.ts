@@ -10,10 +10,11 @@ import { findJsonColumns, type JsonColumns } from './json-lines.js';
 import { JsonRows } from './json-rows.js';
 import { narrowPieces } from './narrow-text.js';
 import type { LogOptions } from './options.js';
+import { startRuleOf } from './roles.js';
 import type { Rows } from './scanner.js';
 import { findTable, type Table } from './table.js';
 import { TableRows } from './table-rows.js';
-import { findTimeColumns, isTimeColumn, type TimeColumns } from './time-columns.js';
+import { findTimeColumns, type TimeColumns } from './time-columns.js';
 import { CELLS, NAMES } from './vocabulary.js';
 
 export interface Listeners {
@@ -64,12 +65,10 @@ export async function findLayout(source: ByteSource, options: LogOptions): Promi
     return isFew && !options.columns?.includes(columns.names[column]) && cells.every((cell) => kindOf(cell) === 'text');
   };
   const isTimeOrLabel = (column: number): boolean => {
-    const values = cellsOf(columns, column).map(numberIn).filter(Number.isFinite);
     const words = columns.words[column];
-    if (values.length === 0) return NAMES.sensor.test(words) || NAMES.maybeSensor.test(words) || isTag(column);
-    return (
-      !options.columns && (isTimeColumn(columns, column) || (NAMES.label.test(words) && values.every(Number.isInteger)))
-    );
+    const hasNumbers = cellsOf(columns, column).some((cell) => Number.isFinite(numberIn(cell)));
+    if (hasNumbers) return !options.columns && !!startRuleOf(columns, column);
+    return NAMES.sensor.test(words) || NAMES.maybeSensor.test(words) || isTag(column);
   };
   const others = [...columns.names.keys()].filter(
     (column) => !columns.paths[column].some((step) => typeof step === 'number') && isTimeOrLabel(column),

@@ -1,4 +1,4 @@
-// All the words that the reading of a log depends on.
+// The words that the reading of a log depends on. Those for labels and counters are in sensors/field-roles.ts.
 import { isMissing } from '../../sensors/vocabulary.js';
 
 /** Patterns for the names of columns. Each pattern is for lower-case words, as `wordsOf` gives them. */
@@ -6,16 +6,6 @@ export const NAMES = {
   time: /\b(time\d*|timer\d*|timestamps?|stamp|datetime|date|epoch|unix|utc|elapsed|uptime|millis|micros|seconds?|zeit|zeitstempel|uhrzeit|datum|temps|tiempo|fecha|tempo|yyyymmdd\w*|hh ?mm(ss)?|hrmn|last (changed|updated|seen|reported)|(created|received|recorded) at)\b| ts$|^(hora|heure)\b|^(t|ts|ms|s|sec|secs|tms|x value|x axis)( (m?s|sec|[μun]s|min|h))?$|^x (m?s|sec)( \d+)?$/,
   /** Such a time may also be that of a process, so any other time in the log is preferred. */
   timer: /\btimer\d*\b/,
-  /** A column of whole numbers with such a name labels the rows. */
-  label:
-    /\b((?<!(uv|heat|quality) )index|idx|(item|host|node|device|sensor)?id|f ?cnt|f ?port|(weather|error) code|marker|label|event|flags?|status|seq|sequence|checksum|crc|qc|serial (no|number))\b|^(#|row|table|unnamed 0|year|month|day|weekday|hour|minute|second|doy|(sub ?)?frame#?|stn|station|site|quality|qos|retain|payloadlen|ns|record type)$|(^| )(no|nr)$/,
-  /** A column of a few whole numbers with such a name holds codes of quality. The quality of air or of a link is measured. */
-  quality:
-    /(?<!\b(air|water|signal|link|wifi|sleep|power) )\b(qual(ity|ifiers?|it[aä]e?t|it[eé])?|calidad|qualidade)\b|\b(q[acfn]\d*|qaqc|q[ac]?flags?|dqf?|flg|approval|validity|fix type)\b| (attributes|grade code)$/,
-  /** The same, if the rest of the name is that of another column, as in `QT` beside `T`. */
-  qualityAffix: /^q ?| (q|cd|code|grade)$/,
-  /** A column with such a name that goes up by one counts the rows. */
-  counter: /^$|\b(n|i|k|samples?|frame|packet|count|counter|number|step|tick|line|record|iteration|scan)\b/,
   /** If the text in such a column changes, the rows belong to several sensors. */
   sensor:
     /^(entity|sensor|device|topic|metric|field|measurement|channel|variable|series|parameter)( (id|name))?$|^(site|station|statistic|metadata) (id|no)$/,
