@@ -1,4 +1,5 @@
 // Some consecutive rows of a log: their readings, and their text with other numbers in it.
+import { viewOf } from '../pcm.js';
 import { type DecimalMark, LONGEST_NUMBER, writeNumber } from './numbers.js';
 import type { Rows } from './scanner.js';
 
@@ -43,6 +44,7 @@ const QUOTE = 34;
 /** It is filled again and again, so what it gives is valid only until then. */
 export class Batch {
   private rows = 0;
+  private cells = 0;
   private bytes: Buffer = Buffer.alloc(0);
   private start = 0;
   private end = 0;
@@ -52,8 +54,10 @@ export class Batch {
   private readonly all: Readings;
   /** For each row, its start and end. */
   private readonly rowSpans: Int32Array;
-  /** For each cell, in the order of the text: its start, its end, and its index among the samples. */
+  /** For each cell that has a place for a number, in the order of the text: its start, its end, and its slot. */
   private readonly cellSpans: Int32Array;
+  /** For each row, how many such cells come before it. */
+  private readonly firstCells: Int32Array;
   /** By index among the samples, how much less a cell shows than its reading. */
   private readonly bases = new Map<number, number>();
 
@@ -64,6 +68,7 @@ export class Batch {
     const [samples, isAbsent] = [new Float64Array(rows * this.width), new Uint8Array(rows * this.width)];
     this.all = { samples, isAbsent, seconds, sensors, lines, events: new Uint8Array(rows) };
     this.rowSpans = new Int32Array(2 * rows);
+    this.firstCells = new Int32Array(rows + 1);
     this.cellSpans = new Int32Array(3 * rows * this.width);
   }
 
@@ -84,7 +89,7 @@ export class Batch {
   }
 
   open(bytes: Buffer, start: number): void {
-    [this.bytes, this.start, this.rows] = [bytes, start, 0];
+    [this.bytes, this.start, this.rows, this.cells] = [bytes, start, 0, 0];
     this.bases.clear();
   }
 
@@ -98,10 +103,11 @@ export class Batch {
     const first = this.rows * this.width;
     this.all.samples[first + slot] = value;
     this.all.isAbsent[first + slot] = isAbsent ? 1 : 0;
-    let at = 3 * (first + slot);
+    if (start < 0) return;
+    let at = 3 * this.cells++;
     // The keys of JSON come in any order.
-    for (; at > 3 * first && start >= 0 && !(cellSpans[at - 3] >>> 0 <= start); at -= 3)
-      cellSpans.copyWithin(at, at - 3, at);
+    for (; at > 0 && cellSpans[at - 3] > start; at -= 3)
+      for (let part = 0; part < 3; part++) cellSpans[at + part] = cellSpans[at - 3 + part];
     cellSpans[at] = start;
     cellSpans[at + 1] = end;
     cellSpans[at + 2] = slot;
@@ -122,7 +128,7 @@ export class Batch {
     all.events[rows] = hasEvent ? 1 : 0;
     this.rowSpans[2 * rows] = start;
     this.rowSpans[2 * rows + 1] = end;
-    this.rows++;
+    this.firstCells[++this.rows] = this.cells;
   }
 
   /**
@@ -136,29 +142,30 @@ export class Batch {
     stride = this.width,
     onRow?: (row: number, start: number, end: number) => void,
   ): Buffer {
-    const { bytes, width, cellSpans, rowSpans, bases } = this;
+    const { bytes, width, cellSpans, rowSpans, firstCells, bases } = this;
     const { marks, delimiter, empty } = this.dialect;
     const { samples } = this.all;
     const room = this.end - this.start + values.length * (LONGEST_NUMBER + 2);
     if (this.outputs.reverse()[0].length < room) this.outputs[0] = Buffer.allocUnsafe(2 * room);
     const output = this.outputs[0];
+    const [source, target] = [viewOf(bytes), viewOf(output)];
     let from = this.start;
     let at = 0;
     for (let row = 0, first = 0; row < this.rows; row++, first += width) {
       if (isDropped[row]) {
-        at = copy(bytes, from, rowSpans[2 * row], output, at);
+        at = copy(source, from, rowSpans[2 * row], target, at);
         from = rowSpans[2 * row + 1];
         continue;
       }
       const rowStart = at + rowSpans[2 * row] - from;
-      for (let cell = 3 * first; cell < 3 * (first + width); cell += 3) {
+      for (let cell = 3 * firstCells[row]; cell < 3 * firstCells[row + 1]; cell += 3) {
         const start = cellSpans[cell];
         const slot = cellSpans[cell + 2];
         let result = values[row * stride + slot];
         const isNumber = Number.isFinite(result);
-        if (start < 0 || (isNumber ? result === samples[first + slot] : !isEmptied[row * stride + slot])) continue;
+        if (isNumber ? result === samples[first + slot] : !isEmptied[row * stride + slot]) continue;
         if (bases.size > 0) result -= bases.get(first + slot) ?? 0;
-        at = copy(bytes, from, start, output, at);
+        at = copy(source, from, start, target, at);
         from = cellSpans[cell + 1];
         if (!isNumber) at += output.write(empty, at, 'latin1');
         else if (marks[slot] !== delimiter || bytes[start - 1] === QUOTE)
@@ -171,14 +178,15 @@ export class Batch {
       }
       onRow?.(row, rowStart, at + rowSpans[2 * row + 1] - from);
     }
-    return output.subarray(0, copy(bytes, from, this.end, output, at));
+    return output.subarray(0, copy(source, from, this.end, target, at));
   }
 }
 
-function copy(source: Buffer, start: number, end: number, target: Buffer, position: number): number {
-  // For the few bytes between two numbers, a call into the runtime costs more than it saves.
-  if (end - start > 64) return position + source.copy(target, position, start, end);
+function copy(source: DataView, start: number, end: number, target: DataView, position: number): number {
+  let from = start;
   let at = position;
-  for (let from = start; from < end; from++) target[at++] = source[from];
+  // For the few bytes between two numbers, a call into the runtime costs more than it saves.
+  for (; from + 4 <= end; from += 4, at += 4) target.setInt32(at, source.getInt32(from, true), true);
+  while (from < end) target.setUint8(at++, source.getUint8(from++));
   return at;
 }

@@ -38,7 +38,8 @@ export function unwrap(text: string): [lead: string, number: string, tail: strin
 }
 
 /** The number in a cell, whether it has text round it or not; or NaN. */
-export const numberIn = (text: string): number => parseNumber(isNumber(text) ? text : (unwrap(text)?.[1] ?? ''));
+export const numberIn = (text: string): number =>
+  /^-?\d+(?:\.\d+)?$/.test(text) ? Number(text) : parseNumber(isNumber(text) ? text : (unwrap(text)?.[1] ?? ''));
 
 export type Kind = 'number' | 'wrapped' | 'stamp' | 'gap' | 'text';
 
@@ -105,7 +106,8 @@ export class CellReader extends NumberReader {
   readCell(row: Row, column: number, mark?: DecimalMark): number {
     const start = (this.start = column < row.count ? row.starts[column] : -1);
     const end = (this.end = start < 0 ? -1 : row.ends[column]);
-    this.kind = 'number';
+    this.kind = start < 0 ? 'gap' : 'number';
+    if (start < 0) return NaN;
     let value = start < end ? this.read(row.bytes, start, end) : NaN;
     if (Number.isNaN(value) || (mark && this.mark && this.mark !== mark)) value = this.readText(row, column, mark);
     const { missingNumbers } = this;

@@ -17,7 +17,26 @@ const SECONDS_IN = {
   ...{ second: 1, millisecond: 1e-3, microsecond: 1e-6, nanosecond: 1e-9 },
 };
 
-const [DASH, COLON, SPACE, UPPER_T, UPPER_Z] = Buffer.from('-: TZ');
+const [PLUS, DASH, COLON, SPACE, UPPER_T, UPPER_Z] = Buffer.from('+-: TZ');
+
+/** The lengths of +01:00, +0100 and +01. */
+const OFFSET_LENGTHS = [6, 5, 3];
+
+/** Where the zone of an ISO time starts, or `end` if it has none. */
+function zoneStart(bytes: Buffer, start: number, end: number): number {
+  if (bytes[end - 1] === UPPER_Z) return end - 1;
+  for (const length of OFFSET_LENGTHS)
+    if (end - length >= start && (bytes[end - length] === PLUS || bytes[end - length] === DASH)) return end - length;
+  return end;
+}
+
+/** The minutes by which such a zone is ahead of UTC, or NaN. */
+function minutesAhead(bytes: Buffer, start: number, end: number): number {
+  if (end - start <= 1) return 0;
+  if (end - start === 6 && bytes[start + 3] !== COLON) return NaN;
+  const minutes = wholeNumberIn(bytes, Math.max(start + 3, end - 2), end);
+  return (bytes[start] === DASH ? -1 : 1) * (60 * wholeNumberIn(bytes, start + 1, start + 3) + minutes);
+}
 
 /** One way to read the times. */
 export interface ClockStyle extends Pick<LogOptions, 'mark' | 'missingMarker'> {
@@ -89,10 +108,10 @@ export class Clock implements TimePrecision {
     return this.dayStart + clock;
   }
 
-  /** Most timestamps look like 2024-03-05T12:00:00.5Z. Reading those in place takes a tenth of the time. */
+  /** Most timestamps look like 2024-03-05T12:00:00.5Z or +01:00. Reading those in place takes a tenth of the time. */
   private readIso({ bytes, starts, ends }: Row, column: number): number {
     const at = starts[column];
-    const end = bytes[ends[column] - 1] === UPPER_Z ? ends[column] - 1 : ends[column];
+    const end = zoneStart(bytes, at + 19, ends[column]);
     if (at < 0 || end - at < 19 || bytes[at + 4] !== DASH || bytes[at + 7] !== DASH) return NaN;
     if (
       (bytes[at + 10] !== UPPER_T && bytes[at + 10] !== SPACE) ||
@@ -108,7 +127,7 @@ export class Clock implements TimePrecision {
       wholeNumberIn(bytes, at + 5, at + 7),
       wholeNumberIn(bytes, at + 8, at + 10),
     );
-    return start + (60 * minutes + seconds);
+    return start + (60 * (minutes - minutesAhead(bytes, end, ends[column])) + seconds);
   }
 
   private readParts(row: Row): number {

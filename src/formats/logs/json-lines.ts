@@ -3,7 +3,8 @@ import { LIMITS } from '../../base/limits.js';
 import { wordsOf } from '../../base/text.js';
 import { formatOf, readList } from '../../sensors/lists/index.js';
 import { fromLong } from '../../sensors/long.js';
-import { isContainer, nameOf, type Path } from '../../sensors/paths.js';
+import { isContainer, type Path } from '../../sensors/paths.js';
+import { Place } from '../../sensors/place.js';
 import { type Columns, SAMPLE_ROWS } from './columns.js';
 import { badLog } from './log-error.js';
 import { decoded } from './narrow-text.js';
@@ -34,7 +35,7 @@ export function parseLine(narrow: string): object | undefined {
   }
 }
 
-export function columnAt(columns: JsonColumns, path: Path, name = nameOf(path)): number {
+export function columnAt(columns: JsonColumns, path: Path, name: string): number {
   if (!columns.indexes.has(name)) {
     columns.indexes.set(name, columns.names.push(name) - 1);
     const key = path.findLast((step) => typeof step === 'string') ?? '';
@@ -48,22 +49,23 @@ export function columnAt(columns: JsonColumns, path: Path, name = nameOf(path)):
 /** Flattens a line breadth first, so that a top-level time gets an earlier column than a nested time. */
 function cellsIn(columns: JsonColumns, payload: object): string[] {
   const cells: string[] = [];
-  const waiting: { path: Path; value: unknown; holder?: object; isIdentified?: boolean }[] = [
-    { path: [], value: payload },
+  const waiting: { place: Place; value: unknown; holder?: object; isIdentified?: boolean }[] = [
+    { place: Place.root(), value: payload },
   ];
-  for (const { path, value, holder, isIdentified } of waiting) {
+  for (const { place, value, holder, isIdentified } of waiting) {
+    const { path, name } = place;
     if (!isContainer(value)) {
-      if (columns.names.length >= LIMITS.fields / 2 && !columns.indexes.has(nameOf(path))) continue;
-      const column = columnAt(columns, path);
+      if (columns.names.length >= LIMITS.fields / 2 && !columns.indexes.has(name)) continue;
+      const column = columnAt(columns, path, name);
       cells[column] = typeof value === 'string' ? value : JSON.stringify(fromLong(value));
       if (isIdentified || (path.at(-1) === 'context' && 'updates' in holder!)) columns.identifying.add(column);
     } else if (path.length < LIMITS.payloadDepth && waiting.length < LIMITS.fields) {
       const isList = Array.isArray(value);
       const hasFormat = isIdentified || (isList && !!formatOf(readList(value, holder)?.tags[0]));
-      for (const [key, inner] of Object.entries(value).slice(0, LIMITS.fields))
+      for (const key of Object.keys(value).slice(0, LIMITS.fields))
         waiting.push({
-          path: [...path, isList ? Number(key) : key],
-          value: inner,
+          place: place.child(isList ? Number(key) : key),
+          value: (value as Record<string, unknown>)[key],
           holder: value,
           isIdentified: hasFormat,
         });

@@ -1,7 +1,6 @@
 // The rows of JSON Lines. A line is parsed, and searched for its fields just as a message is. The result is kept with the
 // line's shape, so that later lines of that shape need neither.
 import { TustinError } from '../../base/error.js';
-import { LIMITS } from '../../base/limits.js';
 import { dependsOnTimes } from '../../sensors/field-clues.js';
 import { checkFieldCount } from '../../sensors/field-search.js';
 import { isWithin, nameOf, parseSelector, type Path, putValues } from '../../sensors/paths.js';
@@ -144,7 +143,7 @@ export class JsonRows implements Rows {
     this.resolved = hasBases ? new Map(found.map(({ column, value }) => [column, value])) : undefined;
 
     if (this.known.add(fields, this.line)) this.shapes.clear();
-    else if (this.isWorthLearning(text) && this.isToldByShape(text, payload)) this.shapes.learn(this, this.content);
+    else if (this.isWorthLearning() && this.isToldByShape(text, payload)) this.shapes.learn(this, this.content);
     return true;
   }
 
@@ -176,8 +175,8 @@ export class JsonRows implements Rows {
     });
   }
 
-  private isWorthLearning(text: string): boolean {
-    if (text.length > LIMITS.lineBytes || this.shapesTried > FREE_SHAPES + this.line / LINES_PER_SHAPE) return false;
+  private isWorthLearning(): boolean {
+    if (!this.shapes.hasRoomFor(this) || this.shapesTried > FREE_SHAPES + this.line / LINES_PER_SHAPE) return false;
     this.shapesTried++;
     return true;
   }

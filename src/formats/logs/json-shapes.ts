@@ -5,6 +5,7 @@
 // line is valid JSON, and has the same fields in the same places. The shapes are kept in a radix tree, which matches a
 // line in one pass however many shapes there are.
 import { type Clue, clueAt } from '../../sensors/field-clues.js';
+import { viewOf } from '../pcm.js';
 import { keyIn, TOKEN } from './json-placeholders.js';
 import { KINDS, NO_KIND, type NumberTest, ValueReader } from './json-values.js';
 import type { Row } from './scanner.js';
@@ -12,7 +13,7 @@ import type { Row } from './scanner.js';
 const LF = 10;
 const CR = 13;
 
-/** Past this much text or this many values in the lines that were learnt, the tree starts afresh. */
+/** Past this much text or this many values, no more lines are learnt. Starting afresh would leave too much garbage. */
 const MOST_BYTES = 2 ** 21;
 const MOST_VALUES = 2 ** 16;
 /** A shape takes about the memory of this many values. */
@@ -61,8 +62,6 @@ function forEachValue(text: string, visit: (start: number, clue: Clue) => void):
     keys.push(typeof key === 'number' ? key + 1 : undefined);
   }
 }
-
-const viewOf = (bytes: Buffer): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
 /** @typeParam Content What the caller has found out about a line, apart from the positions of its cells. */
 export class LineShapes<Content> {
@@ -115,11 +114,14 @@ export class LineShapes<Content> {
     }
   }
 
-  /** @param row A line of valid JSON, with the positions of its cells. */
+  hasRoomFor({ start, end }: Row): boolean {
+    return this.learntBytes + end - start <= MOST_BYTES && this.learntValues <= MOST_VALUES;
+  }
+
+  /** @param row A line of valid JSON that there is room for, with the positions of its cells. */
   learn(row: Row, content: Content): void {
     const { bytes, start } = row;
     const text = bytes.toString('latin1', start, row.end).replace(/[\r\n]+$/, '');
-    if (this.learntBytes + text.length > MOST_BYTES || this.learntValues > MOST_VALUES) this.clear();
     const shift = this.learntBytes - start;
     this.learntBytes += bytes.copy(this.learnt, this.learntBytes, start, start + text.length);
 
@@ -143,7 +145,7 @@ export class LineShapes<Content> {
     if (this.edges.length < edges.length) this.edges = new Int32Array(edges.length);
   }
 
-  /** Four bytes at a time, which takes a third as long as one at a time. */
+  /** It compares four bytes at a time, since keys are most of a line. */
   private hasText({ start, length }: Node<Content>, position: number): boolean {
     const { bytes, view, learnt, learntView } = this;
     if (position + length > bytes.length) return false;

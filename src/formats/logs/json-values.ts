@@ -35,19 +35,25 @@ const BYTE_CLASSES = Uint8Array.from({ length: 256 }, (_, byte) => {
   return /\d/.test(character) ? DIGIT : /[-+. e]/i.test(character) ? 0 : NOT_IN_NUMBER;
 });
 
+/** The text of a string with its quotes, unless it has a bad escape. */
+function unescaped(quoted: string): string | undefined {
+  // V8 interns the short texts that `JSON.parse` gives, and a million different ones take over 50 MB.
+  if (!quoted.includes('\\')) return quoted.slice(1, -1);
+  try {
+    return JSON.parse(quoted) as string;
+  } catch {
+    return undefined;
+  }
+}
+
 /** The kind of a string with its quotes, and the number in it. */
 function classify(narrow: string): { kind: number; number?: number } {
-  let text: string;
-  try {
-    text = JSON.parse(decoded(narrow)) as string;
-  } catch {
-    return { kind: NO_KIND };
-  }
-  const number = numeric(text);
-  if (isMissing(text)) return { kind: NO_KIND };
+  const text = unescaped(decoded(narrow));
+  if (text === undefined || isMissing(text)) return { kind: NO_KIND };
+  const [number, isAscii] = [numeric(text), !/[\x80-\xff]/.test(narrow)];
   // A number behind a no-break space is a number in one encoding only.
-  if (typeof number === 'number') return { kind: /[\x80-\xff]/.test(narrow) ? NO_KIND : NUMBER_AS_TEXT, number };
-  return { kind: isUtf8(Buffer.from(narrow, 'latin1')) ? TEXT : CODE_PAGE_TEXT };
+  if (typeof number === 'number') return { kind: isAscii ? NUMBER_AS_TEXT : NO_KIND, number };
+  return { kind: isAscii || isUtf8(Buffer.from(narrow, 'latin1')) ? TEXT : CODE_PAGE_TEXT };
 }
 
 const isDigit = (byte: number): boolean => (byte - ZERO) >>> 0 <= 9;
