@@ -19,6 +19,27 @@ const LOGS = {
   json: [MILLION, '', (row, [x, y, z]) => `{"time":${row / 100},"accel":{"x":${x},"y":${y},"z":${z}}}`],
 };
 
+/** Miller has no steeper filter than this one, which is of order 1 and takes no account of time. */
+const ewma = (fields, more = '') => `step -a ewma -d 0.1 -o smooth -f ${fields} ${more} then cut -x -f ${fields}`;
+
+/** Each with Tustin's arguments, and Miller's for a job like it. */
+const CASES = [
+  ['a million rows of 3 channels', 'even --lowpass 5', `--csv ${ewma('x,y,z')} even`],
+  ['ten million rows', 'long --lowpass 5'],
+  ['ten million, newest first', 'backward --lowpass 5'],
+  [
+    'a million stamped rows of 100 sensors',
+    'history --by entity_id --smooth 10min',
+    `--csv ${ewma('state', '-g entity_id')} history`,
+  ],
+  ['the same with --spikes', 'history --by entity_id --spikes --smooth 10min'],
+  [
+    'a million JSON Lines of 3 nested fields',
+    'json --lowpass 5',
+    `--jsonl flatten then ${ewma('accel.x,accel.y,accel.z')} then unflatten json`,
+  ],
+];
+
 export default function logs() {
   const folder = mkdtempSync(join(tmpdir(), 'tustin-bench-'));
   try {
@@ -27,20 +48,14 @@ export default function logs() {
       for (let first = 0; first < rows; first += PIECE_ROWS)
         appendFileSync(join(folder, name), values.map((xyz, at) => `${write(first + at, xyz)}\n`).join(''));
     }
-    // Miller has no steeper filter than this one, which is of order 1.
-    const miller = ['sh', '-c', 'mlr --csv step -a ewma -d 0.1 -f x,y,z then cut -x -f x,y,z even > out'];
-    const commands = {
-      'a million rows of 3 channels': tustin('filter even -o out --lowpass 5'),
-      ...(canRun('mlr', '--version') && { "the same through Miller's ewma": miller }),
-      'ten million rows': tustin('filter long -o out --lowpass 5'),
-      'ten million, newest first': tustin('filter backward -o out --lowpass 5'),
-      'a million stamped rows of 100 sensors, with spikes': tustin(
-        'filter history -o out --by entity_id --spikes --smooth 10min',
-      ),
-      'a million JSON Lines of 3 nested fields': tustin('filter json -o out --lowpass 5'),
-    };
-    const rows = bestRuns(folder, commands, 3);
-    rows[0]['× Miller'] = rows.find((row) => row.case.includes('Miller'))?.seconds / rows[0].seconds;
+    const hasMiller = canRun('mlr', '--version');
+    const commands = CASES.flatMap(([name, args, miller]) => [
+      [name, tustin(`filter ${args} -o out`)],
+      ...(miller && hasMiller ? [[`${name}, in Miller`, ['sh', '-c', `mlr ${miller} > out`]]] : []),
+    ]);
+    const rows = bestRuns(folder, Object.fromEntries(commands), 3);
+    for (const row of rows)
+      row['× Miller'] = rows.find((other) => other.case === `${row.case}, in Miller`)?.seconds / row.seconds;
     return { title: 'Logs, as whole commands', rows };
   } finally {
     rmSync(folder, { recursive: true });

@@ -24,14 +24,18 @@ function withWav(bytes) {
   return box;
 }
 
-function withLog(millions, hundredths) {
-  const box = sandbox({ 'in.csv': 'time,x,note\n' });
-  for (let first = 0; first < millions * 1e6; first += 1e5) {
-    const rows = Array.from({ length: 1e5 }, (_, at) => `${hundredths(first + at) / 100},${at % 7}.25,ok\n`);
-    appendFileSync(box.path('in.csv'), rows.join(''));
-  }
+function withRows(name, header, millions, lineOf) {
+  const box = sandbox({ [name]: header });
+  for (let first = 0; first < millions * 1e6; first += 1e5)
+    appendFileSync(box.path(name), Array.from({ length: 1e5 }, (_, at) => `${lineOf(first + at)}\n`).join(''));
   return box;
 }
+
+const withLog = (millions, hundredths) =>
+  withRows('in.csv', 'time,x,note\n', millions, (row) => `${hundredths(row) / 100},${row % 7}.25,ok`);
+
+/** It has text that never repeats, and a new shape every 50 lines, so whatever the reader remembers runs full. */
+const jsonLine = (row) => `{"time":${row / 100},"x":${row % 7}.25,"k${row % 50 ? '' : row}":"${row}-1"}`;
 
 const command = (box, flags) => peakMegabytes(box, [MAIN, 'filter', ...flags.split(' ')]);
 
@@ -58,6 +62,7 @@ test.each([
         'in.csv -o - --lowpass 5 --spikes',
       ),
   ],
+  ['JSON Lines', (scale) => command(withRows('in.jsonl', '', scale, jsonLine), 'in.jsonl -o - --lowpass 5')],
 ])('%s ten times as long takes no more memory, and under 150 MB', (_, measure) => {
   const [short, long] = [1, 10].map(measure);
   expect(long).toBeLessThan(Math.min(150, short + 30));
