@@ -82,6 +82,13 @@ function registration(type, definition) {
   return `RED.nodes.registerType("${type}", ${literal(definition, `${EDITOR}.default`)});`;
 }
 
+/** No editor asks for the float32 back end, so its kernels would only make the page larger. */
+const withoutFloat32 = {
+  name: 'without-float32',
+  setup: (bundler) =>
+    bundler.onLoad({ filter: /float32.kernel-binary/ }, () => ({ contents: "export const KERNELS_HEX = '';" })),
+};
+
 const sourceOf = (entry) => `nodes/${basename(entry, '.js')}`;
 
 /** Node-RED wants a CommonJS file, and beside it one HTML file with the editor's script, form and help. */
@@ -95,6 +102,7 @@ async function packNode(type, entry) {
     write: false,
     target: 'es2022',
     globalName: EDITOR,
+    plugins: [withoutFloat32],
   });
   const { default: definition } = await import(`../${editor}`);
   const form = `<style>${read('nodes/common/editor.css')}</style><div class="tustin-form">${read(`${source}/editor.html`)}</div>`;
@@ -112,7 +120,7 @@ async function packNode(type, entry) {
 
 rmSync('dist', { recursive: true, force: true });
 compile();
-for (const layer of ['cascade', 'formats']) await assembleKernels(`dist/src/${layer}/simd`);
+for (const folder of ['cascade/simd', 'cascade/float32', 'formats/simd']) await assembleKernels(`dist/src/${folder}`);
 await bundleCommand('dist/src/bin');
 const nodes = Object.entries(JSON.parse(read('package.json'))['node-red'].nodes);
 await build({

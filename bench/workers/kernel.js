@@ -2,8 +2,8 @@
 import { noise, timeOf } from '../support.js';
 import { answer, task } from './task.js';
 
-const { contender, sos, cutoff, channels, frames, float32, silent } = task;
-const Kind = float32 ? Float32Array : Float64Array;
+const { contender, sos, cutoff, channels, frames, isSingle, silent } = task;
+const Kind = isSingle ? Float32Array : Float64Array;
 const input = Kind.from(task.input ?? noise(frames * channels)).fill(0, silent ? 100 : Infinity);
 
 async function tustin(backend) {
@@ -34,6 +34,7 @@ const sampleBySample = (next) => (from, to) => () => {
 
 const CONTENDERS = {
   simd: () => tustin('simd'),
+  float32: () => tustin('float32'),
   scalar: () => tustin('scalar'),
   async fili() {
     const { IirFilter } = (await import('fili')).default;

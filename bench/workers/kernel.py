@@ -7,7 +7,7 @@ import numpy as np
 from scipy.signal._sosfilt import _sosfilt
 
 task = json.load(sys.stdin)
-kind = np.float32 if task.get("float32") else np.float64
+kind = np.float32 if task.get("isSingle") else np.float64
 channels, sos = task["channels"], np.array(task["sos"], kind)
 flat = np.array(task["input"]) if "input" in task else np.random.default_rng(1).uniform(-0.5, 0.5, task["frames"] * channels)
 if task.get("silent"):

@@ -1,6 +1,23 @@
 import type { Plan } from './plan.js';
+import type { FloatArray } from './samples.js';
 
-export type BackendName = 'simd' | 'scalar';
+export type BackendName = 'simd' | 'scalar' | 'float32';
+
+/** A way to run the hot loop. It holds no filter's state, so all filters share its kernels. */
+export interface Backend {
+  readonly name: BackendName;
+  /** If there are such kernels, they are offered each block first. */
+  readonly float32?: Float32Kernels;
+  readonly float64: Float64Kernels;
+}
+
+export interface Float32Kernels {
+  /**
+   * Filters input[start, end) into the same place in `output`, and updates `history`. If float64 would be faster, or is
+   * needed for precision or range, or there is a gap, this returns false with `history` and `output` untouched.
+   */
+  run(plan: Plan, history: Float64Array, input: FloatArray, output: FloatArray, start: number, end: number): boolean;
+}
 
 /** Where the pieces of one block lie in a back end's memory, counted in float64 values. */
 export interface Layout {
@@ -26,9 +43,8 @@ export const RESERVED_VALUES = 66;
 /** A back end may convert float32 in groups of this many, and so past the last sample. */
 export const CONVERTED_PER_TURN = 8;
 
-/** A way to run the hot loop. It holds no filter's state, so all filters share one of each. */
-export interface Backend {
-  readonly name: BackendName;
+/** The arithmetic of plan.ts, to the bit. */
+export interface Float64Kernels {
   /** Scratch memory of at least this length. */
   memory(length: number): Float64Array;
   /** Whether it can run this on float32 samples as they are. It still computes in float64. */

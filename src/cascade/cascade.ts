@@ -21,12 +21,21 @@ const FLUSH_BELOW = 1e-200;
 const BLOCK_SAMPLES = 16384;
 const FEWEST_BLOCK_FRAMES = 32;
 
+const blockFramesFor = (channels: number): number =>
+  Math.max(FEWEST_BLOCK_FRAMES, Math.floor(BLOCK_SAMPLES / channels));
+
+/** A block in float32 is this many times as long, since each costs a warm-up and two conversions of the state. */
+const FLOAT32_BLOCK_FACTOR = 4;
+
+/** Planning for float32 costs what it saves on about this many samples. A design that is retuned sooner never pays that. */
+const SAMPLES_AFTER_RETUNE = 2 ** 18;
+
 /** Below this, setting up a back end costs more than it saves. */
 const FEWEST_FAST_SAMPLES = 12;
 
 /**
  * One design running on all channels. {@link step} defines what each sample does; {@link run} takes a back end's fast
- * path wherever that gives the same.
+ * path wherever that gives the same, or in float32 nearly the same.
  */
 export class Cascade implements FilterInstance<Cascade> {
   private readonly plan: Plan;
@@ -36,6 +45,8 @@ export class Cascade implements FilterInstance<Cascade> {
   waiting: Set<number> | undefined;
   /** Frames since the start of the stream. */
   position = 0;
+  /** The position from which float32 may be used. */
+  private float32From = 0;
 
   constructor(
     readonly sos: readonly Section[],
@@ -50,13 +61,27 @@ export class Cascade implements FilterInstance<Cascade> {
   /** Filters `input` into the start of `output`, which may be the same array. */
   run(input: FloatArray, output: FloatArray): void {
     const { channels, backend } = this.settings;
-    const blockFrames = Math.max(FEWEST_BLOCK_FRAMES, Math.floor(BLOCK_SAMPLES / channels));
+    if (!backend.float32) return this.runFloat64(input, output, 0, input.length);
+    const blockFrames = FLOAT32_BLOCK_FACTOR * blockFramesFor(channels);
     for (let start = 0; start < input.length;) {
-      const left = (input.length - start) / channels;
+      const frames = this.waiting ? 1 : Math.min((input.length - start) / channels, blockFrames);
+      const end = start + frames * channels;
+      const tryFloat32 = !this.waiting && this.position >= this.float32From;
+      if (tryFloat32 && backend.float32.run(this.plan, this.history, input, output, start, end)) this.advance(frames);
+      else this.runFloat64(input, output, start, end);
+      start = end;
+    }
+  }
+
+  private runFloat64(input: FloatArray, output: FloatArray, first: number, last: number): void {
+    const { channels, backend } = this.settings;
+    const blockFrames = blockFramesFor(channels);
+    for (let start = first; start < last;) {
+      const left = (last - start) / channels;
       const frames = this.waiting ? 1 : Math.min(left, blockFrames, FLUSH_FRAMES - (this.position % FLUSH_FRAMES));
       const end = start + frames * channels;
       const tryFast = !this.waiting && end - start >= FEWEST_FAST_SAMPLES;
-      if (!(tryFast && runFast(backend, this.plan, this.history, input, output, start, end))) {
+      if (!(tryFast && runFast(backend.float64, this.plan, this.history, input, output, start, end))) {
         for (let at = start; at < end; at++) output[at] = this.step(at % channels, input[at]);
       }
       this.advance(frames);
@@ -152,10 +177,17 @@ export class Cascade implements FilterInstance<Cascade> {
     return this.plan.scales[Math.floor(historyIndex / VALUES_PER_NODE)];
   }
 
-  successor(sos: readonly Section[]): Cascade {
+  /** A cascade of other sections at the same point of the stream, whose history is still to be set. */
+  private retuned(sos: readonly Section[]): Cascade {
     const next = new Cascade(sos, this.settings);
     next.position = this.position;
     next.waiting = this.waiting && new Set(this.waiting);
+    next.float32From = this.position + SAMPLES_AFTER_RETUNE / this.settings.channels;
+    return next;
+  }
+
+  successor(sos: readonly Section[]): Cascade {
+    const next = this.retuned(sos);
     const shared = sharedSections(this.sos, sos);
     const sharedValues = shared * VALUES_PER_NODE;
     for (let channel = 0; channel < this.settings.channels; channel++) {
@@ -172,8 +204,7 @@ export class Cascade implements FilterInstance<Cascade> {
   withCoefficients(target: readonly Section[]): Cascade | undefined {
     const sos = asSmallChange(this.sos, target);
     if (!sos) return undefined;
-    const next = new Cascade(sos, this.settings);
-    [next.position, next.waiting] = [this.position, this.waiting];
+    const next = this.retuned(sos);
     const length = historyLength(this.plan);
     this.history.forEach(
       (value, at) => (next.history[at] = value * (next.scaleAt(at % length) / this.scaleAt(at % length))),
@@ -231,6 +262,7 @@ export class Cascade implements FilterInstance<Cascade> {
     copy.history.set(this.history);
     copy.waiting = this.waiting && new Set(this.waiting);
     copy.position = this.position;
+    copy.float32From = this.float32From;
     return copy;
   }
 }

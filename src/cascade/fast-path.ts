@@ -1,4 +1,4 @@
-import { type Backend, CONVERTED_PER_TURN, type Layout, RESERVED_VALUES } from './backend.js';
+import { CONVERTED_PER_TURN, type Float64Kernels, type Layout, RESERVED_VALUES } from './backend.js';
 import { historyLength, type Plan, VALUES_PER_NODE } from './plan.js';
 import { type FloatArray, lastView } from './samples.js';
 
@@ -19,11 +19,11 @@ const isWorthConverting = (samples: FloatArray, length: number): samples is Floa
   length >= 128 && samples.BYTES_PER_ELEMENT === 4;
 
 /**
- * Runs a back end over input[start, end) with no test of any sample. A NaN or infinity, once in the feedback, stays
+ * Runs the float64 kernels over input[start, end) with no test of any sample. A NaN or infinity, once in the feedback, stays
  * there, so one look at the end finds it. If so, this returns false with `history` and `output` untouched.
  */
 export function runFast(
-  backend: Backend,
+  kernels: Float64Kernels,
   plan: Plan,
   history: Float64Array,
   input: FloatArray,
@@ -38,21 +38,21 @@ export function runFast(
   layout.before = layout.coefficients + plan.coefficients.length;
   layout.after = layout.before + history.length;
 
-  const memory = backend.memory(layout.after + history.length);
+  const memory = kernels.memory(layout.after + history.length);
   const piece = end - start === input.length ? input : input.subarray(start, end);
-  const putsSingles = !!backend.putSingles && isWorthConverting(piece, piece.length);
-  const takesSingles = !!backend.takeSingles && isWorthConverting(output, piece.length);
-  layout.isSingle = putsSingles && takesSingles && backend.keepsSingles!(plan, layout);
-  if (putsSingles) backend.putSingles!(piece, layout);
+  const putsSingles = !!kernels.putSingles && isWorthConverting(piece, piece.length);
+  const takesSingles = !!kernels.takeSingles && isWorthConverting(output, piece.length);
+  layout.isSingle = putsSingles && takesSingles && kernels.keepsSingles!(plan, layout);
+  if (putsSingles) kernels.putSingles!(piece, layout);
   else memory.set(piece, layout.samples);
   memory.set(plan.coefficients, layout.coefficients);
   memory.set(history, layout.before);
-  backend.run(plan, layout);
+  kernels.run(plan, layout);
 
   for (let last = perChannel - VALUES_PER_NODE; last < history.length; last += perChannel) {
     if (!Number.isFinite(memory[layout.after + last])) return false;
   }
   for (let at = 0; at < history.length; at++) history[at] = memory[layout.after + at];
-  output.set(takesSingles ? backend.takeSingles!(layout) : viewOfResult(memory, layout.samples, end - start), start);
+  output.set(takesSingles ? kernels.takeSingles!(layout) : viewOfResult(memory, layout.samples, end - start), start);
   return true;
 }

@@ -20,7 +20,10 @@ import {
 import type { Snapshot } from './snapshot.js';
 import { waypoints } from './retune/waypoints.js';
 
-/** A design that is running. However its input is split into calls, the output is the same to the bit. */
+/**
+ * A design that is running. However its input is split into calls, the output is the same to the bit, except with the
+ * `float32` back end.
+ */
 export interface Filter {
   /** The design that it was made with, or last retuned to. */
   readonly design: Design;

@@ -2,8 +2,9 @@ import { TustinError } from '../base/error.js';
 import { Fields, wholeNumber } from '../base/fields.js';
 import { LIMITS } from '../base/limits.js';
 import type { Backend, BackendName } from './backend.js';
-import { scalarBackend } from './scalar.js';
-import { simdBackend } from './simd/backend.js';
+import { float32Kernels } from './float32/backend.js';
+import { scalarKernels } from './scalar.js';
+import { simdKernels } from './simd/backend.js';
 
 /** `zero`: at rest, as in SciPy and SoX. `steady`: as if the first finite value had always been there. */
 export type Start = 'zero' | 'steady';
@@ -24,7 +25,10 @@ export interface FilterOptions {
   start?: Start;
   /** Default `mark`. */
   gaps?: Gaps;
-  /** Default `auto`: `simd` where it can run. Both give the same bits. */
+  /**
+   * Default `auto`: `simd` where it can run, else `scalar`. Both give the same bits. `float32` is faster on long blocks, with
+   * an error 110 dB below the input's peak.
+   */
   backend?: BackendName | 'auto';
 }
 
@@ -55,10 +59,14 @@ export function readSettings(fields: Fields): Settings {
 export const settingsFor = (options: FilterOptions): Settings =>
   readSettings(new Fields(options, 'the options of createFilter', FILTER_OPTIONS));
 
+export const BACKENDS = ['auto', 'simd', 'scalar', 'float32'] as const;
+
 function readBackend(fields: Fields): Backend {
-  const wanted = fields.choice('backend', ['auto', 'simd', 'scalar'], 'auto');
-  const simd = wanted === 'scalar' ? null : simdBackend();
-  if (simd || wanted !== 'simd') return simd ?? scalarBackend;
+  const wanted = fields.choice('backend', BACKENDS, 'auto');
+  const float64 = wanted !== 'scalar' && simdKernels();
+  const float32 = wanted === 'float32' && float32Kernels();
+  if (float64) return float32 ? { name: 'float32', float32, float64 } : { name: 'simd', float64 };
+  if (wanted !== 'simd') return { name: 'scalar', float64: scalarKernels };
   throw new TustinError(
     'UNSUPPORTED',
     'backend',

@@ -1,4 +1,4 @@
-import type { Backend } from './backend.js';
+import type { Float64Kernels } from './backend.js';
 import { COEFFICIENTS_PER_SECTION, historyLength, VALUES_PER_NODE } from './plan.js';
 
 /** Filters every `stride`th value from `start` to `end` in place. The other arguments are positions in `memory`. */
@@ -62,9 +62,7 @@ const twoSections: Pass = (memory, coefficients, before, after, start, end, stri
 let scratch = new Float64Array(0);
 
 /** Plain JavaScript. It multiplies by each b0 of 1, which is exact, and so needs no regard for stages. */
-export const scalarBackend: Backend = {
-  name: 'scalar',
-
+export const scalarKernels: Float64Kernels = {
   memory(length) {
     if (scratch.length < length) scratch = new Float64Array(length);
     return scratch;

@@ -1,12 +1,10 @@
 import { PAGE_BYTES, sharedInstance } from '../../base/webassembly.js';
 import { range } from '../../math/numbers.js';
-import { type Backend, CONVERTED_PER_TURN, type Layout } from '../backend.js';
+import { CONVERTED_PER_TURN, type Float64Kernels, type Layout } from '../backend.js';
 import { COEFFICIENTS_PER_SECTION, historyLength, type Plan, STAGE_SECTIONS, VALUES_PER_NODE, ZEROS } from '../plan.js';
 import { lastView } from '../samples.js';
-import { DISCARD_ADDRESS, type Kernel, LAG_FRAMES, type Lanes } from './contract.js';
+import { type Converter, DISCARD_ADDRESS, type Kernel, LAG_FRAMES, type Lanes } from './contract.js';
 import { KERNELS_HEX } from './kernel-binary.js';
-
-type Converter = (from: number, to: number, end: number) => void;
 
 const BYTES = Float64Array.BYTES_PER_ELEMENT;
 const SECTION_BYTES = COEFFICIENTS_PER_SECTION * BYTES;
@@ -22,8 +20,7 @@ function perLane({ stages }: Plan, index: number, frames: number): number {
   return sections % 2 === 0 && frames >= fewestInSeries(sections) ? sections / 2 : 0;
 }
 
-class SimdBackend implements Backend {
-  readonly name = 'simd';
+class SimdKernels implements Float64Kernels {
   private readonly heap: WebAssembly.Memory;
   private view: Float64Array;
   private singles: Float32Array;
@@ -145,5 +142,5 @@ class SimdBackend implements Backend {
   }
 }
 
-/** The one SIMD back end that all filters share, or null where it cannot run. */
-export const simdBackend = sharedInstance<Backend>(KERNELS_HEX, (exports) => new SimdBackend(exports));
+/** The SIMD kernels that all filters share, or null where they cannot run. */
+export const simdKernels = sharedInstance<Float64Kernels>(KERNELS_HEX, (exports) => new SimdKernels(exports));

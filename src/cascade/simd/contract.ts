@@ -32,3 +32,6 @@ export const LAG_FRAMES = 8;
 
 /** The reserved memory starts with the frames between the lanes of a series, as vectors. The rest takes unwanted history. */
 export const DISCARD_ADDRESS = 16 * LAG_FRAMES;
+
+/** Converts samples between float32 and float64 from `from` to `to`, until `to` has reached `end`. All are in bytes. */
+export type Converter = (from: number, to: number, end: number) => void;

@@ -1,21 +1,20 @@
 // The SIMD kernels, as WebAssembly text. The build assembles this into kernel-binary.js; it is not loaded at run time.
 // contract.ts says what a kernel does, and plan.ts gives the arithmetic.
 import { range } from '../../math/numbers.js';
-import { CONVERTED_PER_TURN } from '../backend.js';
 import { COEFFICIENTS_PER_SECTION, STAGE_SECTIONS, ZEROS } from '../plan.js';
 import { ACCESS, type Access } from './access-text.js';
+import { CONVERTERS } from './converter-text.js';
 import {
   add,
+  finish,
   FLOAT_BYTES,
   get,
   increase,
   lines,
   multiply,
-  narrow,
   set,
   subtract,
   VECTOR_BYTES,
-  widen,
 } from './notation-text.js';
 
 /** Up to this many sections, the coefficients fit in the registers beside the history. */
@@ -81,14 +80,6 @@ function step(k: number, n: number, zeros: Zeros): string {
   const present = add(past, product('b0', k, valueAt(k, n), zeros));
   return set(signal(k + 1, n), subtract(present, product('a1', k, valueAt(k + 1, n - 1), zeros)));
 }
-
-/**
- * V8 puts off arithmetic until its result is used, and would so mix all steps of a turn, and run out of registers. A
- * branch that uses the value has it computed here. None is ever taken, since no stride is negative; each has its own
- * `id`, or V8 would know the answer from the one before.
- */
-const finish = (values: string[], id: number): string =>
-  `(if (i32.eq ${get('stride')} (i32.const ${-1 - id})) (then ${lines(values.map((value) => `(v128.store (i32.const 0) ${value})`))} (unreachable)))`;
 
 /** Adding 0 turns −0 into 0. {@link ZEROS} says why the others need not. */
 const withoutMinusZero = (value: string, zeros: Zeros): string =>
@@ -166,20 +157,6 @@ function kernel(name: string, sections: number, access: Access, zeros: Zeros): s
   ]);
 }
 
-/** Converts samples from `from` to `to`, until `to` has reached `end`. Each step is in bytes. */
-function converter(name: string, fromStep: number, toStep: number, body: string): string {
-  return `(func (export "${name}") (param $from i32) (param $to i32) (param $end i32) (loop $turn
-    ${body}
-    ${increase('from', `(i32.const ${fromStep})`)}
-    ${increase('to', `(i32.const ${toStep})`)}
-    (br_if $turn (i32.lt_u ${get('to')} ${get('end')}))))`;
-}
-
-const widenPair = (pair: number): string =>
-  `(v128.store offset=${16 * pair} ${get('to')} ${widen(`(v128.load64_zero offset=${8 * pair} ${get('from')})`)})`;
-const narrowPair = (pair: number): string =>
-  `(v128.store64_lane offset=${8 * pair} 0 ${get('to')} ${narrow(`(v128.load offset=${16 * pair} ${get('from')})`)})`;
-
 /**
  * A module that exports its memory, `widen`, `narrow`, and kernels named by lanes, sections and zeros: `pair3shared`.
  * One section has nothing to gain from its zeros.
@@ -190,11 +167,5 @@ export function kernelText(): string {
       ZEROS.slice(0, index > 0 ? undefined : 1).map((zeros) => kernel(name, index + 1, access, zeros)),
     ),
   );
-  const pairs = range(CONVERTED_PER_TURN / 2);
-  const [singles, doubles] = [4 * CONVERTED_PER_TURN, 8 * CONVERTED_PER_TURN];
-  const converters = [
-    converter('widen', singles, doubles, lines(pairs.map(widenPair))),
-    converter('narrow', doubles, singles, lines(pairs.map(narrowPair))),
-  ];
-  return lines(['(module', '(memory (export "memory") 2)', ...kernels, ...converters, ')']);
+  return lines(['(module', '(memory (export "memory") 2)', ...kernels, ...CONVERTERS, ')']);
 }

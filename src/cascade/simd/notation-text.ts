@@ -19,3 +19,11 @@ export function join(a: string, laneOfA: number, b: string, laneOfB: number): st
   const bytes = [laneOfA, 2 + laneOfB].flatMap((lane) => range(FLOAT_BYTES).map((at) => lane * FLOAT_BYTES + at));
   return `(i8x16.shuffle ${bytes.join(' ')} ${a} ${b})`;
 }
+
+/**
+ * V8 puts off arithmetic until its result is used, and would so mix all steps of a turn, and run out of registers. A
+ * branch that uses the value has it computed here. None is ever taken, since no stride is negative; each has its own
+ * `id`, or V8 would know the answer from the one before.
+ */
+export const finish = (values: string[], id: number): string =>
+  `(if (i32.eq ${get('stride')} (i32.const ${-1 - id})) (then ${lines(values.map((value) => `(v128.store (i32.const 0) ${value})`))} (unreachable)))`;
