@@ -2,7 +2,22 @@
 import { spawnSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { interval, lastValueFrom, map, take } from 'rxjs';
+import { toWav } from 'tustin/node';
 import manifest from '../package.json' with { type: 'json' };
+import { noise } from './support.js';
+
+/** A WAV file of 16-bit stereo at 48 kHz. */
+export function writeNoise(path, seconds) {
+  const second = { samples: noise(2 * 48000), channels: 2, sampleRate: 48000 };
+  return lastValueFrom(
+    interval(1).pipe(
+      take(seconds),
+      map(() => second),
+      toWav(path, { encoding: 's16le' }),
+    ),
+  );
+}
 
 export const tustin = (args) => [
   process.execPath,

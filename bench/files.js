@@ -1,10 +1,8 @@
 import { linkSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { interval, lastValueFrom, map, of, take } from 'rxjs';
-import { toWav } from 'tustin/node';
-import { bestRuns, runIn, tustin } from './commands.js';
-import { canRun, checkAgreement, noise } from './support.js';
+import { bestRuns, runIn, tustin, writeNoise } from './commands.js';
+import { canRun, checkAgreement } from './support.js';
 
 const ROUNDS = 5;
 const FOLDER_FILES = 8;
@@ -12,13 +10,8 @@ const LOWPASS = '--lowpass 4000 --order 8';
 const SOX_LOWPASS = [0, 1, 2, 3].map((k) => `lowpass 4000 ${0.5 / Math.cos(((2 * k + 1) * Math.PI) / 16)}q`).join(' ');
 
 async function makeInputs(folder) {
-  const second = { samples: noise(2 * 48000), channels: 2, sampleRate: 48000 };
-  const tenMinutes = interval(1).pipe(
-    take(600),
-    map(() => second),
-  );
-  await lastValueFrom(tenMinutes.pipe(toWav(join(folder, 'long.wav'), { encoding: 's16le' })));
-  await lastValueFrom(of(second).pipe(toWav(join(folder, 'short.wav'), { encoding: 's16le' })));
+  await writeNoise(join(folder, 'long.wav'), 600);
+  await writeNoise(join(folder, 'short.wav'), 1);
   mkdirSync(join(folder, 'many'));
   for (let copy = 0; copy < FOLDER_FILES; copy++) linkSync(join(folder, 'long.wav'), join(folder, `many/${copy}.wav`));
 }
