@@ -1,5 +1,6 @@
 import { TustinError } from '../base/error.js';
 import type { Start } from '../cascade/options.js';
+import type { LevelBand } from '../levels/bands.js';
 import type { Measure } from '../levels/measures.js';
 import { RunningMeter } from '../levels/meter.js';
 import type { MeterRules } from '../levels/meter-spec.js';
@@ -104,12 +105,14 @@ export class Meters extends Streams<RunningMeter> {
     const floor = dashboard && isInDb(measure, rules) && measure !== 'crest' ? dashboard.floor : undefined;
     const heightOf = (level: number | null): number | null =>
       level === null || floor === undefined ? level : roundTo(Math.max(0, level - floor), rules.round ?? 1);
+    // A chart's axis prints its first frequency in full, so a dashboard gets the digits of the line's name.
+    const frequencyOf = ({ name, centre }: LevelBand): number => (dashboard ? parseFloat(name) : centre);
     return rows.flatMap((row, at) => {
       const channel = rows.length > 1 ? names[at] || String(at + 1) : undefined;
       const series = channel === undefined ? measure : rules.isList ? `${channel} ${measure}` : channel;
       return row.map((level, index) => ({
         band: bands[index].name,
-        ...(rules.spectrum && { frequency: bands[index].centre }),
+        ...(rules.spectrum && { frequency: frequencyOf(bands[index]) }),
         level,
         ...(channel !== undefined && { channel }),
         ...(dashboard && { series, height: heightOf(level) }),

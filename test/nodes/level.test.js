@@ -1,4 +1,5 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
+import { PRESETS } from '../../dist/nodes/level/presets.js';
 import { deploy, payloads } from '../support/nodes.js';
 import { sine } from '../support/signals.js';
 
@@ -86,4 +87,80 @@ test.each([
   const flow = await deploy(PEAK);
   await flow.send(...payloads({ x: null }, ...Array.from({ length: 4 }, () => ({ ...reading }))));
   expect(flow.warnings()).toEqual([expect.stringContaining(`as text, which are not measured: ${names}.`)]);
+});
+
+const block = (samples, sampleRate, more) => ({ payload: { samples, channels: 1, sampleRate, ...more } });
+
+test.each([['rms, crest'], [['rms', 'crest']]])('the measures %j give an object, of fields too', async (measure) => {
+  const flow = await deploy({ type: 'level', measure, sampleRate: '4', settle: '500ms', round: '1' });
+  expect(await flow.send(...payloads(9, 9, 1, 7))).toEqual([{ rms: 5, crest: 1.4 }]);
+  const readings = [9, 9, 1, 7].map((x) => ({ topic: 'other', payload: { x, y: 2 } }));
+  expect((await flow.send(...readings)).at(-1)).toEqual({ rms: { x: 5, y: 2 }, crest: { x: 1.4, y: 1 } });
+});
+
+test("loudness is one number, by the block's channel mask", async () => {
+  const flow = await deploy({ type: 'level', measure: 'loudness', db: true, reference: '2e-5', round: 1 });
+  const samples = Float64Array.from({ length: 96000 }, (_, at) => 0.1 * Math.sin((Math.PI * (at >> 1)) / 24));
+  const [stereo, withLfe] = [3, 9].map((channelMask) => ({
+    ...block(samples, 48000, { channels: 2, channelMask }),
+    topic: `${channelMask}`,
+  }));
+  expect(await flow.send(stereo, withLfe)).toEqual([-20, -23]);
+});
+
+test('a spectrum comes as lines with their frequency, at the rate of its periods', async () => {
+  const flow = await deploy({ type: 'level', spectrum: '{"resolution": 0.5, "upTo": "1.5"}', round: 3 });
+  const [lines] = await flow.send({ payload: [...sine(16, 1 / 8)], sampleRate: 8 });
+  expect(lines).toEqual([
+    { band: '0.5 Hz', frequency: 0.5, level: 0.354 },
+    { band: '1 Hz', frequency: 1, level: 0.707 },
+    { band: '1.5 Hz', frequency: 1.5, level: 0.354 },
+  ]);
+  expect(flow.outputs[0]).toMatchObject({ time: 2, sampleRate: 0.5 });
+});
+
+test('a total brings one warning that names velocity', async () => {
+  const flow = await deploy({ ...PEAK, filter: { type: 'total' } });
+  await flow.send({ topic: 'a', payload: 1 }, { topic: 'b', payload: 1 });
+  expect(flow.warnings()).toEqual([expect.stringContaining('use velocity')]);
+});
+
+test.each(Object.entries(PRESETS))('the preset "%s" works on a sensor of 2000 Hz', async (_, preset) => {
+  const flow = await deploy({ type: 'level', ...preset, dashboard: true });
+  const [first] = await flow.send(block(sine(6000, 0.01), 2000));
+  expect([first].flat().map((one) => one.height ?? one)).toSatisfy((levels) => levels.every(Number.isFinite));
+  expect(flow.warnings()).toEqual([]);
+});
+
+describe('for a dashboard', () => {
+  test('a level has few digits and a topic, which it lacks otherwise', async () => {
+    const flow = await deploy({ ...PEAK, name: 'pump', dashboard: true });
+    const messages = [1 / 3000, 1234.56].map((value) => ({ payload: [value, 0] }));
+    expect(await flow.send(...messages, { topic: 'own', payload: [2 / 3, 0] })).toEqual([0.000333, 1235, 0.667]);
+    expect(flow.outputs.map(({ topic }) => topic)).toEqual(['pump', 'pump', 'own']);
+  });
+
+  test('a flow that does not ask for it gets what it always did', async () => {
+    const flow = await deploy(PEAK);
+    expect(await flow.send({ payload: [1 / 3, 0] })).toEqual([1 / 3]);
+    expect(flow.outputs[0]).not.toHaveProperty('topic');
+  });
+
+  test.each([
+    [{}, -20, 80],
+    [{ floor: '-30' }, -20, 10],
+    [{ reference: 2e-5 }, 74, 74],
+  ])('with %j, bars in dB rise from a floor, and silence has none', async (keys, level, height) => {
+    const flow = await deploy({ type: 'level', bands: 'octave', db: true, dashboard: true, ...keys });
+    const tone = sine(8000, 1 / 8).map((value) => 0.1 * Math.SQRT2 * value);
+    const [silent, loud] = await flow.send(block(new Float64Array(8000), 8000), block(tone, 8000));
+    expect(silent.map((bar) => bar.height)).toEqual(Array(7).fill(0));
+    expect(loud[5]).toEqual({ band: '1 kHz', level, height, series: 'rms' });
+  });
+
+  test('the bars of several measures and channels are one list, with a series for each', async () => {
+    const flow = await deploy({ type: 'level', bands: '1-2, 2-3', measure: 'rms,peak', dashboard: true });
+    const [bars] = await flow.send(block(new Float64Array(20), 10, { channels: 2 }));
+    expect([...new Set(bars.map(({ series }) => series))]).toEqual(['1 rms', '2 rms', '1 peak', '2 peak']);
+  });
 });

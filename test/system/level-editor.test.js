@@ -55,3 +55,49 @@ test('the calibration stays through every preset, also those without decibels', 
   expect((await pass(url, [tone(1000)]))[0]).toBeCloseTo(93.98, 1);
   expect(faults).toEqual([]);
 });
+
+test('a preset for machines is saved whole, and a spectrum can be typed', async () => {
+  const { page, faults, shoot, tray, url, edit, close, deploy } = await openEditor(
+    [...harness('level'), levelNode({ sampleRate: 2000 })],
+    { viewport: { width: 1366, height: 1150 } },
+  );
+  await edit('level');
+  for (const [name, preset] of [
+    ['loudness', 'Loudness, in LUFS'],
+    ['bearing', "A bearing's envelope spectrum"],
+    ['velocity', 'Machine velocity, in mm/s'],
+  ]) {
+    await page.selectOption('#tustin-preset', preset);
+    expect(await page.locator('.tustin-fault').allTextContents()).toEqual([]);
+    await shoot(`level-${name}`, tray);
+  }
+  await page.fill('#node-input-resolution', '1');
+  expect(await page.locator('.tustin-fault').textContent()).toContain('at least the 1.024 s');
+  await shoot('level-fault', tray);
+  await page.fill('#node-input-resolution', '2');
+  await page.fill('#node-input-upTo', '0.2k');
+  await close();
+  expect((await deploy()).find(({ id }) => id === 'level')).toMatchObject({
+    filter: { type: 'velocity', from: 'g' },
+    spectrum: { resolution: 2, upTo: 200 },
+    dashboard: false,
+  });
+  await expect.poll(async () => (await fetch(new URL('/out', url))).ok).toBe(true);
+  const inG = (at) => 1 + (Math.SQRT2 * 4.5 * 250 * Math.PI * Math.sin((Math.PI * at) / 8)) / 9806.65;
+  const [lines] = await pass(url, [{ payload: Array.from({ length: 2000 }, (_, at) => inG(at)) }]);
+  expect(lines.find(({ frequency }) => frequency === 125).level).toBe(4.5);
+  expect(faults).toEqual([]);
+});
+
+test('a list of measures that the dialog does not offer survives it', async () => {
+  const { faults, edit, close, deploy, url } = await openEditor([
+    ...harness('level'),
+    levelNode({ measure: ['peak', 'rms'], round: 2 }),
+  ]);
+  await edit('level');
+  await close();
+  await deploy();
+  await expect.poll(async () => (await fetch(new URL('/out', url))).ok).toBe(true);
+  expect(await pass(url, [tone(1000)])).toEqual([{ peak: 1.41, rms: 1 }]);
+  expect(faults).toEqual([]);
+});

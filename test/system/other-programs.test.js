@@ -3,7 +3,8 @@ import { execFileSync } from 'node:child_process';
 import { createReadStream } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import wav from 'wav';
-import { design, exportDesign } from 'tustin';
+import { createFilter, design, exportDesign } from 'tustin';
+import { ProgrammeMeter } from '../../dist/src/levels/programme-meter.js';
 import { MAIN, sandbox } from '../support/command.js';
 import { expectClose, noise, plainFilter, sine } from '../support/signals.js';
 import { chunk, floatWav, samplesOf } from '../support/wav.js';
@@ -148,4 +149,35 @@ test('a terminal gets a progress bar, and then the summary', () => {
   expect(
     String(shell(box, `script -qec '"${process.execPath}" "${MAIN}" filter in.wav -o out.wav --lowpass 1k' /dev/null`)),
   ).toMatch(/░[^]*in\.wav → out\.wav/);
+});
+
+test.each([
+  ['mono', 48000],
+  ['stereo', 44100],
+  ['2.1', 48000],
+  ['5.1', 48000],
+  ['5.1(side)', 32000],
+])("the loudness and true peak of %s at %d Hz are those of ffmpeg's ebur128", (layout, sampleRate) => {
+  const channels = { mono: 1, stereo: 2, 2.1: 3 }[layout] ?? 6;
+  // Loud, quiet and silent seconds, and each channel at a level of its own.
+  const gainAt = (at) => [0.5, 0.02, 0.3, 0][Math.floor(at / channels / sampleRate) % 4] * (1 - (at % channels) / 8);
+  const band = design({ type: 'lowpass', order: 8, cutoff: 0.7, unit: 'nyquist' });
+  const samples = createFilter(band, { channels }).process(
+    noise(6 * sampleRate * channels).map((value, at) => value * gainAt(at)),
+  );
+  const box = sandbox({ 'in.raw': Buffer.from(samples.buffer) });
+  shell(box, `ffmpeg -f f64le -ar ${sampleRate} -channel_layout '${layout}' -i in.raw -c pcm_f32le in.wav`);
+  const summary = String(shell(box, 'ffmpeg -nostats -i in.wav -af ebur128=peak=true -f null - 2>&1')).split(
+    'Summary',
+  )[1];
+  const [lufs, peakDb] = ['I', 'Peak'].map((name) => Number(new RegExp(`${name}: +(\\S+)`).exec(summary)[1]));
+
+  expectClose(
+    JSON.parse(box.run('level in.wav --measure loudness --json').stdout).files[0].overall.levels[0],
+    [lufs],
+    0.1,
+  );
+  const meter = new ProgrammeMeter({ sampleRate, channels });
+  meter.add(samples);
+  expectClose([20 * Math.log10(meter.truePeak)], [peakDb], 0.2);
 });

@@ -132,9 +132,9 @@ describe.each([
 
   test('the types say what comes out, for import and require alike', () => {
     const program = `import { type Observable, of } from 'rxjs';
-      import { createFilter, design } from 'tustin';
+      import { createFilter, createMeter, design, type Meter, type MeterSpec } from 'tustin';
       import { fromWav, toWav } from 'tustin/node';
-      import { decimate, iir } from 'tustin/rxjs';
+      import { decimate, decode, iir, level } from 'tustin/rxjs';
       const spec = { type: 'lowpass', cutoff: 1 } as const;
       export const floats: Float32Array = createFilter(design(spec)).process(new Float32Array(1));
       export const numbers: Observable<number> = of(1, 2).pipe(iir(spec), decimate(2));
@@ -149,6 +149,22 @@ describe.each([
       of(1).pipe(iir<number>(spec));
       // @ts-expect-error Arrays do not become numbers.
       export const wrong: Observable<number> = of(floats).pipe(iir(spec));
+      const rate = { sampleRate: 8 };
+      const [one, loose]: [MeterSpec, { measure: string }] = [{ measure: 'peak' }, { measure: 'peak' }];
+      export const meters: Meter[] = [createMeter({}, rate), createMeter(one, rate), createMeter(loose, rate)];
+      export const named: ReturnType<typeof createMeter> = createMeter({ measure: 'crest' }, rate);
+      export const levels: number[][] = named.overall().levels ?? createMeter(JSON.parse(''), rate).overall().levels;
+      const both = createMeter({ measure: ['rms', 'crest'], filter: [{ type: 'abs' }] }, rate).overall();
+      export const crest: number[][] = both.crest;
+      // @ts-expect-error It was not asked for.
+      both.peak;
+      // @ts-expect-error A list has no levels.
+      both.levels;
+      // @ts-expect-error A misspelt key of a meter.
+      createMeter({ mesure: 'rms' }, rate);
+      const listed = { measure: ['rms', 'peak'] };
+      of(new ArrayBuffer(2)).pipe(decode({ encoding: 's16le', ...rate }), level(listed)).subscribe(({ peak }) => peak[0]);
+      of(1).pipe(level({ db: true })).subscribe((period) => period.levels[0]);
       // @ts-expect-error A misspelt key.
       design({ type: 'lowpass', cutof: 1 });`;
     for (const file of ['use.mts', 'use.cts']) writeFileSync(join(folder, file), program);
