@@ -30,3 +30,15 @@ const rows = Array.from({ length: 600 }, (_, index) => {
   return [seconds.toFixed(2), ...axes].join();
 });
 writeFileSync(here('motion.csv'), ['time (s),x,y,z', ...rows, ''].join('\n'));
+
+// An accelerometer on a pump, in g at 4000 Hz: gravity, an unbalance of 4.5 mm/s at the speed of the shaft, 1.5 mm/s at
+// twice that, and the knocks of a damaged bearing, which ring at 1400 Hz.
+const [SHAFT_HZ, KNOCK_HZ] = [24.4, 87.9];
+const readings = Array.from({ length: 12_000 }, (_, index) => {
+  const seconds = index / 4000;
+  const inG = (mmPerS, hz) => (Math.SQRT2 * mmPerS * 2 * Math.PI * hz * wave(hz, seconds)) / 9806.65;
+  const age = seconds % (1 / KNOCK_HZ);
+  const knock = 0.8 * Math.exp(-600 * age) * wave(1400, age);
+  return `${seconds},${(1 + inG(4.5, SHAFT_HZ) + inG(1.5, 2 * SHAFT_HZ) + knock + 0.01 * noise()).toFixed(3)}`;
+});
+writeFileSync(here('pump.csv'), ['time (s),z (g)', ...readings, ''].join('\n'));

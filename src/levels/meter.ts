@@ -21,7 +21,7 @@ export interface MeterOptions extends Omit<FilterOptions, 'gaps'> {
 
 export const METER_OPTIONS = ['sampleRate', 'channels', 'channelMask', 'start', 'backend'];
 
-/** However its input is split into calls, the levels are the same to the bit. */
+/** However its input is split into calls, the levels are the same to the bit, unless the back end is `float32`. */
 export interface Meter<Result = Period> {
   /** Or the lines of a spectrum. */
   readonly bands: readonly LevelBand[];

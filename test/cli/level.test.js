@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { sandbox } from '../support/command.js';
-import { sine } from '../support/signals.js';
+import { expectClose, sine } from '../support/signals.js';
 import { floats, floatWav } from '../support/wav.js';
 
 /** 2.5 s at 8 kHz, 20 dB below an RMS of 1. */
@@ -58,4 +58,56 @@ test('plots go into a folder, and replace nothing unasked', () => {
   const box = sandbox(FILES);
   expect([1, 2].map(() => box.run('level in --plot plots').status)).toEqual([0, 1]);
   expect(box.read('plots/tone.wav.svg', 'utf8')).toContain('Time (s)');
+});
+
+/** 3 s at 2048 Hz in mg: gravity, and 4.5 mm/s at 400 Hz. */
+const PUMP = {
+  'pump.csv': [
+    'z',
+    ...sine(6144, 400 / 2048).map((value) => 1000 + (value * Math.SQRT2 * 4.5 * 800 * Math.PI) / 9.80665),
+  ].join('\n'),
+};
+const onPump = (flags) => sandbox(PUMP).run(`level pump.csv --rate 2048 --calibrate 0.001 --velocity g ${flags}`);
+
+test('a velocity is in mm/s, and several measures have a column each', () => {
+  expect(onPump('--measure rms,crest --round 1').stdout.replace(/ +/g, ' ')).toMatch(
+    /RMS \(mm\/s\), Crest factor\n end \(s\) rms crest\n 1 4.5 1.4\n[^]*\n rms 4.5\n crest 1.4\n$/,
+  );
+  // At its upper edge it is 3 dB down.
+  expect(onPump('--band 10,400 --measure rms,crest --round 2 --settle 2 --csv').stdout).toBe(
+    'file,time,channel,band,rms,crest\npump.csv,3,z,all,3.18,1.41\n',
+  );
+  expect(JSON.parse(onPump('--measure rms,crest --round 1 --json').stdout).files[0].overall).toEqual({
+    time: 3,
+    rms: [[4.5]],
+    crest: [[1.4]],
+  });
+});
+
+test('a spectrum has its strongest lines in the table and the plot, and all in the CSV', () => {
+  expect(onPump('--spectrum 2,500 --round 1').stdout).toMatch(/strongest lines of 250.*\n +line +z\n +400 Hz +4.5\n/);
+  const rows = onPump('--spectrum 2,500 --round 1 --csv --summary').stdout.split('\n');
+  expect([rows.length, rows[0], rows[200]]).toEqual([252, 'file,time,channel,frequency,level', 'pump.csv,3,z,400,4.5']);
+  const box = sandbox(FILES);
+  box.run('level in/tone.wav --spectrum 10 --db --plot a.svg');
+  expect(box.read('a.svg', 'utf8')).toContain('>1000 Hz<');
+});
+
+test('a file that is too short for its level says so', () => {
+  expect(onPump('--spectrum 0.25').stderr).toContain('it lasts 3 s, and a level needs 4.4 s, of which 400 ms');
+  const { stderr } = sandbox({ 'a.wav': floatWav(TONE.subarray(0, 800)) }).run('level a.wav --measure loudness');
+  expect(stderr).toContain('no loudness for less than 400 ms');
+});
+
+test('loudness weighs the channels by their speakers, also those that --columns chooses', () => {
+  const samples = Float64Array.from(
+    { length: 6 * 48000 },
+    (_, at) => 0.1 * Math.sin((Math.PI * Math.floor(at / 6)) / 24),
+  );
+  const box = sandbox({ 'a.wav': floatWav(samples, { channels: 6, rate: 48000 }) });
+  const powerOf = (flags) => {
+    const { stdout } = box.run(`level a.wav --measure loudness,peak --csv --summary${flags}`);
+    return 10 ** ((Number(/all channels,all,(.*),\n$/.exec(stdout)[1]) + 23) / 10);
+  };
+  expectClose(['', ' --columns 1-4', ' --columns 5,6'].map(powerOf), [5.82, 3, 2.82], 0.01);
 });

@@ -1,25 +1,53 @@
-import { type Command, Option } from 'commander';
-import { bandsOfText } from '../../levels/band-text.js';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { list } from '../../base/text.js';
+import { BACKENDS } from '../../cascade/options.js';
+import { bandsOfText, measureOfText } from '../../levels/band-text.js';
+import { MAPPINGS } from '../../levels/mappings.js';
 import { MEASURES } from '../../levels/measures.js';
+import type { SpectrumSpec } from '../../levels/spectrum.js';
 import { addFilterFlags } from '../filter-flags.js';
 import { addInputFlags, oneOf } from '../input-flags.js';
-import { parseDuration, parseNumber } from '../values.js';
+import { parseDuration, parseFrequency, parseNumber } from '../values.js';
 import type { LevelFlags } from './measure.js';
 
 const EXAMPLES = `
 Examples:
   tustin level street.wav --weighting A --fit --db
   tustin level recordings/ --bands third --db --csv > thirds.csv
-  tustin level pump.csv --bands 10-1000 --every 10s --plot pump.svg`;
+  tustin level talk.wav --measure loudness --summary
+  tustin level pump.csv --velocity g --every 10s --plot pump.svg
+  tustin level pump.csv --velocity g --spectrum 1,500
+  tustin level bearing.wav --bandpass 2k,4k --abs --spectrum 1,500 --plot envelope.svg`;
+
+function parseSpectrum(text: string): SpectrumSpec {
+  const [resolution, upTo, extra] = text.split(',').map(parseFrequency);
+  if (extra === undefined) return { resolution, upTo };
+  throw new InvalidArgumentError('Give the Hz between the lines, and if you like the highest, as in 1,500.');
+}
+
+function parseMeasure(text: string): unknown {
+  const measure = measureOfText(text);
+  if ([measure].flat().every((one) => (MEASURES as readonly unknown[]).includes(one))) return measure;
+  throw new InvalidArgumentError(`Give ${list(MEASURES, 'or')}; or several, as in rms,crest.`);
+}
 
 export function addLevelCommand(program: Command): void {
   const command = program
     .command('level')
-    .description('measure WAV files, sensor logs or raw samples: RMS, peak or dB, over time or in bands')
+    .description(
+      'measure WAV files, sensor logs or raw samples: RMS, dB, mm/s or LUFS, over time, in bands or as a spectrum',
+    )
     .argument('<input...>', 'files, folders or globs; - is standard input')
     .option('--bands <bands>', 'octave, third, or in Hz such as 8-13,13-30', bandsOfText)
-    .addOption(oneOf('--measure <what>', 'default: rms; fast and slow give the greatest level', MEASURES))
-    .option('--every <time>', 'the length of a period (default 1s)', parseDuration)
+    .option('--spectrum <hz[,hz]>', 'lines at most this far apart, up to the second frequency', parseSpectrum)
+    .option(
+      '--measure <what>',
+      'rms (default), peak, crest, fast, slow or loudness; or several, as in rms,crest',
+      parseMeasure,
+    )
+    .option('--every <time>', 'the length of a period (default 1s, or what a spectrum needs)', parseDuration)
+    .option('--settle <time>', 'leave out this much of the start (default 0, or what --velocity needs)', parseDuration)
+    .option('--round <decimals>', 'of the levels', parseNumber)
     .option('--db', 'in decibels')
     .addOption(
       new Option('--reference <value>', 'what 0 dB is (default 1, full scale)')
@@ -27,12 +55,15 @@ export function addLevelCommand(program: Command): void {
         .implies({ db: true }),
     )
     .addOption(oneOf('--start <how>', 'default: zero for audio, steady for logs', ['zero', 'steady']))
+    .addOption(oneOf('--backend <name>', 'default: auto; float32 gives up the last digits', BACKENDS))
     .option('--summary', 'only the level of each whole file')
     .addOption(new Option('--csv', 'one row for each level').conflicts('json'))
     .option('--json', 'report as JSON')
-    .option('--plot <path>', 'draw level against time, or bars for bands: an .svg file, or a folder')
+    .option('--plot <path>', 'draw level against time, bands or a spectrum: an .svg file, or a folder')
     .option('-f, --force', 'replace plots that exist');
   const specOfFlags = addFilterFlags(command);
+  for (const option of command.options.filter((one) => Object.hasOwn(MAPPINGS, one.name())))
+    option.hideHelp(false).helpGroup('Steps (they chain with the filters):');
   addInputFlags(command)
     .addHelpText('after', EXAMPLES)
     .action(async (inputs: string[], flags: LevelFlags) => {

@@ -1,33 +1,27 @@
-import { mkdir } from 'node:fs/promises';
-import { dirname } from 'node:path';
 import type { Chart } from '../../analysis/plot/chart.js';
-import { Envelope } from '../../analysis/plot/envelope.js';
-import { drawFigure } from '../../analysis/plot/figure.js';
-import { levelBars, levelsOverTime } from '../../analysis/plot/level-charts.js';
-import { THEMES } from '../../analysis/plot/svg.js';
-import { count } from '../../base/text.js';
-import type { Start } from '../../cascade/options.js';
+import { count, duration } from '../../base/text.js';
 import type { Spec } from '../../design/spec.js';
-import { type Meter, RunningMeter } from '../../levels/meter.js';
-import { type MeterRules, type MeterSpec, readMeterSpec } from '../../levels/meter-spec.js';
+import { BLOCK_SECONDS } from '../../levels/loudness.js';
+import { type MeterOptions, RunningMeter } from '../../levels/meter.js';
+import { type AnyMeterSpec, METER_KEYS, type MeterRules, readMeterSpec } from '../../levels/meter-spec.js';
+import { type AnyPeriod, levelsIn } from '../../levels/period.js';
 import { openRecording } from '../../recordings/open.js';
 import { codeOf, describeFailure, tell } from '../failure.js';
 import { checkInputFlags, type InputFlags, optionsOfFlags, PIPE } from '../input-flags.js';
 import { findInputs, isBatch, placeOf } from '../inputs.js';
 import { checkNothingIsLost, plotPaths } from '../outputs.js';
-import { writeTextFile } from '../write-file.js';
-import { csvReport, jsonReport, type Report, type Signal, tableReport, titleOf } from './reports.js';
+import { csvReport, jsonReport } from './data-reports.js';
+import { savePlot, SignalCharts } from './plots.js';
+import { type Report, type Signal, titleOf } from './report.js';
+import { tableReport } from './table-report.js';
 
-export interface LevelFlags extends InputFlags, Omit<MeterSpec, 'filter'> {
-  start?: Start;
+export interface LevelFlags extends InputFlags, Omit<AnyMeterSpec, 'filter'>, Pick<MeterOptions, 'start' | 'backend'> {
   summary?: boolean;
   csv?: boolean;
   json?: boolean;
   plot?: string;
   force?: boolean;
 }
-
-const MOST_CHARTS = 6;
 
 let isReaderGone = false;
 
@@ -39,29 +33,48 @@ async function print(text: string): Promise<void> {
   else if (error) throw error;
 }
 
-/** Reports one signal, and gives a chart for each of its first channels. */
+const hasGap = (period: AnyPeriod, { measures }: MeterRules): boolean =>
+  measures.some((one) => levelsIn(period, one).some(([level]) => Number.isNaN(level)));
+
+/** What the level of the whole rests on, where that is less than a reader would take it for. */
+function doubtsAbout(whole: AnyPeriod, { plan }: RunningMeter, { measures }: MeterRules, withGaps: number): string[] {
+  const needed = plan.settle + plan.analysis.fewestFrames / plan.sampleRate;
+  if (whole.time > 0 && whole.time < needed) {
+    const settling = plan.settle > 0 ? `, of which ${duration(plan.settle)} are for settling` : '';
+    return [`it lasts ${duration(whole.time)}, and a level needs ${duration(needed)}${settling}.`];
+  }
+  const doubts: string[] = [];
+  if (measures.includes('loudness') && whole.time < plan.settle + BLOCK_SECONDS)
+    doubts.push(`the standard has no loudness for less than ${duration(BLOCK_SECONDS)}, so this one is not gated.`);
+  const leftOut = plan.channelMeasures.length > 0 ? '' : 'the gaps in ';
+  if (withGaps > 0)
+    doubts.push(
+      `the level of the whole leaves out ${leftOut}${count(withGaps, 'period')}${leftOut ? '' : ' with a gap'}.`,
+    );
+  return doubts;
+}
+
+/** Reports one signal, and gives its charts. */
 async function measure(
   signal: Signal,
   rules: MeterRules,
   report: Report,
   showsPeriods: boolean,
-  { start = signal.start, plot }: LevelFlags,
+  { start = signal.start, backend, plot }: LevelFlags,
 ): Promise<Chart[]> {
-  const { input, sensor, sampleRate, channelNames } = signal;
-  const meter = new RunningMeter(rules, { sampleRate, channels: channelNames.length, start }) as Meter;
+  const { input, sampleRate, channelNames, channelMask } = signal;
+  const meter = new RunningMeter(rules, { sampleRate, channels: channelNames.length, channelMask, start, backend });
   for (const { message } of meter.warnings) tell(`warning: ${input}: ${message}`);
   const section = report.section(signal, meter.bands);
-  const envelopes = channelNames
-    .slice(0, rules.measures[0] === 'loudness' ? 1 : MOST_CHARTS)
-    .map(() => new Envelope(600));
+  const charts = plot ? new SignalCharts(signal, meter.bands, rules) : undefined;
   let withGaps = 0;
   await print(section.head);
   try {
     for await (const samples of signal.samples) {
       if (isReaderGone && !plot) return [];
       const periods = meter.process(samples);
-      for (const { time, levels } of periods) envelopes.forEach((envelope, at) => envelope.add(levels[at][0], time));
-      withGaps += periods.filter(({ levels }) => levels.some(([level]) => Number.isNaN(level))).length;
+      for (const period of periods) charts?.add(period);
+      withGaps += periods.filter((period) => hasGap(period, rules)).length;
       if (showsPeriods && periods.length > 0) await print(periods.map((period) => section.period(period)).join(''));
     }
   } catch (error) {
@@ -70,31 +83,15 @@ async function measure(
   }
   const whole = meter.overall();
   await print(section.foot(whole));
-  if (withGaps > 0)
-    tell(`warning: ${titleOf(signal)}: the level of the whole leaves out ${count(withGaps, 'period')} with a gap.`);
-  return envelopes.map((envelope, at) => {
-    const title = `${sensor ?? ''} ${channelNames[at]}`.trim();
-    if (meter.bands.length > 1)
-      return levelBars({ title, measure: rules.measures[0], rules }, meter.bands, whole.levels[at]);
-    const points = envelope.points();
-    return levelsOverTime(
-      { title, measure: rules.measures[0], rules },
-      points.length > 0 ? points : [[whole.time, whole.levels[at][0]]],
-      whole.levels[at][0],
-    );
-  });
-}
-
-async function savePlot(path: string, input: string, charts: Chart[], flags: LevelFlags): Promise<void> {
-  const rows = charts.slice(0, MOST_CHARTS).map((chart) => ({ charts: [chart], height: 280 }));
-  if (path !== flags.plot) await mkdir(dirname(path), { recursive: true });
-  await writeTextFile(path, drawFigure({ captions: [input], rows, width: 900, theme: THEMES.light }), !!flags.force);
+  for (const doubt of doubtsAbout(whole, meter, rules, withGaps)) tell(`warning: ${titleOf(signal)}: ${doubt}`);
+  return charts?.finish(whole) ?? [];
 }
 
 export async function measureFiles(args: string[], filter: Spec | undefined, flags: LevelFlags): Promise<void> {
-  const { bands, measure: what, every, db, reference, plot, summary, csv, json } = flags;
+  const { bands, spectrum, every, plot, summary, csv, json } = flags;
   checkInputFlags(flags);
-  const rules = readMeterSpec({ filter, bands, measure: what, every, db, reference });
+  const given = Object.entries(flags).filter(([key]) => METER_KEYS.includes(key));
+  const rules = readMeterSpec({ ...Object.fromEntries(given), filter });
   const plotOf = plotPaths(plot, isBatch(args));
   const options = optionsOfFlags(flags);
   const { inputs, faults, leftOut } = await findInputs(args, options);
@@ -102,8 +99,8 @@ export async function measureFiles(args: string[], filter: Spec | undefined, fla
   checkNothingIsLost(files);
 
   // Thirty bands side by side are no table for people, unless they ask for periods.
-  const showsPeriods = !summary && (!!(csv ?? json ?? every) || typeof bands !== 'string');
-  const report = json ? jsonReport() : csv ? csvReport(showsPeriods) : tableReport(rules, showsPeriods);
+  const showsPeriods = !summary && (!!(csv ?? json ?? every) || (typeof bands !== 'string' && !spectrum));
+  const report = json ? jsonReport() : csv ? csvReport(rules, showsPeriods) : tableReport(rules, showsPeriods);
   await print(report.head);
   for (const { input, plot: plotPath } of files) {
     const charts: Chart[] = [];
@@ -113,7 +110,7 @@ export async function measureFiles(args: string[], filter: Spec | undefined, fla
           charts.push(...(await measure({ ...signal, input }, rules, report, showsPeriods, flags)));
         for (const warning of recording.warnings) tell(`warning: ${input}: ${warning}`);
       });
-      if (plotPath) await savePlot(plotPath, input, charts, flags);
+      if (plotPath) await savePlot(plotPath, input, charts, rules, flags);
     } catch (error) {
       faults.set(input, describeFailure(error, input));
     }

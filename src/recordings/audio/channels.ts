@@ -2,6 +2,7 @@
 import { quote, TustinError } from '../../base/error.js';
 import { reusedArray } from '../../base/reused-array.js';
 import { count } from '../../base/text.js';
+import { speakersOf } from '../../levels/speakers.js';
 import { range } from '../../math/numbers.js';
 import type { AudioFormat } from './audio.js';
 
@@ -20,19 +21,15 @@ const SPEAKERS = [
   ['sr'],
 ];
 
-/** For a file that has no mask, by its number of channels: mono, stereo, quadraphonic, 5.1 and 7.1. */
-const USUAL_MASKS: Record<number, number> = { 1: 0x4, 2: 0x3, 4: 0x33, 6: 0x60f, 8: 0x63f };
-
 /** The surround speakers of 5.1 are called the rear ones by some programs, and the side ones by others. */
 const STAND_INS: Record<number, number> = { 4: 9, 5: 10, 9: 4, 10: 5 };
 
 export const channelName = (channel: number): string => `channel ${channel + 1}`;
 
 function channelsOfSpeaker({ channels, channelMask, ambisonic }: AudioFormat, speaker: number): number[] {
-  const mask = ambisonic ? 0 : channelMask || (USUAL_MASKS[channels] ?? 0);
-  const speakers = range(32).filter((bit) => (mask >>> bit) & 1);
-  const channel = speakers.indexOf(speakers.includes(speaker) ? speaker : STAND_INS[speaker]);
-  return channel >= 0 && channel < channels ? [channel] : [];
+  const speakers = ambisonic ? [] : speakersOf(channels, channelMask);
+  const channel = speakers.indexOf(2 ** (speakers.includes(2 ** speaker) ? speaker : STAND_INS[speaker]));
+  return channel >= 0 ? [channel] : [];
 }
 
 /**

@@ -1,0 +1,28 @@
+// Levels as text. Periods are written as they come, so that a file of any length takes no memory.
+import type { LevelBand } from '../../levels/bands.js';
+import type { Measure } from '../../levels/measures.js';
+import type { AnyPeriod } from '../../levels/period.js';
+import type { Signal as RecordedSignal } from '../../recordings/recording.js';
+
+/** A signal, and the name of its file. */
+export type Signal = RecordedSignal & { input: string };
+
+/** The text for one signal. */
+export interface Section {
+  head: string;
+  period(period: AnyPeriod): string;
+  /** @param whole Absent if the file failed on the way. */
+  foot(whole: AnyPeriod | undefined): string;
+}
+
+export interface Report {
+  head: string;
+  section(signal: Signal, bands: readonly LevelBand[]): Section;
+  foot(failures: readonly { input: string; error: string }[]): string;
+}
+
+export const titleOf = ({ input, sensor }: Signal): string => (sensor === undefined ? input : `${input}, ${sensor}`);
+
+/** The names of the rows of a measure's levels. */
+export const rowNames = ({ channelNames }: Signal, measure: Measure): readonly string[] =>
+  measure === 'loudness' ? ['all channels'] : channelNames;
