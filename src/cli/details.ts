@@ -9,12 +9,21 @@ export const some = (names: readonly string[], most = MOST_LISTED): string =>
 
 const level = (db: number | null | undefined): string => (db === null ? 'silence' : `${db!.toFixed(1)} dBFS`);
 
+function describeLoudness({ gainDb, inputLoudness, loudness }: Details): string[] {
+  if (gainDb === undefined) return [];
+  const [before, after] = [inputLoudness, loudness].map((lufs) =>
+    lufs === null ? 'silence' : `${lufs!.toFixed(1)} LUFS`,
+  );
+  return [`loudness ${before} → ${after}`, `gain ${gainDb > 0 ? '+' : ''}${gainDb.toFixed(1)} dB`];
+}
+
 function describeAudio({
   sampleRate,
   outputSampleRate = sampleRate!,
   channels,
   frames,
   encoding,
+  codec,
   inputPeakDb,
   peakDb,
   columns,
@@ -22,8 +31,9 @@ function describeAudio({
   const rate = outputSampleRate === sampleRate ? `${sampleRate} Hz` : `${sampleRate} → ${outputSampleRate} Hz`;
   const length = frames === null ? [] : [`${rounded(frames / sampleRate!, 4)} s`];
   const chosen = columns ? ` (only ${some(columns)} filtered)` : '';
+  const stored = [codec?.startsWith('pcm') ? undefined : codec, encoding].filter(Boolean).join(' ');
   const peaks = peakDb === undefined ? [] : [`peak ${level(inputPeakDb)} → ${level(peakDb)}`];
-  return [rate, count(channels, 'channel') + chosen, ...length, encoding, ...peaks].join(', ');
+  return [rate, count(channels, 'channel') + chosen, ...length, stored, ...peaks].join(', ');
 }
 
 function describeLog(result: Details): string {
@@ -45,4 +55,4 @@ function describeLog(result: Details): string {
 }
 
 export const describeFile = (details: Details): string =>
-  details.kind === 'log' ? describeLog(details) : describeAudio(details);
+  details.kind === 'log' ? describeLog(details) : [describeAudio(details), ...describeLoudness(details)].join(', ');

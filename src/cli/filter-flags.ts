@@ -3,6 +3,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { isRecord } from '../base/fields.js';
 import { list } from '../base/text.js';
 import { BANDS } from '../design/bands.js';
+import { SpeakerFilter } from '../design/equalizer-apo.js';
 import { FAMILY_NAMES } from '../design/families/index.js';
 import { UNITS } from '../design/frequency-axis.js';
 import { KINDS } from '../design/kinds/index.js';
@@ -65,7 +66,12 @@ const FILTERS: Flag<unknown[]>[] = [
   ],
   ['--analog <H(s)>', 'any H(s), such as "2/((s+1)(s+2))"', at('analog', 'expression', asText)],
   ['--pid <kp,ki,kd>', 'a PID controller', readPid],
-  ['--spec <json|file>', 'a spec, a chain of them, or an Equalizer APO or AutoEq file', readSpecArgument],
+];
+
+const specFlag = (takesSpeakers: boolean): Flag<unknown[]> => [
+  '--spec <json|file>',
+  'a spec, a chain of them, or an Equalizer APO or AutoEq file',
+  (text) => readSpecArgument(text, takesSpeakers),
 ];
 
 const STEPS = Object.entries(CHAIN_STEPS).map(([type, { flag }]): Flag<unknown[]> => [
@@ -128,7 +134,8 @@ class Chain {
 
   add(filters: unknown[]): void {
     this.filters.push(...filters);
-    this.open = filters.findLast(isRecord);
+    const last = filters.findLast(isRecord);
+    this.open = last instanceof SpeakerFilter ? undefined : last;
   }
 
   takes(key: string): boolean {
@@ -187,7 +194,7 @@ function bandOf({ passband, stopband }: Draft): (typeof BANDS)[number] {
  */
 export function addFilterFlags(
   command: Command,
-  { showsSteps = false, hasOwnBand = false } = {},
+  { showsSteps = false, hasOwnBand = false, takesSpeakers = false } = {},
 ): (passes?: number) => Spec | undefined {
   const chain = new Chain();
   const register = <Value>(flags: Flag<Value>[], use: (key: string, value: Value) => void, isShown = true): void => {
@@ -197,7 +204,7 @@ export function addFilterFlags(
     }
   };
   command.optionsGroup('Filters (they chain in the order given):');
-  register(FILTERS, (_, filters) => chain.add(filters));
+  register([...FILTERS, specFlag(takesSpeakers)], (_, filters) => chain.add(filters));
   register(EDGES, (key, value) => chain.setEdge(key, value));
   command.optionsGroup(
     'Steps for logs (they chain with the filters; a window is a count as 5, a time as 24h, or hour, day, week, month or year):',

@@ -16,6 +16,7 @@ export interface InputFlags extends Omit<LogOptions, 'mark' | 'sampleRate'> {
   raw?: Encoding;
   channels?: number;
   decimal?: 'point' | 'comma';
+  include?: string[];
 }
 
 export const oneOf = (flag: string, help: string, choices: readonly string[]): Option =>
@@ -31,6 +32,12 @@ function parseDelimiter(text: string): string {
   if (/^[\t !#-/:-@[-`{-~]$/.test(delimiter)) return delimiter;
   throw new InvalidArgumentError('Give one sign, such as ";", or tab or space.');
 }
+
+/** For the commands that take folders. */
+export const includeOption = (): Option =>
+  new Option('--include <endings>', 'take these files from folders too, such as flac,mp3').argParser(
+    (text, earlier?: string[]) => parseList(text.toLowerCase().replace(/[*. ]/g, ''), earlier),
+  );
 
 export function addInputFlags(command: Command): Command {
   return command

@@ -2,6 +2,7 @@
 import { resolve } from 'node:path';
 import { expandInput, type Input, isFolder, standsForMany } from '../formats/folders.js';
 import { isRecording } from '../recordings/folders.js';
+import { endingOf, formatNamed } from '../recordings/formats.js';
 import type { Place } from '../recordings/open.js';
 import type { ReadOptions } from '../recordings/recording.js';
 import { describeFailure } from './failure.js';
@@ -20,8 +21,23 @@ export interface Inputs {
   leftOut: string[];
 }
 
-/** @param output A folder of this name is not searched. */
-export async function findInputs(args: readonly string[], options: ReadOptions, output?: string): Promise<Inputs> {
+/** What to add to the command so that it takes the audio among these files; or nothing, if there is none. */
+export function adviceToInclude(paths: readonly string[]): string | undefined {
+  const endings = new Set(paths.filter((path) => formatNamed(path)?.isOptional).map(endingOf));
+  return endings.size > 0 ? `To take the audio among them, add --include ${[...endings].join()}.` : undefined;
+}
+
+function nothingAmong(files: readonly Input[]): string {
+  const advice = adviceToInclude(files.map(({ path }) => path));
+  return advice ? `None of its files is a WAV file or a log. ${advice}` : 'There are no recordings here.';
+}
+
+/** A folder that has the name of `output` is not searched. */
+export async function findInputs(
+  args: readonly string[],
+  options: ReadOptions,
+  { include = [], output }: { include?: readonly string[]; output?: string } = {},
+): Promise<Inputs> {
   const inputs = new Map<string, Input>();
   const faults = new Map<string, string>();
   const others = new Set<string>();
@@ -33,11 +49,11 @@ export async function findInputs(args: readonly string[], options: ReadOptions, 
     const candidates =
       argument === PIPE ? [{ path: PIPE, name: PIPE }] : await expandInput(argument, output, onUnreadable);
     for (const input of candidates) {
-      if (takesAll || (await isRecording(input.path, options))) found.push(input);
+      if (takesAll || (await isRecording(input.path, options, include))) found.push(input);
       else others.add(input.path);
     }
     if (found.length === 0 && faults.size === faultsBefore)
-      faults.set(argument, `${argument}: There are no recordings here.`);
+      faults.set(argument, `${argument}: ${nothingAmong(candidates)}`);
     // A file that two arguments name is taken once.
     for (const input of found) if (!inputs.has(resolve(input.path))) inputs.set(resolve(input.path), input);
   }

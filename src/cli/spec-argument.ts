@@ -2,7 +2,7 @@ import { closeSync, openSync, readSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type JSON5 from 'json5';
 import { isRecord } from '../base/fields.js';
-import { isEqualizerApo, readEqualizerApo } from '../design/equalizer-apo.js';
+import { isEqualizerApo, readEqualizer } from '../design/equalizer-apo.js';
 import { decodeText } from '../formats/text-encoding.js';
 import { describeFailure, UsageError } from './failure.js';
 
@@ -14,20 +14,20 @@ const isInline = (argument: string): boolean => /^\s*(\{|\[\s*[{\]])/.test(argum
 export const readJsonArgument = (flag: string, argument: string): unknown =>
   isInline(argument) ? parse(argument, flag) : parse(readSpecFile(argument), argument);
 
-/** The filters of --spec. */
-export function readSpecArgument(argument: string): unknown[] {
+/** The filters of --spec. With `takesSpeakers`, some may be a `SpeakerFilter`. */
+export function readSpecArgument(argument: string, takesSpeakers: boolean): unknown[] {
   const source = isInline(argument) ? '--spec' : argument;
   const text = isInline(argument) ? argument : readSpecFile(argument);
-  const parsed = isEqualizerApo(text) ? parseEqualizer(text, source) : parse(text, source);
+  const parsed = isEqualizerApo(text) ? parseEqualizer(text, source, takesSpeakers) : parse(text, source);
   // What `tustin design --format json` wrote.
   const spec = isRecord(parsed) && 'spec' in parsed && 'sos' in parsed ? parsed.spec : parsed;
   if (Array.isArray(spec) && spec.length === 0) throw new UsageError(`${source}: The chain has no filters.`);
   return Array.isArray(spec) ? spec : [spec];
 }
 
-function parseEqualizer(text: string, source: string): unknown {
+function parseEqualizer(text: string, source: string, takesSpeakers: boolean): unknown {
   try {
-    return readEqualizerApo(text);
+    return readEqualizer(text, takesSpeakers);
   } catch (error) {
     throw new UsageError(`${source}: ${(error as Error).message}`);
   }

@@ -1,6 +1,7 @@
 // Readers for the values of flags. Ranges are the library's to check.
 import { InvalidArgumentError } from 'commander';
 import type { Duration } from '../base/duration.js';
+import type { NormalizeTarget } from '../levels/normalize.js';
 
 const NUMBER = String.raw`(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?`;
 const FREQUENCY = new RegExp(String.raw`^(-?${NUMBER})\s*(k|pi)?\s*(?:/\s*(${NUMBER}))?\s*(?:hz)?$`, 'i');
@@ -48,4 +49,14 @@ export function parsePair(text: string): number[] {
   const edges = parseEdges(text);
   if (Array.isArray(edges) && edges.length === 2) return edges;
   throw new InvalidArgumentError('Give two frequencies, such as 300,3400.');
+}
+
+export function parseNormalizeTarget(text: string): NormalizeTarget {
+  const [, digits, name = ''] = /^(.*?) *(lufs|lkfs|dbfs|dbtp|db)$/i.exec(text.trim().replace('−', '-')) ?? [];
+  if (!name) throw new InvalidArgumentError('Give a loudness such as -16LUFS, or a peak such as -1dB.');
+  const level = parseNumber(digits);
+  const unit = /^l/i.test(name) ? 'LUFS' : /tp$/i.test(name) ? 'dBTP' : 'dB';
+  if (level > 0) throw new InvalidArgumentError(`Full scale is 0, so a level is negative, as in -${level}${unit}.`);
+  if (level <= -70) throw new InvalidArgumentError('Give a level above -70, where silence begins.');
+  return { level, unit };
 }

@@ -13,23 +13,37 @@ export interface ProgrammeFormat {
 /** Small enough to stay in the cache between the passes over it. */
 const PIECE_SAMPLES = 16_384;
 
+function finitePeak(samples: Float64Array, peak: number): number {
+  for (let at = 0; at < samples.length; at++) {
+    const size = Math.abs(samples[at]);
+    if (size > peak && size < Infinity) peak = size;
+  }
+  return peak;
+}
+
 /** What normalising needs to know of a whole recording, in bounded memory: its gated loudness and its true peak. */
 export class ProgrammeMeter {
   private readonly meter: Loudness;
+  private readonly channels: number;
   private readonly peaks: TruePeak[];
+  /** The largest finite sample, where full scale is 1. */
+  samplePeak = 0;
 
-  constructor({ sampleRate, channels, channelMask }: ProgrammeFormat) {
+  /** @param options The true peak takes several times as long as the rest. */
+  constructor({ sampleRate, channels, channelMask }: ProgrammeFormat, { hasTruePeak = true } = {}) {
+    this.channels = channels;
     this.meter = new Loudness({ sampleRate, channelMask }, settingsFor({ channels }));
-    this.peaks = range(channels).map(() => new TruePeak());
+    this.peaks = range(hasTruePeak ? channels : 0).map(() => new TruePeak());
   }
 
   /** Takes whole frames, and leaves them as they are. */
   add(samples: Float64Array): void {
-    const channels = this.peaks.length;
+    const { channels } = this;
     const length = channels * Math.ceil(PIECE_SAMPLES / channels);
     for (let start = 0; start < samples.length; start += length) {
       const piece = samples.slice(start, start + length);
       this.peaks.forEach((peak, channel) => peak.add(piece, channel, channels));
+      this.samplePeak = finitePeak(piece, this.samplePeak);
       this.meter.add(piece);
     }
   }

@@ -11,10 +11,16 @@ export interface Details {
   frames: number | null;
   /** Audio: of the output. Levels are in dB below full scale, and null for silence. */
   encoding?: Encoding;
+  /** Present for what ffmpeg reads or writes. A lossy codec has no `encoding`. */
+  codec?: string;
   outputSampleRate?: number;
   inputPeakDb?: number | null;
   peakDb?: number | null;
   clipped?: number;
+  /** With --normalize: its gain, and the loudness in LUFS before and after, which is null for silence. */
+  gainDb?: number;
+  inputLoudness?: number | null;
+  loudness?: number | null;
   /** Those that are filtered. Audio has them only if some channels are not. */
   columns?: readonly string[];
   /** Logs. */

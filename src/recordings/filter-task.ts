@@ -3,6 +3,7 @@ import type { Trace } from '../analysis/plot/signal-plot.js';
 import type { PaddingOptions } from '../cascade/zero-phase.js';
 import type { Encoding } from '../formats/encodings.js';
 import type { ByteSink } from '../formats/sink.js';
+import type { NormalizeTarget } from '../levels/normalize.js';
 import type { Recipe } from '../sensors/recipe.js';
 import type { AudioWriter } from './audio/audio.js';
 
@@ -12,6 +13,8 @@ export interface FilterSettings extends PaddingOptions {
   /** For audio. */
   encoding?: Encoding;
   dither?: boolean;
+  /** The recording must be open with `readsTwice`. */
+  normalize?: NormalizeTarget;
   /** Checks the task, and writes nothing. */
   dryRun?: boolean;
 }

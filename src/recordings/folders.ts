@@ -7,7 +7,9 @@ import type { ReadOptions } from './recording.js';
 /** Notes and programs' logs have these endings too, so the content decides. */
 const POSSIBLE = ['txt', 'dat', 'log', 'asc', 'prn', 'tab', 'rdb', 'trc', 'mot', 'sto', 'json', 'jsonl', 'ndjson'];
 
-export async function isRecording(path: string, options: ReadOptions): Promise<boolean> {
+/** @param include Further endings, in lower case, whose files are all taken. */
+export async function isRecording(path: string, options: ReadOptions, include: readonly string[]): Promise<boolean> {
+  if (include.includes(endingOf(path))) return true;
   if (options.raw) return RAW_NAME.test(path);
   const named = formatNamed(path);
   if (!POSSIBLE.includes(endingOf(path))) return !!named && !named.isOptional;

@@ -1,7 +1,9 @@
 // The table of the formats that a recording may have.
 import { extname } from 'node:path';
 import { TustinError } from '../base/error.js';
+import { AAC, ALAC, FLAC, MP3, OPUS, pcm, VORBIS } from './audio/codecs.js';
 import { RAW } from './audio/raw.js';
+import { throughFfmpeg } from './audio/through-ffmpeg.js';
 import { WAV } from './audio/wav.js';
 import type { ReadOptions, RecordingFormat } from './recording.js';
 
@@ -12,8 +14,51 @@ export const LOG: RecordingFormat = {
   open: async (input, options) => (await import('./log/recording.js')).openLog(LOG, input, options),
 };
 
-/** Raw samples are not among them, since only the user can tell those. */
-export const FORMATS: readonly RecordingFormat[] = [WAV, LOG];
+/** MP3 files often start with a tag of this kind, and now and then others do. */
+const orId3 = (signature: RegExp): RegExp => new RegExp(`${signature.source}|^ID3[\\x02-\\x04]`);
+
+/** Where several have one signature, the ending decides, or else the order. Raw samples only the user can tell. */
+export const FORMATS: readonly RecordingFormat[] = [
+  WAV,
+  ...[
+    {
+      name: 'mp3',
+      endings: ['mp3'],
+      signature: orId3(/^\xff[\xe2\xe3\xf2\xf3\xfa\xfb]/),
+      codecs: [MP3],
+      holdsPictures: true,
+    },
+    { name: 'flac', endings: ['flac'], signature: orId3(/^fLaC[\0\x80]/), codecs: [FLAC], holdsPictures: true },
+    { name: 'ogg', endings: ['ogg', 'oga'], signature: /^OggS\0/, codecs: [VORBIS, OPUS, FLAC] },
+    { name: 'opus', endings: ['opus'], signature: /^OggS\0/, codecs: [OPUS], demuxer: 'ogg' },
+    {
+      name: 'm4a',
+      endings: ['m4a', 'm4b'],
+      signature: /^\0...ftyp/s,
+      codecs: [AAC, ALAC],
+      muxer: 'ipod',
+      holdsPictures: true,
+    },
+    {
+      name: 'aac',
+      endings: ['aac'],
+      signature: orId3(/^\xff[\xf0\xf1\xf8\xf9]/),
+      codecs: [AAC],
+      muxer: 'adts',
+      args: ['-write_id3v2', '1'],
+    },
+    {
+      name: 'aiff',
+      endings: ['aiff', 'aif', 'aifc'],
+      signature: /^FORM....AIF[FC]/s,
+      codecs: [pcm('be')],
+      args: ['-write_id3v2', '1'],
+    },
+    { name: 'caf', endings: ['caf'], signature: /^caff\0/, codecs: [pcm('le'), ALAC] },
+    { name: 'w64', endings: ['w64'], signature: /^riff\x2e\x91/, codecs: [pcm('le')] },
+  ].map(throughFfmpeg),
+  LOG,
+];
 
 /** So many bytes settle a signature. */
 export const HEAD_BYTES = 12;

@@ -29,6 +29,11 @@ test.each([
     `# mine\nChannel: all\n${AUTO_EQ.toLowerCase().replace('10000 hz', '10kHz').replace('1.41', '1.41 # dip')}`,
   ],
   [
+    'with spaces in a number and in a unit',
+    AUTO_EQ.replace('1250 Hz', '1\u00a0250H z').replace('10000', '10\u202f000'),
+  ],
+  ['with the shelves of Room EQ Wizard', AUTO_EQ.replace('LSC', 'LSQ').replace('HSC', 'HS Q   ')],
+  [
     'from Room EQ Wizard',
     `Filter Settings file\n\nRoom EQ V5.20\nDated: 3 Jan 2024 10:30:12\n\nNotes:left\n\nEqualiser: Generic\nJan 3 10:12:01\n` +
       `${AUTO_EQ.replace('1250', '  1,250')}Filter  4: ON  None\nFilter  5: OFF PK Fc 50 Hz Gain 3 dB Q 1\n`,
@@ -38,6 +43,14 @@ test.each([
 test.each([
   ['LP Fc 9000 Hz', 9000, 3.0103],
   ['HPQ Fc 80 Hz Q 2', 80, -6.0206],
+  ['HP Q Fc 80 Hz Q 2', 80, -6.0206],
+  ['HPQ Fc 80 Hz Q 0', 80, 3.0103],
+  ['HP1 Fc 300 Hz', 100, 10],
+  ['LP1 Fc 100 Hz', 300, 10],
+  ['Notch Q Fc 100 Hz Q 1', 161.8, 3.0103],
+  ['Notch Fc 100 Hz Q 0', 101.68, 3.0103],
+  ['All pass Fc 900 Hz Q 0.7', 2000, 0],
+  ['LS Fc 100 Hz Gain 6 dB Q 0', 100, -3],
   ['BP Fc 5000 Hz Q 3', 5000, 0],
   ['AP Fc 900 Hz Q 0.7', 2000, 0],
   ['PK Fc 1000 Hz Gain 6 dB BW Oct 2', 2000, -3],
@@ -50,11 +63,14 @@ test.each([
 
 test.each([
   ['GraphicEQ: 20 -1; 40 2', 'parametric'],
-  ['Channel: L', 'Channel'],
+  ['Channel: L', 'Channel .*tustin filter'],
+  ['Channel L', 'colon'],
+  ['> Channel: L', 'other characters'],
   ['Include: other.txt', 'Include'],
   ['Filter 4: ON IIR Order 1 Coefficients 1 0 1 0', 'IIR'],
   ['Filter 4: ON PK Fc 50 Hz Gain 3 dB', 'Q is missing'],
-  ['Filter 4: ON PK Fc 50 Hz Gain 3 dB Q 0', 'q '],
+  ['Filter 4: ON PK Fc 50 Hz Gain 3 dB Q 0', 'Q is missing'],
+  ['Filter 4: ON PK Fc 50 Hz Gain 3 dB Q -1', 'q '],
   ['Filter 4: ON PK Fc 50 Hz Gain 3 dB Q 1 wide', 'wide'],
   ['Filter 4 ON PK Fc 50 Hz Gain 3 dB Q 1', 'colon'],
   ['- Filter 4: ON PK Fc 50 Hz Gain 3 dB Q 1', 'other characters'],

@@ -39,7 +39,7 @@ test.each([
   ['text.wav -o out.wav --lowpass 1k', 1, 'text.wav: This is not a WAV file'],
   ['in.wav -o out.wav --lowpass 4k', 1, 'cutoff 4000 Hz is not below half the sample rate (4000 Hz)'],
   ['in.wav -o text.wav --lowpass 1k', 1, 'text.wav: It already exists. Add --force'],
-  ['in.wav -o out.mp3 --lowpass 1k', 2, 'would not be what its name says'],
+  ['in.wav -o out.xlsx --lowpass 1k', 2, 'would not be what its name says'],
   ['in.wav -o out.csv --lowpass 1k', 1, 'does not convert'],
   ['in.wav -o out.wav', 2, 'No filter'],
   ['in.wav --lowpass 1k', 2, '--output'],

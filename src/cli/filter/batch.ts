@@ -8,36 +8,41 @@ import { existsError } from '../../formats/publish.js';
 import { partPath, setUnfinished } from '../../formats/sink.js';
 import { WAV_ENCODINGS } from '../../formats/wav/encodings.js';
 import { keysForLogs } from '../../recordings/flags.js';
-import { readRecipe, type Recipe } from '../../sensors/recipe.js';
+import { readRecipe } from '../../sensors/recipe.js';
 import { CompiledRecipe } from '../../sensors/compiled-recipe.js';
 import { describeFailure, UsageError } from '../failure.js';
 import { NO_FILTER } from '../filter-flags.js';
 import { checkInputFlags, PIPE } from '../input-flags.js';
 import { isPlainFile, type Paths } from '../outputs.js';
-import type { Flags, Result } from './job.js';
+import type { Flags, Job, Result } from './job.js';
 import { planFiles } from './plan.js';
 import { recipeOf } from './recipe-flags.js';
 import { Reporter } from './reporter.js';
 import { type JobRunner, onThreads } from './threads.js';
 
 /** Refuses what is wrong whatever the files hold. */
-function checkUsage(spec: Spec | undefined, flags: Flags): Recipe {
-  const { raw, encoding, decimate, output, json, auto } = flags;
-  const recipe = recipeOf(spec, flags);
+function checkUsage(
+  spec: Spec | undefined,
+  { recipe, speakers }: Pick<Job, 'recipe' | 'speakers'>,
+  flags: Flags,
+): void {
+  const { raw, encoding, decimate, output, json, auto, normalize } = flags;
   const asked = spec ?? flags.recipe ?? keysForLogs(recipe).find((key) => key !== 'round');
   if (auto && asked)
     throw new UsageError(
       '--auto chooses the filter and the guards itself. To change its choice, start from the command that tustin inspect gives.',
     );
-  if (!(auto ?? asked ?? encoding ?? decimate ?? raw) && recipe.round === undefined) throw new UsageError(NO_FILTER);
+  if (!(auto ?? asked ?? encoding ?? decimate ?? normalize ?? raw) && recipe.round === undefined)
+    throw new UsageError(NO_FILTER);
   checkInputFlags({ ...flags, rate: recipe.sampleRate });
   if (encoding && !raw && !(WAV_ENCODINGS as readonly string[]).includes(encoding)) {
     throw new UsageError(`A WAV file cannot be written as ${encoding}. Use one of ${WAV_ENCODINGS.join(', ')}.`);
   }
   if (output === PIPE && json) throw new UsageError('--json and -o - cannot share standard output.');
   if (decimate) createDecimator(decimate);
-  new CompiledRecipe(readRecipe({ ...recipe, sampleRate: undefined }), recipe.sampleRate ? 'steady' : 'any');
-  return recipe;
+  // The filters of all speakers together may be more than one chain takes. Each has been checked with its line.
+  const filter = speakers ? [recipe.filter].flat().filter((_, at) => !speakers[at]) : recipe.filter;
+  new CompiledRecipe(readRecipe({ ...recipe, filter, sampleRate: undefined }), recipe.sampleRate ? 'steady' : 'any');
 }
 
 /** The result for a file that needs no work, or that must not have any. */
@@ -51,7 +56,8 @@ function settledBeforehand({ input, output, plot }: Paths, { force, skipExisting
 }
 
 export async function runBatch(args: string[], givenSpec: Spec | undefined, flags: Flags): Promise<void> {
-  const recipe = checkUsage(givenSpec, flags);
+  const { recipe, speakers } = recipeOf(givenSpec, flags);
+  checkUsage(givenSpec, { recipe, speakers }, flags);
   const { files, faults, leftOut } = await planFiles(args, { flags, recipe });
   const shares = new Float32Array(new SharedArrayBuffer(4 * files.length));
   const sizes = files.map(({ input }) => (isPlainFile(input) ? statSync(input).size : 0));
@@ -72,7 +78,7 @@ export async function runBatch(args: string[], givenSpec: Spec | undefined, flag
       const part = partPath(resolveLinks(files[at].output));
       // A worker cannot clean up when the process is interrupted, so this thread does it for all.
       setUnfinished(part, true);
-      const result = await run({ ...files[at], recipe, flags, part, progress: shares.subarray(at, at + 1) });
+      const result = await run({ ...files[at], recipe, speakers, flags, part, progress: shares.subarray(at, at + 1) });
       if (!result?.keptAs) await rm(part, { force: true }).catch(() => undefined);
       setUnfinished(part, false);
       shares[at] = result ? 1 : 0;

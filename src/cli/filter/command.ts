@@ -2,8 +2,8 @@ import { type Command, Option } from 'commander';
 import { PADDINGS } from '../../cascade/zero-phase.js';
 import { UsageError } from '../failure.js';
 import { addFilterFlags } from '../filter-flags.js';
-import { addInputFlags, oneOf, parseEncoding } from '../input-flags.js';
-import { parseCount } from '../values.js';
+import { addInputFlags, includeOption, oneOf, parseEncoding } from '../input-flags.js';
+import { parseCount, parseNormalizeTarget } from '../values.js';
 import { runBatch } from './batch.js';
 import type { Flags } from './job.js';
 import { addRecipeFlags } from './recipe-flags.js';
@@ -13,6 +13,8 @@ Examples:
   tustin filter recordings/ -o clean/ --auto
   tustin filter in.wav -o out.wav --highpass 80 --notch 50 --harmonics 3 --lowpass 4k --order 8
   tustin filter recordings/ -o clean/ --spec hum.json --zero-phase --encoding f32le
+  tustin filter episodes/ -o ready/ --highpass 80 --normalize=-16LUFS
+  tustin filter album/ -o eq/ --include flac --spec speakers.txt
   tustin filter imu.csv -o smooth.csv --lowpass 5
   tustin filter history.csv -o clean.csv --by entity_id --spikes --smooth 10min
   tustin filter power.csv -o today.csv --total --per h --factor 0.001 --since day
@@ -21,11 +23,14 @@ Examples:
 export function addFilterCommand(program: Command): void {
   const command = program
     .command('filter')
-    .description('filter WAV files, sensor logs (CSV and the like, JSON Lines) or raw samples')
+    .description(
+      'filter audio (WAV; with ffmpeg also FLAC, MP3, Ogg, M4A), sensor logs (CSV and the like, JSON Lines) or raw samples',
+    )
     .argument('<input...>', 'files, folders or globs; - is standard input');
-  const specOfFlags = addFilterFlags(command, { showsSteps: true });
+  const specOfFlags = addFilterFlags(command, { showsSteps: true, takesSpeakers: true });
   command
     .requiredOption('-o, --output <path>', 'a file, or a folder for several; - is standard output')
+    .addOption(includeOption())
     .option('--auto', 'inspect each file, and apply what that suggests; on audio, only the removal of hum')
     .option('-f, --force', 'replace outputs that exist')
     .addOption(new Option('--skip-existing', 'leave them alone, to resume a batch').conflicts('force'))
@@ -47,6 +52,11 @@ export function addFilterCommand(program: Command): void {
     .option('--json', 'report on standard output, as JSON')
     .option('--quiet', 'report only warnings and errors')
     .optionsGroup('Audio:')
+    .option(
+      '--normalize <level>',
+      'one gain after the filters, to a loudness (-16LUFS) or a peak (-1dB, -1dBTP)',
+      parseNormalizeTarget,
+    )
     .option(
       '--encoding <name>',
       "u8, s16le, s24le, s32le, f32le, f64le, alaw, mulaw (default: the input's)",

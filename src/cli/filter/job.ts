@@ -1,10 +1,9 @@
 // One file's work, as plain data that can go to a worker thread and back.
 import type { Details } from '../../recordings/details.js';
-import type { FilterSettings } from '../../recordings/filter-task.js';
+import type { FilterSettings, FilterTask } from '../../recordings/filter-task.js';
 import type { ChannelReport } from '../../recordings/inspect.js';
 import { optionsOfRecipe } from '../../recordings/recipe-options.js';
 import type { ReadOptions } from '../../recordings/recording.js';
-import type { Recipe } from '../../sensors/recipe.js';
 import { type InputFlags, optionsOfFlags } from '../input-flags.js';
 import type { Paths } from '../outputs.js';
 
@@ -30,8 +29,7 @@ export interface JobPaths extends Paths {
   makesFolders: boolean;
 }
 
-export interface Job extends JobPaths {
-  recipe: Recipe;
+export interface Job extends JobPaths, Pick<FilterTask, 'recipe' | 'speakers'> {
   flags: Flags;
   /** The output's name while it is being written. */
   part: string;

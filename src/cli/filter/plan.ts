@@ -21,10 +21,10 @@ export async function planFiles(
   if (isMany && (output === PIPE || isPlainFile(output) || looksLikeFile))
     throw new UsageError(`There may be several inputs, so -o must be a folder, not ${output}.`);
   const plotOf = plotPaths(plot, isMany);
-  if (!toFolder && /\.(mp3|flac|ogg|opus|aiff?|m4a|aac|xlsx?)$/i.test(output))
-    throw new UsageError(`Tustin writes WAV, raw samples and text, so ${output} would not be what its name says.`);
+  if (!toFolder && /\.xlsx?$/i.test(output))
+    throw new UsageError(`Tustin writes audio and text, so ${output} would not be what its name says.`);
 
-  const { inputs, ...rest } = await findInputs(args, readOptionsOf(job), output);
+  const { inputs, ...rest } = await findInputs(args, readOptionsOf(job), job.flags);
   const files = inputs.map(({ path, name }) => ({
     input: path,
     output: toFolder ? join(output, name) : output,

@@ -2,6 +2,7 @@
 import { type Command, Option } from 'commander';
 import { isRecord } from '../../base/fields.js';
 import { numeric } from '../../base/text.js';
+import { SpeakerFilter } from '../../design/equalizer-apo.js';
 import type { Spec } from '../../design/spec.js';
 import { flagOf } from '../../recordings/flags.js';
 import { readRecipe, type Recipe, RECIPE_KEYS } from '../../sensors/recipe.js';
@@ -9,7 +10,7 @@ import { KEY_STEPS } from '../../sensors/steps/index.js';
 import { UsageError } from '../failure.js';
 import { readJsonArgument } from '../spec-argument.js';
 import { parseDuration, parseList } from '../values.js';
-import type { Flags } from './job.js';
+import type { Flags, Job } from './job.js';
 
 const WITH_OPTIONAL_VALUE = Object.entries(KEY_STEPS).flatMap(([key, { flag }]) =>
   flag.value?.startsWith('[') ? flagOf(key) : [],
@@ -65,7 +66,7 @@ export function addRecipeFlags(command: Command): void {
 }
 
 /** The recipe that --recipe and the flags make together. Filters that flags give come after its own. */
-export function recipeOf(spec: Spec | undefined, flags: Flags): Recipe {
+export function recipeOf(spec: Spec | undefined, flags: Flags): Pick<Job, 'recipe' | 'speakers'> {
   const base = flags.recipe ?? {};
   if (!isRecord(base))
     throw new UsageError(
@@ -75,17 +76,21 @@ export function recipeOf(spec: Spec | undefined, flags: Flags): Recipe {
     throw new UsageError('--recipe has the keys of a filter. Put them under "filter", or use --spec.');
   const { deadband, minInterval, maxInterval } = flags;
   const send = Object.entries({ deadband, minInterval, maxInterval }).filter(([, value]) => value !== undefined);
+  const filter: unknown = spec && 'filter' in base ? [base.filter, spec].flat() : (spec ?? base.filter ?? []);
+  const chain = [filter].flat();
+  const speakers = chain.map((one) => (one instanceof SpeakerFilter ? one.speakers : undefined));
+  const hasSpeakers = speakers.some(Boolean);
   const given: Record<string, unknown> = {
     ...flags,
     sampleRate: flags.rate,
     send: send.length > 0 ? { ...(base.send as object), ...Object.fromEntries(send) } : undefined,
     fields: flags.columns || flags.fields ? [...(flags.columns ?? []), ...(flags.fields ?? [])] : undefined,
-    filter: spec && 'filter' in base ? [base.filter, spec].flat() : (spec ?? base.filter ?? []),
+    filter: hasSpeakers ? chain.map((one) => (one instanceof SpeakerFilter ? one.spec : one)) : filter,
   };
   const recipe = {
     ...base,
     ...Object.fromEntries(RECIPE_KEYS.flatMap((key) => (given[key] === undefined ? [] : [[key, given[key]]]))),
   };
   readRecipe(recipe);
-  return recipe as unknown as Recipe;
+  return { recipe: recipe as unknown as Recipe, speakers: hasSpeakers ? speakers : undefined };
 }

@@ -5,6 +5,7 @@ import { describeFile, some } from '../details.js';
 import { tell } from '../failure.js';
 import { describeChannels } from '../findings.js';
 import { PIPE } from '../input-flags.js';
+import { adviceToInclude } from '../inputs.js';
 import type { Flags, Result } from './job.js';
 
 /** Tells what becomes of each file: to people on standard error, and with --json to scripts on standard output. */
@@ -82,7 +83,7 @@ export class Reporter {
     }
     if (leftOut.length > 0 && !json && !quiet)
       tell(
-        `${count(leftOut.length, 'file')} left out, as not plainly a recording: ${some(leftOut, 3)}. To filter one, name it.`,
+        `${count(leftOut.length, 'file')} left out, as not plainly a WAV file or a log: ${some(leftOut, 3)}. ${adviceToInclude(leftOut) ?? 'To filter one, name it.'}`,
       );
     if (dryRun && !json && !quiet) tell('This was a dry run: nothing has been written.');
     return totals.failed > 0 ? 1 : 0;

@@ -16,12 +16,13 @@ async function inspect(recording: Recording): Promise<ChannelReport[]> {
 }
 
 async function filter(recording: Recording, job: Job): Promise<Result> {
-  const { input, output, flags, recipe } = job;
+  const { input, output, flags, recipe, speakers } = job;
   const { writer } = formatToWrite(recording.format, input, output);
   const inspected = flags.auto ? await inspect(recording) : undefined;
   const details = await recording.filter({
     ...flags,
     recipe,
+    speakers,
     suggested: inspected?.map((channel) => channel.recipe),
     writer,
     openOutput: () => openOutput(job, !!writer),
@@ -36,7 +37,7 @@ export async function runJob(job: Job): Promise<Result> {
   const { input, output, flags, progress } = job;
   const options = {
     ...readOptionsOf(job),
-    readsTwice: flags.auto,
+    readsTwice: flags.auto || !!flags.normalize,
     onProgress: (share: number) => (progress[0] += share),
   };
   try {

@@ -12,7 +12,7 @@ Examples:
 export function addInspectCommand(program: Command): void {
   const command = program
     .command('inspect')
-    .description('say what is wrong with a WAV file or a sensor log, and suggest the filter')
+    .description('say what is wrong with an audio file or a sensor log, and suggest the filter')
     .argument('<input>', 'a file; - is standard input')
     .option('--json', 'report as JSON')
     .option('--plot <file>', 'draw signal and spectrum, with the findings marked, as .svg')

@@ -54,8 +54,9 @@ export async function inspectFile(input: string, flags: InspectFlags, layout: re
 
   const options = { ...optionsOfFlags(flags), readsTwice: true };
   const inspected = await openRecording(placeOf(input), options, async (recording): Promise<Inspected> => {
+    const channels = await inspectRecording(recording);
     const { details, warnings, format } = recording;
-    return { details, warnings, channels: await inspectRecording(recording), ending: format.endings[0] ?? format.name };
+    return { details, warnings, channels, ending: format.endings[0] ?? format.name };
   }).catch((error: unknown) => {
     throw new Error(describeFailure(error, input));
   });

@@ -23,7 +23,7 @@ export interface Coding {
   blockBytes: number;
   isCompressed: boolean;
   framesIn(bytes: number): number;
-  decoder: Decoder & { readonly peak: number };
+  createDecoder(): Decoder & { readonly peak: number };
   warnings: string[];
 }
 
@@ -41,13 +41,14 @@ export async function readCoding(body: Buffer, littleEndian: boolean, peek: () =
   };
 
   if (tag === TAGS.imaAdpcm || tag === TAGS.msAdpcm) {
-    const decoder = tag === TAGS.imaAdpcm ? imaAdpcmDecoder(fmt) : msAdpcmDecoder(fmt);
+    const adpcmDecoder = tag === TAGS.imaAdpcm ? imaAdpcmDecoder : msAdpcmDecoder;
+    const first = adpcmDecoder(fmt);
     return {
       format: { ...shape, encoding: 's16le' },
       blockBytes: fmt.blockBytes,
       isCompressed: true,
-      framesIn: (bytes) => decoder.framesIn(bytes),
-      decoder,
+      framesIn: (bytes) => first.framesIn(bytes),
+      createDecoder: () => adpcmDecoder(fmt),
       warnings: [],
     };
   }
@@ -60,7 +61,7 @@ export async function readCoding(body: Buffer, littleEndian: boolean, peek: () =
     blockBytes,
     isCompressed: false,
     framesIn: (bytes) => Math.floor(bytes / blockBytes),
-    decoder: new PcmDecoder(sample, channels),
+    createDecoder: () => new PcmDecoder(sample, channels),
     warnings: fmt.blockBytes === blockBytes ? [] : [mismatch],
   };
 }

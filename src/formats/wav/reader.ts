@@ -10,7 +10,7 @@ import { badWav, readContainer } from './riff.js';
 export interface SignalReader {
   /** Unknown for a pipe that does not say. */
   readonly frames: number | undefined;
-  /** The largest magnitude that has been read. */
+  /** The largest magnitude of the latest pass through the samples. */
   peak(): number;
   /** Grows as the audio is read. */
   readonly warnings: string[];
@@ -51,7 +51,7 @@ export async function readWav(source: ByteSource): Promise<WavReader> {
     if (stated <= frames && stated > frames - blockFrames) frames = stated;
   }
 
-  const { decoder } = coding;
+  let decoder = coding.createDecoder();
   return {
     peak: () => decoder.peak,
     format: coding.format,
@@ -60,6 +60,8 @@ export async function readWav(source: ByteSource): Promise<WavReader> {
     warnings,
     async *samples(wanted, firstFrame = 0) {
       const { channels } = coding.format;
+      // The pass before may have ended inside a frame.
+      decoder = coding.createDecoder();
       const skipped = Math.floor(firstFrame / blockFrames);
       const pieces = source.pieces(
         dataStart + skipped * coding.blockBytes,

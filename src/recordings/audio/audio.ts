@@ -1,5 +1,7 @@
 // What an audio format has to give: a way to read its samples, and a way to write them.
+import { TustinError } from '../../base/error.js';
 import type { Encoding } from '../../formats/encodings.js';
+import type { MediaFile } from '../../formats/ffmpeg/probe.js';
 import type { EncoderOptions } from '../../formats/pcm.js';
 import type { SampleWriter } from '../../formats/sample-writer.js';
 import type { ByteSink } from '../../formats/sink.js';
@@ -12,6 +14,8 @@ export type AudioFormat = Omit<WavFormat, 'encoding'> & { encoding: Encoding };
 export interface Audio extends SignalReader {
   readonly format: AudioFormat;
   readonly metadata?: Metadata;
+  /** Present if ffmpeg decodes it. */
+  readonly file?: MediaFile;
 }
 
 /** How the output is to differ from the input. */
@@ -22,6 +26,11 @@ export interface Changes {
 
 export interface AudioOutput {
   readonly format: AudioFormat;
+  /** Present if ffmpeg encodes it. */
+  readonly codec?: string;
+  readonly isLossy?: boolean;
+  /** Whether the format could also take floats, which do not clip. */
+  readonly holdsFloats: boolean;
   /** Of what the output cannot keep. */
   readonly warnings: readonly string[];
   /** If this fails, the sink is aborted. */
@@ -30,3 +39,13 @@ export interface AudioOutput {
 
 /** Plans the output for some audio, and refuses what the format cannot hold. */
 export type AudioWriter = (audio: Audio, changes: Changes) => AudioOutput | Promise<AudioOutput>;
+
+export function wholeRate({ sampleRate }: AudioFormat, decimate: number): number {
+  if (Number.isInteger(sampleRate / decimate)) return sampleRate / decimate;
+  const problem = `An audio file needs a whole sample rate, and ${sampleRate} Hz${decimate > 1 ? ` ÷ ${decimate}` : ''} is none.`;
+  throw new TustinError('INVALID_VALUE', 'decimate', `${problem} Choose a factor that divides it.`);
+}
+
+/** The warnings for a format that is written without pictures. */
+export const lostPictures = ({ file }: Audio, title: string): string[] =>
+  file?.pictures.length ? [`The cover picture is not kept in ${title}.`] : [];

@@ -76,9 +76,12 @@ export function groupChannels(
   const groups = new Map<string, ChannelGroup>();
   for (const channel of chosen) {
     const filter = own(channel) ?? common(channel);
+    // A speaker that an equalizer has no filter for stays as it is.
+    if (task.speakers && [filter].flat().length === 0) continue;
     const key = canonicalJson(filter);
     if (!groups.has(key)) groups.set(key, { channels: [], filter });
     groups.get(key)!.channels.push(channel);
   }
-  return [...groups.values()];
+  if (groups.size > 0) return [...groups.values()];
+  throw new TustinError('INVALID_VALUE', 'columns', 'The equalizer has no filter for the channels that are chosen.');
 }

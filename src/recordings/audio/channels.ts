@@ -22,14 +22,14 @@ const SPEAKERS = [
 ];
 
 /** The surround speakers of 5.1 are called the rear ones by some programs, and the side ones by others. */
-const STAND_INS: Record<number, number> = { 4: 9, 5: 10, 9: 4, 10: 5 };
+const STAND_INS: Record<string, string> = { rl: 'sl', rr: 'sr', sl: 'rl', sr: 'rr' };
 
 export const channelName = (channel: number): string => `channel ${channel + 1}`;
 
-function channelsOfSpeaker({ channels, channelMask, ambisonic }: AudioFormat, speaker: number): number[] {
-  const speakers = ambisonic ? [] : speakersOf(channels, channelMask);
-  const channel = speakers.indexOf(2 ** (speakers.includes(2 ** speaker) ? speaker : STAND_INS[speaker]));
-  return channel >= 0 ? [channel] : [];
+function channelsOfSpeaker({ channels, channelMask, ambisonic }: AudioFormat, speaker: string): number[] {
+  const names = ambisonic ? [] : speakersOf(channels, channelMask).map((bit) => SPEAKERS[Math.log2(bit)]?.[0]);
+  const channel = names.indexOf(names.includes(speaker) ? speaker : (STAND_INS[speaker] ?? speaker));
+  return channel < 0 ? [] : [channel];
 }
 
 /**
@@ -46,8 +46,8 @@ export function channelsNamed(format: AudioFormat, name: string): number[] | und
   if (index) return between(Number(index), Number(index));
   const [, first, last = first] = /^(?:channel ?)?(\d+)(?:-(\d+))?$/.exec(text) ?? [];
   if (first) return between(Number(first) - 1, Number(last) - 1);
-  const speaker = SPEAKERS.findIndex((names) => names.includes(text));
-  return speaker < 0 ? undefined : channelsOfSpeaker(format, speaker);
+  const speaker = SPEAKERS.find((names) => names.includes(text));
+  return speaker && channelsOfSpeaker(format, speaker[0]);
 }
 
 export function noSuchChannel({ channels }: AudioFormat, name: string): TustinError {

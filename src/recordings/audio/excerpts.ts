@@ -21,10 +21,18 @@ async function readSpan(audio: Audio, chosen: readonly number[], [start, end]: S
   return runs.map((run) => run.subarray(0, frames));
 }
 
+async function countFrames(audio: Audio): Promise<number> {
+  const { channels } = audio.format;
+  let frames = 0;
+  for await (const samples of audio.samples(defaultBlockFrames(channels))) frames += samples.length / channels;
+  return frames;
+}
+
 /** @param audio Not from a pipe. */
 export async function audioExcerpts(audio: Audio, chosen: readonly number[]): Promise<Channel[]> {
   const parts: Float64Array[][] = [];
-  for (const span of excerptSpans(audio.frames!, excerptSize(chosen.length, MOST_SAMPLES)))
+  const size = excerptSize(chosen.length, MOST_SAMPLES);
+  for (const span of excerptSpans(audio.frames ?? (await countFrames(audio)), size))
     parts.push(await readSpan(audio, chosen, span));
   return chosen.map((channel, slot) => ({
     name: channelName(channel),

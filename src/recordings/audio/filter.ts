@@ -2,13 +2,15 @@
 import { count } from '../../base/text.js';
 import type { Levels } from '../../formats/pcm.js';
 import { ROOM_SAMPLES } from '../../formats/simd/converter.js';
+import type { ByteSink } from '../../formats/sink.js';
 import { range, toDb } from '../../math/numbers.js';
 import type { Details } from '../details.js';
 import type { FilterTask } from '../filter-task.js';
-import type { Audio } from './audio.js';
+import type { Audio, AudioOutput } from './audio.js';
 import { groupChannels } from './chains.js';
 import { channelName } from './channels.js';
-import { createProcessor } from './processor.js';
+import { Normalizer } from './normalize.js';
+import { createProcessor, type Processor } from './processor.js';
 
 export interface OpenAudio {
   readonly audio: Audio;
@@ -20,74 +22,118 @@ export interface OpenAudio {
 
 const levelDb = (peak: number): number | null => (peak > 0 ? toDb(peak) : null);
 
-function warningsOf({ peak, clipped, gaps }: Levels): string[] {
-  const cure = `Add --gain ${-Math.ceil(10 * toDb(peak) + 0.5) / 10} to lower the level, or use --encoding f32le.`;
+function warningsOf({ peak, clipped, gaps }: Levels, { isLossy, holdsFloats }: AudioOutput): string[] {
+  const gainDb = -Math.ceil(10 * toDb(peak) + 0.5) / 10;
+  const cure = `Add --gain ${gainDb} to lower the level${holdsFloats ? ', or use --encoding f32le' : ''}.`;
   return [
     ...(clipped > 0 ? [`${count(clipped, 'sample')} clipped. ${cure}`] : []),
+    ...(isLossy && peak > 1 ? [`The peak is past full scale, where a player will clip. ${cure}`] : []),
     ...(gaps > 0 ? [`${count(gaps, 'sample')} had no value (NaN). Add --gaps fill to bridge them.`] : []),
   ];
 }
 
+/** Hands each block to `see` on its way. */
+async function* watched(
+  blocks: AsyncIterable<Float64Array>,
+  see: (samples: Float64Array) => void,
+): AsyncGenerator<Float64Array> {
+  for await (const samples of blocks) {
+    see(samples);
+    yield samples;
+  }
+}
+
+function scale(samples: Float64Array, gain: number): void {
+  for (let at = 0; at < samples.length; at++) samples[at] *= gain;
+}
+
+/** Unlike `frames`, it may be a little off. */
+const expectedFrames = ({ frames, file, format }: Audio): number | undefined =>
+  frames ?? (file?.seconds ? file.seconds * format.sampleRate : undefined);
+
+/** Takes all of the audio through its filters, and lets `see` have the input. */
+type Pass = (see: (samples: Float64Array) => void) => AsyncIterable<Float64Array>;
+
+function createPass(
+  { audio, onProgress }: OpenAudio,
+  { zeroPhase, normalize, decimate = 1 }: FilterTask,
+  process: Processor,
+  sink: ByteSink,
+): Pass {
+  const { channels } = audio.format;
+  // With zero phase, half of the time passes after the input has been read.
+  const shareOfSample =
+    1 / ((expectedFrames(audio) ?? Infinity) * channels * (normalize ? 2 : 1) * (zeroPhase ? 2 : 1));
+  return (see) => {
+    const input = watched(audio.samples(Math.max(1, Math.floor(ROOM_SAMPLES / channels))), (samples) => {
+      onProgress?.(samples.length * shareOfSample);
+      see(samples);
+    });
+    const output = process(input, sink);
+    return zeroPhase ? watched(output, ({ length }) => onProgress?.(length * decimate * shareOfSample)) : output;
+  };
+}
+
 /** @returns What is new to the recording's details. */
-export async function filterAudio(
-  { audio, chosen, warnings, onProgress }: OpenAudio,
-  task: FilterTask,
-): Promise<Partial<Details>> {
-  const { decimate = 1, encoding, dither, zeroPhase, dryRun } = task;
+export async function filterAudio(open: OpenAudio, task: FilterTask): Promise<Partial<Details>> {
+  const { audio, chosen, warnings } = open;
+  const { decimate = 1, encoding, dither = false, normalize, dryRun } = task;
   const { sampleRate, channels } = audio.format;
   const groups = groupChannels(audio.format, chosen, task, warnings);
   const output = await task.writer!(audio, { decimate, encoding });
   const process = createProcessor(audio.format, groups, task, warnings);
+  const normalizer =
+    normalize && new Normalizer(normalize, audio.format, { ...output.format, sampleRate: sampleRate / decimate });
   warnings.push(...output.warnings);
+  const filtered = groups.flatMap((group) => group.channels).sort((a, b) => a - b);
   const details = {
-    encoding: output.format.encoding,
+    encoding: output.isLossy ? undefined : output.format.encoding,
+    codec: output.codec,
     outputSampleRate: output.format.sampleRate,
-    columns: chosen.length < channels ? chosen.map(channelName) : undefined,
+    columns: filtered.length < channels ? filtered.map(channelName) : undefined,
   };
   if (dryRun) return details;
 
-  const [shown] = chosen;
+  const shown = groups[0].channels[0];
   const picture = await task.startPicture({
     channel: channelName(shown),
     filter: groups[0].filter,
-    rates: [sampleRate, output.format.sampleRate],
-    frames: audio.frames,
+    rates: [sampleRate, sampleRate / decimate],
+    frames: expectedFrames(audio),
   });
-  // With zero phase, half of the time passes after the input has been read.
-  const shareOfSample = 1 / ((audio.frames ?? Infinity) * channels) / (zeroPhase ? 2 : 1);
-  let frames = 0;
-  async function* input(): AsyncGenerator<Float64Array> {
-    for await (const samples of audio.samples(Math.max(1, Math.floor(ROOM_SAMPLES / channels)))) {
-      frames += samples.length / channels;
-      onProgress?.(samples.length * shareOfSample);
-      picture?.before.add(samples.subarray(shown), channels);
-      yield samples;
-    }
-  }
-
-  const keepsSamples = decimate === 1 && output.format.encoding === audio.format.encoding;
-  const isCopied = range(channels).map((channel) => keepsSamples && !chosen.includes(channel));
+  const keepsSamples = decimate === 1 && !normalize && output.format.encoding === audio.format.encoding;
+  const isExact = range(channels).map((channel) => keepsSamples && !filtered.includes(channel));
   const sink = await task.openOutput();
-  const writer = await output.open(sink, { dither, isExact: isCopied });
+  const writer = await output.open(sink, { dither, isExact });
+  const pass = createPass(open, task, process, sink);
+  let frames = 0;
   try {
-    for await (const samples of process(input(), sink)) {
-      if (zeroPhase) onProgress?.(samples.length * decimate * shareOfSample);
+    if (normalizer)
+      for await (const samples of pass((input) => normalizer.before.add(input))) normalizer.after.add(samples);
+    const normalized = normalizer?.conclude(dither, warnings);
+    const seeInput = (samples: Float64Array): void => {
+      frames += samples.length / channels;
+      picture?.before.add(samples.subarray(shown), channels);
+    };
+    for await (const samples of pass(seeInput)) {
+      if (normalized) scale(samples, 10 ** (normalized.gainDb / 20));
       picture?.after.add(samples.subarray(shown), channels);
       await writer.write(samples);
     }
     await picture?.save();
     await writer.finish();
+    const { levels } = writer.encoder;
+    warnings.push(...warningsOf(levels, output));
+    return {
+      ...details,
+      ...normalized,
+      frames,
+      inputPeakDb: levelDb(audio.peak()),
+      peakDb: levelDb(levels.peak),
+      clipped: levels.clipped,
+    };
   } catch (error) {
     await writer.abort();
     throw error;
   }
-  const { levels } = writer.encoder;
-  warnings.push(...warningsOf(levels));
-  return {
-    ...details,
-    frames,
-    inputPeakDb: levelDb(audio.peak()),
-    peakDb: levelDb(levels.peak),
-    clipped: levels.clipped,
-  };
 }

@@ -15,14 +15,17 @@ export const RAW_NAME = /\.(raw|pcm|bin|[suf]\d+(le|be)?)$/i;
 function readRaw(source: ByteSource, format: AudioFormat): Audio {
   const frameBytes = ENCODINGS[format.encoding].bytes * format.channels;
   const warnings: string[] = [];
-  const decoder = new PcmDecoder(ENCODINGS[format.encoding], format.channels);
+  let decoder: PcmDecoder | undefined;
   return {
     format,
     frames: source.size === undefined ? undefined : Math.floor(source.size / frameBytes),
     warnings,
-    peak: () => decoder.peak,
-    samples: (frames, firstFrame = 0) =>
-      decodeAll(source.pieces(firstFrame * frameBytes, Infinity, frames * frameBytes), decoder, warnings),
+    peak: () => decoder?.peak ?? 0,
+    samples(frames, firstFrame = 0) {
+      // The pass before may have ended inside a frame.
+      decoder = new PcmDecoder(ENCODINGS[format.encoding], format.channels);
+      return decodeAll(source.pieces(firstFrame * frameBytes, Infinity, frames * frameBytes), decoder, warnings);
+    },
   };
 }
 
@@ -37,6 +40,7 @@ export const RAW: RecordingFormat = {
   writer({ format }, { decimate, encoding = format.encoding }) {
     return {
       format: { ...format, sampleRate: format.sampleRate / decimate, encoding },
+      holdsFloats: true,
       warnings: [],
       open: (sink, options) => Promise.resolve(new SampleWriter(sink, new PcmEncoder(ENCODINGS[encoding], options))),
     };

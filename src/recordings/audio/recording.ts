@@ -28,7 +28,6 @@ function unusedOptions({ format }: Audio, options: ReadOptions): string[] {
 
 /** Audio of any format. */
 export class AudioRecording<Reader extends Audio = Audio> implements Recording {
-  readonly details: Details;
   readonly warnings: string[];
   readonly chosen: readonly number[];
   readonly onProgress: ReadOptions['onProgress'];
@@ -38,12 +37,17 @@ export class AudioRecording<Reader extends Audio = Audio> implements Recording {
     readonly audio: Reader,
     options: ReadOptions,
   ) {
-    const { sampleRate, channels, encoding } = audio.format;
-    this.details = { kind: format.name, sampleRate, channels, frames: audio.frames ?? null, encoding };
     this.warnings = audio.warnings;
     this.warnings.push(...unusedOptions(audio, options));
     this.chosen = chooseChannels(audio.format, options.columns ?? [], this.warnings);
     this.onProgress = options.onProgress;
+  }
+
+  get details(): Details {
+    const { format, frames = null, file } = this.audio;
+    const { sampleRate, channels } = format;
+    const encoding = file?.isLossless === false ? undefined : format.encoding;
+    return { kind: this.format.name, sampleRate, channels, frames, encoding, codec: file?.codec };
   }
 
   signals(): Signal[] {

@@ -1,4 +1,3 @@
-import { TustinError } from '../../base/error.js';
 import { wavEncodingFor } from '../../formats/wav/encodings.js';
 import type { WavFormat } from '../../formats/wav/format-chunk.js';
 import { carryOver } from '../../formats/wav/metadata.js';
@@ -7,23 +6,23 @@ import { WAV_SIGNATURE } from '../../formats/wav/riff.js';
 import { WavWriter } from '../../formats/wav/writer.js';
 import type { RecordingFormat } from '../recording.js';
 import { rewindable } from '../scratch.js';
-import type { Audio, AudioOutput, Changes } from './audio.js';
+import { type Audio, type AudioOutput, type Changes, lostPictures, wholeRate } from './audio.js';
 import { AudioRecording } from './recording.js';
 
-export function planWav(audio: Audio, { decimate, encoding }: Changes): AudioOutput {
-  const sampleRate = audio.format.sampleRate / decimate;
-  if (!Number.isInteger(sampleRate)) {
-    const problem = `An audio file needs a whole sample rate, and ${audio.format.sampleRate} Hz${decimate > 1 ? ` ÷ ${decimate}` : ''} is none.`;
-    throw new TustinError('INVALID_VALUE', 'decimate', `${problem} Choose a factor that divides it.`);
-  }
+function planWav(audio: Audio, { decimate, encoding }: Changes): AudioOutput {
   const format: WavFormat = {
     ...audio.format,
-    sampleRate,
+    sampleRate: wholeRate(audio.format, decimate),
     encoding: encoding === 's64le' ? encoding : wavEncodingFor(encoding ?? audio.format.encoding),
   };
   const { metadata, warnings = [] } = audio.metadata ? carryOver(audio.metadata, format, decimate) : {};
   const frames = audio.frames === undefined ? undefined : Math.ceil(audio.frames / decimate);
-  return { format, warnings, open: (sink, options) => WavWriter.open(sink, format, { ...options, frames, metadata }) };
+  return {
+    format,
+    holdsFloats: true,
+    warnings: [...warnings, ...lostPictures(audio, 'WAV')],
+    open: (sink, options) => WavWriter.open(sink, format, { ...options, frames, metadata }),
+  };
 }
 
 export const WAV: RecordingFormat<AudioRecording<WavReader>> = {

@@ -86,6 +86,9 @@ function planZeroPhase({ timing, sensorNames }: Log, task: FilterTask, parsed: P
 export function planLog(log: Log, task: FilterTask, warnings: string[]): LogPlan {
   const { recipe, zeroPhase, decimate = 1 } = task;
   const { timing } = log;
+  if (task.normalize) throw badLog('--normalize is for audio. To scale a column of a log, use --calibrate.');
+  if (task.speakers)
+    throw badLog('The equalizer has Channel lines, which are for the speakers of audio. In a log, use --columns.');
   const parsed = readRecipe(recipe);
   const { needsTimes, needsDates } = new CompiledRecipe(parsed, 'any').checked;
   const calendar = needsDates ? placeInCalendar(timing, recipe, warnings) : undefined;

@@ -1,0 +1,44 @@
+// The codecs that ffmpeg writes for Tustin.
+import type { WavEncoding } from '../../formats/wav/encodings.js';
+import type { WavFormat } from '../../formats/wav/format-chunk.js';
+
+export interface Codec {
+  /** As ffmpeg reports it. */
+  readonly name: string;
+  /** The depths that it keeps exactly, from the lowest up. A lossy codec has none. */
+  readonly encodings?: readonly WavEncoding[];
+  /** ffmpeg would mix further channels down, or into another layout, without a word. */
+  readonly mostChannels?: number;
+  /** Present if it has only one rate, to which ffmpeg resamples. */
+  readonly sampleRate?: number;
+  /** @param kilobits The input's bit rate, if that has this codec and this sample rate. */
+  args(format: WavFormat, kilobits: number | undefined): string[];
+}
+
+const lossless = (name: string, mostChannels: number): Codec => ({
+  name,
+  encodings: ['s16le', 's24le'],
+  mostChannels,
+  args: () => ['-c:a', name],
+});
+
+const byQuality =
+  (encoder: string, quality: number): Codec['args'] =>
+  (_, kilobits) => ['-c:a', encoder, ...(kilobits ? ['-b:a', `${kilobits}k`] : ['-q:a', String(quality)])];
+
+const byBitRate =
+  (encoder: string, kilobitsForChannel: number): Codec['args'] =>
+  ({ channels }, kilobits = kilobitsForChannel * channels) => ['-c:a', encoder, '-b:a', `${kilobits}k`];
+
+export const FLAC = lossless('flac', 8);
+export const ALAC = lossless('alac', 2);
+export const MP3: Codec = { name: 'mp3', mostChannels: 2, args: byQuality('libmp3lame', 2) };
+export const VORBIS: Codec = { name: 'vorbis', args: byQuality('libvorbis', 6) };
+export const OPUS: Codec = { name: 'opus', sampleRate: 48_000, args: byBitRate('libopus', 80) };
+export const AAC: Codec = { name: 'aac', args: byBitRate('aac', 96) };
+
+export const pcm = (byteOrder: 'le' | 'be'): Codec => ({
+  name: 'pcm',
+  encodings: ['s16le', 's24le', 's32le', 'f32le', 'f64le'],
+  args: ({ encoding }) => ['-c:a', `pcm_${encoding.replace('le', byteOrder)}`],
+});

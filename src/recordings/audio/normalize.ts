@@ -1,0 +1,50 @@
+// --normalize: a first pass through the filters measures, and the second writes with the gain.
+import { MOST_TRUE_PEAK_DB, normalization, type NormalizeTarget } from '../../levels/normalize.js';
+import { ProgrammeMeter } from '../../levels/programme-meter.js';
+import { type Encoding, ENCODINGS } from '../../formats/encodings.js';
+import type { Details } from '../details.js';
+import type { AudioFormat } from './audio.js';
+
+/** The size of one step of an integer encoding, where full scale is 1. */
+const stepOf = (encoding: Encoding): number =>
+  ENCODINGS[encoding].kind === 'float' ? 0 : 1 / ENCODINGS[encoding].fullScale;
+
+const orNull = (level: number): number | null => (Number.isFinite(level) ? level : null);
+
+export class Normalizer {
+  readonly before: ProgrammeMeter;
+  readonly after: ProgrammeMeter;
+
+  /** @param output Its rate is that of the samples which go to the writer. */
+  constructor(
+    private readonly target: NormalizeTarget,
+    private readonly input: AudioFormat,
+    private readonly output: AudioFormat,
+  ) {
+    this.before = new ProgrammeMeter(input, { hasTruePeak: false });
+    this.after = new ProgrammeMeter(
+      { ...output, channelMask: input.channelMask },
+      { hasTruePeak: target.unit !== 'dB' },
+    );
+  }
+
+  /** Call it once the meters have had all of the audio. */
+  conclude(dither: boolean, warnings: string[]): Required<Pick<Details, 'gainDb' | 'inputLoudness' | 'loudness'>> {
+    const { target, before, after } = this;
+    // Dither moves a sample by up to one step, and the highest count is one step below full scale.
+    const range = {
+      silence: 2 * stepOf(this.input.encoding),
+      ceiling: 1 - (dither ? 2 : 1) * stepOf(this.output.encoding),
+    };
+    const { gainDb, obstacle } = normalization(after, target, range);
+    const loudness = after.loudness(gainDb);
+    if (obstacle === 'silence') warnings.push('It is silent, or too quiet to measure, so its level is left as it is.');
+    if (obstacle === 'true peak') {
+      const reason = `at ${target.level} LUFS its true peak would pass ${MOST_TRUE_PEAK_DB} dB`;
+      warnings.push(`The gain stops at ${loudness.toFixed(1)} LUFS, since ${reason}.`);
+    }
+    if (!obstacle && target.unit === 'LUFS' && after.isShort)
+      warnings.push('It is shorter than the 0.4 s that a loudness needs, so its level is a guess.');
+    return { gainDb, inputLoudness: orNull(before.loudness()), loudness: orNull(loudness) };
+  }
+}

@@ -1,0 +1,120 @@
+// Formats that are read and written through ffmpeg.
+import { TustinError } from '../../base/error.js';
+import { count, list } from '../../base/text.js';
+import { type Encoding, ENCODINGS } from '../../formats/encodings.js';
+import { probe } from '../../formats/ffmpeg/probe.js';
+import { FfmpegProcess } from '../../formats/ffmpeg/process.js';
+import { FfmpegReader } from '../../formats/ffmpeg/reader.js';
+import { ffmpegSink } from '../../formats/ffmpeg/sink.js';
+import type { WavEncoding } from '../../formats/wav/encodings.js';
+import type { WavFormat } from '../../formats/wav/format-chunk.js';
+import { carryOver } from '../../formats/wav/metadata.js';
+import type { Chunk } from '../../formats/wav/riff.js';
+import { WavWriter } from '../../formats/wav/writer.js';
+import type { RecordingFormat } from '../recording.js';
+import { pathOf, withPart } from '../scratch.js';
+import { type Audio, type AudioOutput, type Changes, lostPictures, wholeRate } from './audio.js';
+import type { Codec } from './codecs.js';
+import { AudioRecording } from './recording.js';
+
+export interface Container extends Pick<RecordingFormat, 'name' | 'signature' | 'endings'> {
+  /** ffmpeg's names for reading it and for writing it. Default: its `name`. */
+  readonly demuxer?: string;
+  readonly muxer?: string;
+  /** It is written with the input's codec if that is among these, and otherwise with the first. */
+  readonly codecs: readonly Codec[];
+  readonly holdsPictures?: boolean;
+  /** Further options for writing it. */
+  readonly args?: readonly string[];
+}
+
+const unsupported = (key: string, message: string): TustinError => new TustinError('UNSUPPORTED', key, message);
+
+/** The encoding in which the samples go to ffmpeg. */
+function encodingFor({ encodings }: Codec, title: string, own: Encoding, asked: Encoding | undefined): WavEncoding {
+  if (!encodings) {
+    if (asked)
+      throw unsupported(
+        'encoding',
+        `${title} is lossy and has no depth, so leave out --encoding, or write a .wav file.`,
+      );
+    return 'f32le';
+  }
+  const exact = encodings.find((one) => one === (asked ?? own));
+  if (asked && !exact)
+    throw unsupported('encoding', `${title} cannot be written as ${asked}. Use ${list(encodings, 'or')}.`);
+  return exact ?? encodings.find((one) => ENCODINGS[one].bytes >= ENCODINGS[own].bytes) ?? encodings.at(-1)!;
+}
+
+const isTagChunk = ({ id, body }: Chunk): boolean =>
+  id.toLowerCase() === 'id3 ' || (id === 'LIST' && body.toString('latin1', 0, 4) === 'INFO');
+
+async function planOutput(container: Container, title: string, audio: Audio, changes: Changes): Promise<AudioOutput> {
+  const { file, format: own } = audio;
+  const codec = container.codecs.find(({ name }) => name === file?.codec) ?? container.codecs[0];
+  const { channels } = own;
+  if (channels > (codec.mostChannels ?? Infinity))
+    throw unsupported(
+      'output',
+      `${codec.name.toUpperCase()} is written with at most ${count(codec.mostChannels!, 'channel')}, and this has ${channels}. Write a .wav file.`,
+    );
+  const format: WavFormat = {
+    channels,
+    sampleRate: wholeRate(own, changes.decimate),
+    encoding: encodingFor(codec, title, own.encoding, changes.encoding),
+    channelMask: channels > 2 ? own.channelMask : undefined,
+  };
+  // A run that cannot end well is refused before its work, and in a dry run too.
+  if (!file) await (await FfmpegProcess.start(['-version'], `write ${title}`)).stop();
+
+  const { before = [], after = [] } = audio.metadata && !file ? carryOver(audio.metadata, format, 1).metadata : {};
+  const lost = [...before, ...after].filter((chunk) => !isTagChunk(chunk)).map(({ id }) => `"${id.trim()}"`);
+  const losesDepth =
+    (file?.isLossless ?? true) &&
+    !changes.encoding &&
+    !!codec.encodings &&
+    ENCODINGS[format.encoding].bytes < ENCODINGS[own.encoding].bytes;
+  const { holdsPictures = false, muxer = container.name } = container;
+  const kilobits = codec.name === file?.codec && changes.decimate === 1 ? file.kilobitsPerSecond : undefined;
+  // Told the rate, ffmpeg refuses one that the codec lacks. Otherwise it would resample.
+  const sampleRate = codec.sampleRate ?? format.sampleRate;
+  const args = [...codec.args(format, kilobits), '-ar', String(sampleRate), ...(container.args ?? []), '-f', muxer];
+  return {
+    format: { ...format, sampleRate },
+    codec: codec.name,
+    isLossy: !codec.encodings,
+    holdsFloats: !!codec.encodings?.includes('f32le'),
+    warnings: [
+      ...(losesDepth ? [`${title} is written with at most 24 bits, so the ${own.encoding} samples are rounded.`] : []),
+      ...(lost.length > 0
+        ? [`${title} keeps only the tags of a WAV file, and not ${list([...new Set(lost)], 'or')}.`]
+        : []),
+      ...(holdsPictures ? [] : lostPictures(audio, title)),
+    ],
+    async open(sink, options) {
+      const wav = await ffmpegSink(await withPart(sink), { title, args, holdsPictures, original: file });
+      const metadata = { before: [...before, ...after].filter(isTagChunk), after: [] };
+      return WavWriter.open(wav, format, { ...options, metadata });
+    },
+  };
+}
+
+/** A row for the table of formats. */
+export function throughFfmpeg(container: Container): RecordingFormat {
+  const { name, signature, endings, demuxer = name } = container;
+  const title = name.toUpperCase();
+  const format: RecordingFormat = {
+    name,
+    signature,
+    endings,
+    isOptional: true,
+    writer: (audio, changes) => planOutput(container, title, audio, changes),
+    async open(input, options) {
+      if (input.source.size === 0) throw new TustinError('BAD_FILE', 'file', 'The file is empty.');
+      const reader = await FfmpegReader.open(await probe(await pathOf(input), demuxer, title));
+      input.resources.add(() => reader.close());
+      return new AudioRecording(format, reader, options);
+    },
+  };
+  return format;
+}

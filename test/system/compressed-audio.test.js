@@ -1,0 +1,256 @@
+// FLAC, MP3, Ogg and the like, through a real ffmpeg.
+import { execFileSync, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { chmodSync, writeFileSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { MAIN, sandbox } from '../support/command.js';
+import { expectClose, expectSameBits, noise, plainFilter, sine } from '../support/signals.js';
+import { chunk, floatWav } from '../support/wav.js';
+
+const RATE = 48_000;
+const MEAN_OF_TWO = [[0.5, 0.5, 0, 1, 0, 0]];
+const SPEC = JSON.stringify({ type: 'digital', sos: MEAN_OF_TWO });
+const NOISE = floatWav(
+  noise(2 * RATE).map((value) => value / 2),
+  { rate: RATE },
+);
+const TONE = floatWav(
+  sine(2 * RATE, 1000 / RATE).map((value) => value / 2),
+  { rate: RATE },
+);
+const FFMPEG = execFileSync('sh', ['-c', 'command -v ffmpeg'], { encoding: 'utf8' }).trim();
+
+const run = (box, program, args) =>
+  execFileSync(program, ['-v', 'error', ...args.split(' ')], { cwd: box.folder, maxBuffer: 2 ** 28 });
+const decoded = (box, name) =>
+  new Float64Array(new Uint8Array(run(box, 'ffmpeg', `-i file:${name} -f f64le -`)).buffer);
+const rms = (samples) => Math.sqrt(samples.reduce((total, value) => total + value ** 2, 0) / samples.length);
+
+function described(box, name) {
+  const { streams, format } = JSON.parse(run(box, 'ffprobe', `-of json -show_streams -show_format ${name}`));
+  const tags = Object.entries({ ...format.tags, ...streams[0].tags }).map(([key, value]) => [key.toLowerCase(), value]);
+  return { ...streams[0], tags: Object.fromEntries(tags), pictures: streams.length - 1 };
+}
+
+/** A folder in which ffmpeg has made a file from a WAV file. */
+function boxWith(wav, args, others = {}) {
+  const box = sandbox({ 'source.wav': wav, ...others });
+  run(box, 'ffmpeg', `-i source.wav ${args}`);
+  return box;
+}
+
+test.each([
+  ['a.flac', '-sample_fmt s16', 16],
+  ['a.flac', '-sample_fmt s32', 24],
+  ['a.m4a', '-c:a alac -sample_fmt s16p', 16],
+  ['a.oga', '-c:a flac -sample_fmt s32', 24],
+  ['a.aiff', '-c:a pcm_s24be', 24],
+  ['a.caf', '-c:a pcm_s16be', 16],
+  ['a.w64', '-c:a pcm_s32le', 32],
+])('%s made with %s is filtered at its own depth', (name, args, bits) => {
+  const box = boxWith(NOISE, `${args} ${name}`);
+  expect(box.run(`filter ${name} -o out/ --spec ${SPEC}`).stderr).not.toMatch(/warning|error/);
+  expectClose(decoded(box, `out/${name}`), plainFilter(MEAN_OF_TWO, decoded(box, name)), 2 ** -bits);
+  const { bits_per_raw_sample: raw, bits_per_sample: plain } = described(box, `out/${name}`);
+  expect(Number(raw ?? plain)).toBe(bits);
+});
+
+test.each([
+  ['a.mp3', 'mp3'],
+  ['a.ogg', 'vorbis'],
+  ['a.ogg', 'opus'],
+  ['a.opus', 'opus'],
+  ['a.m4a', 'aac'],
+])('%s keeps its codec %s, its length and its tags, but not its ReplayGain', (name, codec) => {
+  const encoder = { mp3: 'libmp3lame', vorbis: 'libvorbis', opus: 'libopus' }[codec] ?? codec;
+  const box = boxWith(
+    TONE,
+    `-c:a ${encoder} -metadata title=Blåbær=1 -metadata artist=X -metadata replaygain_track_gain=-3dB ${name}`,
+  );
+  expect(box.run(`filter ${name} -o out/ --gain -20`).stderr).not.toMatch(/warning|error/);
+  const [before, after] = [name, `out/${name}`].map((one) => decoded(box, one));
+  expect(after.length).toBe(before.length);
+  expect(rms(after) / rms(before)).toBeCloseTo(0.1, 2);
+  const { codec_name, tags } = described(box, `out/${name}`);
+  expect([codec_name, tags.title, tags.artist, tags.replaygain_track_gain]).toEqual([
+    codec,
+    'Blåbær=1',
+    'X',
+    undefined,
+  ]);
+});
+
+test('an MP3 keeps its bit rate', () => {
+  const box = boxWith(NOISE, '-b:a 320k a.mp3');
+  box.run('filter a.mp3 -o b.mp3 --gain -6');
+  expect(described(box, 'b.mp3').bit_rate).toBe('320000');
+});
+
+test.each([
+  ['a.wav', 'b.flac'],
+  ['a.flac', 'b.wav'],
+  ['a.ogg', 'b.mp3'],
+  ['a.m4a', 'b.ogg'],
+  ['a.mp3', 'b.aiff'],
+])('%s becomes %s, with its title', (input, output) => {
+  const box = boxWith(TONE, `-metadata title=Tone ${input}`);
+  expect(box.run(`filter ${input} -o ${output} --gain -20`).stderr).not.toMatch(/warning|error/);
+  expect(rms(decoded(box, output)) / rms(decoded(box, input))).toBeCloseTo(0.1, 2);
+  expect(described(box, output).tags.title).toBe('Tone');
+});
+
+test('a cover picture is kept, or a warning says that it is not', () => {
+  const box = boxWith(
+    TONE,
+    '-f lavfi -i color=s=16x16:d=0.01 -map 0 -map 1 -c:v png -disposition:v attached_pic a.flac',
+  );
+  for (const name of ['b.flac', 'b.mp3', 'b.m4a']) {
+    box.run(`filter a.flac -o ${name} --gain -1`);
+    expect(described(box, name).pictures).toBe(1);
+  }
+  for (const name of ['b.ogg', 'b.wav'])
+    expect(box.run(`filter a.flac -o ${name} --gain -1`).stderr).toContain('cover picture');
+});
+
+test('what FLAC cannot hold of a WAV file is named', () => {
+  const box = sandbox({
+    'a.wav': floatWav(
+      noise(800).map((value) => value / 2),
+      {},
+      [chunk('bext', Buffer.alloc(602))],
+    ),
+  });
+  const { stderr } = box.run('filter a.wav -o b.flac --gain -1');
+  expect(stderr).toMatch(/at most 24 bits[^]*not "bext"/);
+});
+
+test('six channels keep their order, and those that are not chosen keep their bits', () => {
+  const box = boxWith(
+    floatWav(
+      noise(6000).map((value) => value / 2),
+      { channels: 6, mask: 0x60f, rate: RATE },
+    ),
+    'a.flac',
+  );
+  box.run('filter a.flac -o b.flac --columns LFE --spec {"type":"analog","gain":-1}');
+  expectSameBits(
+    decoded(box, 'b.flac'),
+    decoded(box, 'a.flac').map((value, at) => (at % 6 === 3 ? 0 - value : value)),
+  );
+  expect(box.run('filter a.flac -o b.mp3 --gain -1').stderr).toContain('at most 2 channels');
+});
+
+test.each(['-y.flac', 'pipe:0.flac', 'http:x.flac', 'concat:a|b.flac', '%03d.flac'])('%s is only a name', (name) => {
+  const box = boxWith(NOISE, 'a.flac');
+  writeFileSync(box.path(name), box.read('a.flac'));
+  expect(box.run(['filter', '-o', `${name}.flac`, '--gain', '0', '--', name]).status).toBe(0);
+  expectSameBits(decoded(box, `${name}.flac`), decoded(box, 'a.flac'));
+});
+
+test('a playlist with the name of an MP3 is not followed', () => {
+  const box = boxWith(TONE, 'other.mp3', { 'a.mp3': "ffconcat version 1.0\nfile 'other.mp3'\n" });
+  expect(box.run('filter a.mp3 -o b.wav --gain 0')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('ffmpeg'),
+  });
+});
+
+test.each(['a.flac', 'a.m4a'])('%s goes through pipes in its own format', (name) => {
+  const box = boxWith(TONE, name);
+  writeFileSync(box.path('piped'), box.run('filter - -o - --gain -1', box.read(name)).bytes);
+  box.run(`filter ${name} -o out/ --gain -1`);
+  expectSameBits(decoded(box, 'piped'), decoded(box, `out/${name}`));
+});
+
+test('a folder gives them with --include, on several threads', () => {
+  const box = boxWith(TONE, 'in/a.flac in/b.MP3 in/c.ogg', { 'in/d.wav': TONE });
+  expect(box.run('filter in -o out --include flac,.mp3 --gain -1 --jobs 2').stderr).toContain('add --include ogg');
+  expect(box.list().filter((name) => name.startsWith('out'))).toEqual(['out/a.flac', 'out/b.MP3', 'out/d.wav']);
+});
+
+test('level, inspect, --auto and --normalize give what they give for the same samples in a WAV file', () => {
+  const hum = sine(30 * RATE, 50 / RATE);
+  const box = boxWith(
+    floatWav(
+      noise(30 * RATE).map((value, at) => value / 100 + hum[at] / 10),
+      { rate: RATE },
+    ),
+    '-sample_fmt s16 a.flac',
+  );
+  run(box, 'ffmpeg', '-i a.flac a.wav');
+  const both = (use) => ['flac', 'wav'].map(use);
+  const [levels, inspected] = [
+    both((ending) => JSON.parse(box.run(`level a.${ending} --json`).stdout).files[0].periods),
+    both((ending) => JSON.parse(box.run(`inspect a.${ending} --json`).stdout).inspected),
+  ];
+  expect([levels[0], inspected[0]]).toEqual([levels[1], inspected[1]]);
+  expect(inspected[0][0].recipe.filter).toMatchObject({ type: 'notch', frequency: 50 });
+  both((ending) => box.run(`filter a.${ending} -o b.${ending} --auto --normalize=-30LUFS`));
+  expectSameBits(...both((ending) => decoded(box, `b.${ending}`)));
+  const { stderr } = spawnSync('ffmpeg', ['-i', 'b.flac', '-af', 'ebur128', '-f', 'null', '-'], {
+    cwd: box.folder,
+    encoding: 'utf8',
+  });
+  expect(Number(/Summary[^]*?I: +(\S+)/.exec(stderr)[1])).toBeCloseTo(-30, 1);
+});
+
+describe('a failure gives one line, and no output', () => {
+  function expectFailure(box, args, words, env = {}) {
+    const before = box.list();
+    const { status, stderr } = spawnSync(process.execPath, [MAIN, 'filter', ...args.split(' '), '--gain', '-1'], {
+      cwd: box.folder,
+      encoding: 'utf8',
+      env: { ...process.env, ...env },
+    });
+    expect([status, stderr]).toEqual([1, expect.stringMatching(new RegExp(`^error: [^\\n]*${words}[^\\n]*\\n$`))]);
+    expect(box.list()).toEqual(before);
+  }
+
+  test.each([
+    ['cut short', (bytes) => bytes.subarray(0, bytes.length / 2), 'damaged or cut short'],
+    ['damaged in the middle', (bytes) => bytes.fill(0x55, 60_000, 60_010), 'damaged or cut short'],
+    ['only text', () => 'hello', 'FLAC'],
+    ['empty', () => '', 'empty'],
+  ])('a FLAC that is %s', (_, spoil, words) => {
+    const box = boxWith(NOISE, 'a.flac');
+    writeFileSync(box.path('a.flac'), spoil(box.read('a.flac')));
+    expectFailure(box, 'a.flac -o b.flac', words);
+  });
+
+  test.each([
+    ['reads', 'pipe:1', `"${FFMPEG}" "$@" 2>/dev/null | head -c 100000`],
+    ['writes', 'pipe:0', `head -c 100000 | "${FFMPEG}" "$@" 2>/dev/null`],
+  ])('ffmpeg dies while it %s', (_, sign, half) => {
+    const script = `#!/bin/sh\ncase "$*" in *${sign}*) ${half}; echo 'Out of memory' >&2; exit 1;; esac\nexec "${FFMPEG}" "$@"\n`;
+    const box = boxWith(NOISE, 'a.flac', { 'bin/ffmpeg': script });
+    chmodSync(box.path('bin/ffmpeg'), 0o755);
+    expectFailure(box, 'a.flac -o b.flac', 'ffmpeg failed.*Out of memory', {
+      PATH: `${box.path('bin')}:${process.env.PATH}`,
+    });
+  });
+
+  test.each([
+    ['a.wav -o b.mp3', '96000'],
+    ['a.wav -o b.flac --encoding f32le', 's16le or s24le'],
+    ['a.wav -o b.ogg --encoding s16le', 'lossy'],
+  ])('%s', (args, words) => expectFailure(sandbox({ 'a.wav': floatWav(noise(9600), { rate: 96_000 }) }), args, words));
+});
+
+test('an MP3 that is cut short gives what it has, with a warning', () => {
+  const box = boxWith(NOISE, 'a.mp3');
+  writeFileSync(box.path('a.mp3'), box.read('a.mp3').subarray(0, 8000));
+  expect(box.run('filter a.mp3 -o b.wav --gain -9')).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining('cut short'),
+  });
+});
+
+test('an interrupted run leaves nothing behind', async () => {
+  const box = sandbox();
+  const child = box.start('filter - -o b.flac --raw s16le --rate 48000 --gain 0');
+  child.stdin.write(Buffer.from(noise(2 ** 18).buffer));
+  await expect.poll(() => box.list().map((name) => box.read(name).length)[0]).toBeGreaterThan(0);
+  child.kill('SIGTERM');
+  await once(child, 'close');
+  expect(box.list()).toEqual([]);
+});
