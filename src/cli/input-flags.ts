@@ -1,6 +1,7 @@
 // The flags that say how to read an input, which the commands share.
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { TIME_UNITS } from '../base/duration.js';
+import { BACKENDS } from '../cascade/options.js';
 import { type Encoding, ENCODING_NAMES } from '../formats/encodings.js';
 import { DATE_ORDERS } from '../formats/logs/dates.js';
 import { type LogOptions, ROW_ORDERS } from '../formats/logs/options.js';
@@ -32,6 +33,9 @@ function parseDelimiter(text: string): string {
   if (/^[\t !#-/:-@[-`{-~]$/.test(delimiter)) return delimiter;
   throw new InvalidArgumentError('Give one sign, such as ";", or tab or space.');
 }
+
+export const backendOption = (): Option =>
+  oneOf('--backend <name>', 'how the filters compute; float32 is less exact (default: auto)', BACKENDS);
 
 /** For the commands that take folders. */
 export const includeOption = (): Option =>

@@ -1,5 +1,6 @@
 // What a recording needs to know to write a filtered copy of itself.
 import type { Trace } from '../analysis/plot/signal-plot.js';
+import type { FilterOptions } from '../cascade/options.js';
 import type { PaddingOptions } from '../cascade/zero-phase.js';
 import type { Encoding } from '../formats/encodings.js';
 import type { ByteSink } from '../formats/sink.js';
@@ -13,6 +14,7 @@ export interface FilterSettings extends PaddingOptions {
   /** For audio. */
   encoding?: Encoding;
   dither?: boolean;
+  backend?: FilterOptions['backend'];
   /** The recording must be open with `readsTwice`. */
   normalize?: NormalizeTarget;
   /** Checks the task, and writes nothing. */

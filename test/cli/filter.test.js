@@ -20,6 +20,15 @@ test.each([16, 24, 32])('%i-bit PCM keeps its encoding and every bit', (bits) =>
   expect(box.read('out.wav').equals(file)).toBe(true);
 });
 
+test('--backend float32 differs from the default, by less than 110 dB below the peak', () => {
+  const box = sandbox({ 'in.wav': floatWav(noise(100_000)) });
+  const [exact, fast] = ['', ' --backend float32'].map((flag) =>
+    samplesOf(box.run(`filter in.wav -o - --lowpass 1k${flag}`).bytes),
+  );
+  expectClose(fast, exact, 10 ** (-110 / 20));
+  expect(fast).not.toEqual(exact);
+});
+
 test('--encoding converts', () => {
   const box = sandbox({ 'in.wav': pcm16Wav([16384, -32768]) });
   box.run(`filter in.wav -o out.wav ${UNCHANGED} --encoding f32le`);

@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { PADDINGS } from '../../cascade/zero-phase.js';
 import { UsageError } from '../failure.js';
 import { addFilterFlags } from '../filter-flags.js';
-import { addInputFlags, includeOption, oneOf, parseEncoding } from '../input-flags.js';
+import { addInputFlags, backendOption, includeOption, oneOf, parseEncoding } from '../input-flags.js';
 import { parseCount, parseNormalizeTarget } from '../values.js';
 import { runBatch } from './batch.js';
 import type { Flags } from './job.js';
@@ -62,7 +62,8 @@ export function addFilterCommand(program: Command): void {
       "u8, s16le, s24le, s32le, f32le, f64le, alaw, mulaw (default: the input's)",
       parseEncoding,
     )
-    .option('--dither', 'add triangular dither to integer output');
+    .option('--dither', 'add triangular dither to integer output')
+    .addOption(backendOption());
   addRecipeFlags(command);
   addInputFlags(command)
     .addHelpText('after', EXAMPLES)

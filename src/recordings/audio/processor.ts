@@ -26,17 +26,22 @@ interface DesignedGroup {
   readonly design: Design;
 }
 
-function forward(groups: readonly DesignedGroup[], width: number, { recipe, decimate = 1 }: FilterTask): Processor {
+function forward(
+  groups: readonly DesignedGroup[],
+  width: number,
+  { recipe, decimate = 1, backend }: FilterTask,
+): Processor {
   const { start, gaps } = recipe;
   const startFilters = (): RunningFilter[] =>
     groups.map(
-      ({ picker, design }) => new RunningFilter(design, settingsFor({ channels: picker.channels.length, start, gaps })),
+      ({ picker, design }) =>
+        new RunningFilter(design, settingsFor({ channels: picker.channels.length, start, gaps, backend })),
     );
   // A filter that cannot run is refused before anything is written.
   startFilters();
   return async function* (input) {
     const filters = startFilters();
-    const decimator = decimate > 1 ? createDecimator(decimate, { channels: width, start }) : undefined;
+    const decimator = decimate > 1 ? createDecimator(decimate, { channels: width, start, backend }) : undefined;
     for await (const frames of input) {
       groups.forEach(({ picker }, at) => {
         const part = picker.pick(frames);
@@ -49,7 +54,7 @@ function forward(groups: readonly DesignedGroup[], width: number, { recipe, deci
 }
 
 function bothWays(groups: readonly DesignedGroup[], width: number, task: FilterTask): Processor {
-  const { decimate = 1, padding, padLength, recipe } = task;
+  const { decimate = 1, padding, padLength, recipe, backend } = task;
   const filtered = new Set(groups.flatMap(({ picker }) => picker.channels));
   const copied = range(width).filter((channel) => !filtered.has(channel));
   // The anti-alias filter runs both ways too, or it would bring the delay back.
@@ -63,7 +68,7 @@ function bothWays(groups: readonly DesignedGroup[], width: number, task: FilterT
     const runs: ZeroPhaseRun[] = [];
     try {
       for (const { picker, sos } of parts) {
-        const settings = settingsFor({ channels: picker.channels.length, gaps: recipe.gaps });
+        const settings = settingsFor({ channels: picker.channels.length, gaps: recipe.gaps, backend });
         runs.push(new ZeroPhaseRun(sos, { ...settings, padding, padLength }, sink));
       }
       let length = 0;
