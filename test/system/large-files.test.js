@@ -34,8 +34,9 @@ function withRows(name, header, millions, lineOf) {
 const withLog = (millions, hundredths) =>
   withRows('in.csv', 'time,x,note\n', millions, (row) => `${hundredths(row) / 100},${row % 7}.25,ok`);
 
-/** It has text that never repeats, and a new shape every 50 lines, so whatever the reader remembers runs full. */
-const jsonLine = (row) => `{"time":${row / 100},"x":${row % 7}.25,"k${row % 50 ? '' : row}":"${row}-1"}`;
+/** Its lines have several shapes, and a note that never repeats. */
+const jsonLine = (row) =>
+  `{"time":${row / 100},"x":${row % 13 ? `${row % 7}.25` : null}${row % 9 ? '' : `,"note":"é${row}"`}}`;
 
 const command = (box, flags) => peakMegabytes(box, [MAIN, 'filter', ...flags.split(' ')]);
 
