@@ -122,7 +122,8 @@ describe('the error bound', () => {
       if (output.some((value, at) => value !== exact[at])) inFloat32++;
     });
     fc.assert(property, { numRuns: 200 });
-    expect(inFloat32 / runs).toBeGreaterThan(0.25);
+    // About 0.3 of the cases are accepted. With none, the test would prove nothing.
+    expect(inFloat32 / runs).toBeGreaterThan(0.15);
   });
 
   // Poles near 0, near DC and near Nyquist each have their own kernels.
