@@ -136,6 +136,8 @@ function turn(access: Access, sections: number, origin: Origin): string[] {
   return [
     ...SIGNALS.map((local, n) => set(local, `(v128.load ${access.place('from', n)})`)),
     ...access.rearrange,
+    // V8 would otherwise mix the shuffles into the first section, which costs four sections a tenth on Node 20 and 22.
+    ...(access.rearrange.length > 0 ? [finish(SIGNALS.map(get), sections)] : []),
     ...range(sections).flatMap((k) => section(k, origin)),
     // 0 times a finite number stays 0, and times any other becomes NaN for good.
     ...SIGNALS.map((signal) => set('zero', multiply(get('zero'), get(signal)))),
