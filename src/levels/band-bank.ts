@@ -28,7 +28,7 @@ export class BankPlan {
   readonly deepest: number;
 
   constructor(
-    bands: readonly LevelBand[],
+    readonly bands: readonly LevelBand[],
     readonly measures: readonly ChannelMeasure[],
     readonly sampleRate: number,
     every: number,

@@ -5,7 +5,6 @@ import { duration } from '../base/text.js';
 import type { SignalShape } from '../cascade/block.js';
 import type { Warning } from '../design/blueprint.js';
 import { BankPlan } from './band-bank.js';
-import type { LevelBand } from './bands.js';
 import type { ChannelMeasure } from './measures.js';
 import type { Stage } from './meter-filter.js';
 import type { MeterRules } from './meter-spec.js';
@@ -14,7 +13,6 @@ import { SpectrumPlan } from './spectrum.js';
 export interface MeterPlan extends SignalShape {
   stages: readonly Stage[];
   warnings: readonly Warning[];
-  bands: readonly LevelBand[];
   /** In the order in which an analyser gives them. There are none if only loudness is measured. */
   channelMeasures: readonly ChannelMeasure[];
   analysis: BankPlan | SpectrumPlan;
@@ -25,7 +23,7 @@ export interface MeterPlan extends SignalShape {
   recoveryFrames: number;
 }
 
-type Analysis = Pick<MeterPlan, 'bands' | 'analysis' | 'every'>;
+type Analysis = Pick<MeterPlan, 'analysis' | 'every'>;
 
 /** Leaves room for the rounding in a duration such as 1 / sampleRate. */
 const holds = (seconds: number, frames: number, sampleRate: number): boolean =>
@@ -35,7 +33,7 @@ function planSpectrum(rules: MeterRules, { sampleRate, channels }: SignalShape):
   const analysis = new SpectrumPlan(rules.spectrum!, sampleRate, channels);
   const segment = analysis.fewestFrames / sampleRate;
   const { every = Math.ceil(segment) } = rules;
-  if (holds(every, analysis.fewestFrames, sampleRate)) return { bands: analysis.lines, analysis, every };
+  if (holds(every, analysis.fewestFrames, sampleRate)) return { analysis, every };
   const allowed = `at least the ${Number(segment.toPrecision(6))} s that this spectrum needs at this sample rate`;
   throw invalid('every', every, allowed, 'Leave it out, or ask for lines that are further apart.');
 }
@@ -51,7 +49,7 @@ function planBands(
     const problem = `${channels} channels of ${bands.length} bands are past the limit of ${LIMITS.levels} levels.`;
     throw new TustinError('LIMIT_EXCEEDED', 'channels', problem);
   }
-  return { bands, analysis: new BankPlan(bands, measures, sampleRate, every), every };
+  return { analysis: new BankPlan(bands, measures, sampleRate, every), every };
 }
 
 const latestPlans = new WeakMap<MeterRules, MeterPlan>();

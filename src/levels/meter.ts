@@ -76,7 +76,6 @@ const interleaved = new Float64Array(2 ** 16);
 const oneChannel = new Float64Array(PIECE_FRAMES);
 
 export class RunningMeter implements Meter<AnyPeriod> {
-  readonly bands: readonly LevelBand[];
   readonly warnings: readonly Warning[];
   readonly plan: MeterPlan;
   hasWholePeriod = false;
@@ -99,7 +98,7 @@ export class RunningMeter implements Meter<AnyPeriod> {
     const plan = (this.plan = planMeter(rules, { sampleRate, channels: settings.channels }));
     const settleFrames = Math.round(plan.settle * sampleRate);
 
-    [this.bands, this.warnings] = [plan.bands, plan.warnings];
+    this.warnings = plan.warnings;
     this.filter = startFilter(plan.stages, plan, settings);
     if (rules.measures.includes('loudness'))
       this.loudness = new Loudness({ sampleRate, channelMask, settleFrames }, settings);
@@ -114,6 +113,10 @@ export class RunningMeter implements Meter<AnyPeriod> {
     const enough = settleFrames + plan.analysis.fewestFrames;
     this.period = Math.max(1, Math.ceil((enough - 0.5) / (plan.every * sampleRate)));
     this.open(settleFrames);
+  }
+
+  get bands(): readonly LevelBand[] {
+    return this.plan.analysis.bands;
   }
 
   process(samples: ReadonlySamples): AnyPeriod[] {

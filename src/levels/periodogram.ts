@@ -14,13 +14,14 @@ export class Periodogram {
   constructor(readonly size: number) {
     // The real samples go in as half as many complex ones. That is up to twice as fast as fft.js's realTransform.
     this.fft = new FFT(size / 2);
-    // Scaled so that the power of a tone on a line is its mean square.
-    this.window = new Float64Array(size).map((_, at) => (Math.sqrt(8) / size) * Math.sin((Math.PI * at) / size) ** 2);
-    this.windowed = new Float64Array(size);
-    this.halves = new Float64Array(size);
-    this.twiddles = new Float64Array(size + 2).map((_, at) =>
-      (at % 2 ? Math.sin : Math.cos)((2 * Math.PI * (at >> 1)) / size),
-    );
+    [this.window, this.windowed, this.halves] = [0, 1, 2].map(() => new Float64Array(size));
+    this.twiddles = new Float64Array(size + 2);
+    for (let at = 0; at <= size / 2; at++) {
+      const cos = (this.twiddles[2 * at] = Math.cos((2 * Math.PI * at) / size));
+      this.twiddles[2 * at + 1] = Math.sin((2 * Math.PI * at) / size);
+      // Scaled so that the power of a tone on a line is its mean square.
+      this.window[at] = this.window[(size - at) % size] = (Math.SQRT2 / size) * (1 - cos);
+    }
   }
 
   /** Adds a segment's power to that of each line. Line n has n cycles in a segment. */

@@ -48,7 +48,9 @@ export class SpectrumPlan {
   /** The length of a segment, at the full rate. */
   readonly fewestFrames: number;
   readonly halvings: number;
-  readonly lines: LevelBand[];
+  private readonly spacing: number;
+  private readonly count: number;
+  private lines?: LevelBand[];
   private readonly periodogram: Periodogram;
 
   constructor({ resolution, upTo }: SpectrumSpec, sampleRate: number, channels: number) {
@@ -84,19 +86,25 @@ export class SpectrumPlan {
       );
     }
 
-    const decimals = Math.min(100, Math.max(0, 1 - Math.floor(Math.log10(spacing))));
-    this.lines = range(count).map((at) => {
-      const centre = (at + 1) * spacing;
-      const name = `${Number(centre.toFixed(decimals))} Hz`;
-      return { name, low: centre - spacing / 2, centre, high: centre + spacing / 2 };
-    });
+    [this.spacing, this.count] = [spacing, count];
     this.periodogram = new Periodogram(size);
+  }
+
+  /** They are listed when first asked for, since naming them takes as long as measuring many segments. */
+  get bands(): readonly LevelBand[] {
+    const { spacing } = this;
+    const scale = 10 ** Math.max(0, 1 - Math.floor(Math.log10(spacing)));
+    return (this.lines ??= range(this.count).map((at) => {
+      const centre = (at + 1) * spacing;
+      const name = `${Math.round(centre * scale) / scale} Hz`;
+      return { name, low: centre - spacing / 2, centre, high: centre + spacing / 2 };
+    }));
   }
 
   create(settings: Settings): ChannelAnalyser {
     // An offset is no part of a spectrum, so it must not enter as a step.
     const halvers = range(this.halvings).map(() => new Halver({ ...settings, start: 'steady' }));
-    return new Spectrum(this.periodogram, halvers, this.lines.length);
+    return new Spectrum(this.periodogram, halvers, this.count);
   }
 }
 
