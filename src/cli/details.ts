@@ -36,15 +36,17 @@ function describeAudio({
   return [rate, count(channels, 'channel') + chosen, ...length, stored, ...peaks].join(', ');
 }
 
-function describeLog(result: Details): string {
-  const { sampleRate, timeColumn, rateLine, frames, sensors, firstLine, newestFirst, columns, leftAlone } = result;
-  const { gaps, rejected, late, firstRejection } = result;
+function describeRows({ sampleRate, timeColumn, rateLine, frames, sensors, newestFirst, columns }: Details): string {
   const rows = `${count(frames!, 'row')}${sensors! > 1 ? ` of ${sensors} sensors` : ''}${newestFirst ? ', newest first,' : ''}`;
   const timing = sampleRate === null ? 'unevenly spaced, so timed by' : `at ${rounded(sampleRate, 7)} Hz, from`;
   const source = timeColumn ? `"${timeColumn}"` : rateLine ? `line ${rateLine}` : '--rate';
+  return `${rows} ${timing} ${source}; columns ${some(columns!)}`;
+}
+
+function describeLog(result: Details): string {
+  const { times = [result], firstLine, leftAlone, gaps, rejected, late, firstRejection } = result;
   const parts = [
-    `${rows} ${timing} ${source}`,
-    `columns ${some(columns!)}`,
+    ...times.map((own) => describeRows({ ...result, ...own })),
     leftAlone!.length > 0 && `not ${some(leftAlone!)}`,
     firstLine! > 2 && `data from line ${firstLine}`,
     gaps && count(gaps, 'gap'),

@@ -25,6 +25,8 @@ export interface Details {
   columns?: readonly string[];
   /** Logs. */
   timeColumn?: string;
+  /** Present if channels have time columns of their own. `sampleRate` is then null, unless all have the same. */
+  times?: readonly Pick<Details, 'columns' | 'timeColumn' | 'sampleRate' | 'frames'>[];
   /** The line that states the sample rate, if that is used. */
   rateLine?: number;
   firstLine?: number;

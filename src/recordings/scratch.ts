@@ -13,8 +13,8 @@ const PIECE_BYTES = 2 ** 16;
 export const scratchPath = (sink?: ByteSink): string =>
   partPath(join(sink?.part ? dirname(sink.part) : tmpdir(), 'tustin'));
 
-/** One in the system's folder. It is removed if the process exits. */
-class ScratchFile {
+/** One in the system's folder, or beside an output. It is removed if the process exits. */
+export class ScratchFile {
   private constructor(
     readonly path: string,
     private readonly handle: FileHandle,
@@ -22,17 +22,20 @@ class ScratchFile {
     setUnfinished(path, true);
   }
 
-  static async create(): Promise<ScratchFile> {
-    const path = scratchPath();
+  static async create(beside?: ByteSink): Promise<ScratchFile> {
+    const path = scratchPath(beside);
     const handle = await open(path, 'wx+', 0o600).catch((error: Error) =>
       Promise.reject(new ScratchError(path, error)),
     );
     return new ScratchFile(path, handle);
   }
 
+  async append(bytes: Uint8Array): Promise<void> {
+    await this.handle.appendFile(bytes).catch((error: Error) => Promise.reject(new ScratchError(this.path, error)));
+  }
+
   async copyFrom(source: ByteSource): Promise<void> {
-    for await (const piece of source.pieces(0, Infinity, PIECE_BYTES))
-      await this.handle.appendFile(piece).catch((error: Error) => Promise.reject(new ScratchError(this.path, error)));
+    for await (const piece of source.pieces(0, Infinity, PIECE_BYTES)) await this.append(piece);
   }
 
   async asSource(): Promise<ByteSource> {

@@ -1,6 +1,6 @@
 // Each rule about a log's layout, beside the layouts that it must leave alone.
 import { describe, expect, test } from 'vitest';
-import { open } from '../support/logs.js';
+import { open, openParts } from '../support/logs.js';
 
 const wave = (n) => (Math.sin(n) + 20).toFixed(2);
 const table = (head, make, length = 40) =>
@@ -19,6 +19,8 @@ const refusalOf = (text, options) =>
 describe('a header with one name fewer than the rows have cells', () => {
   test.each([
     ['quoted row numbers', '"date","a","b"', (n, x) => `"${n + 140}","${stamp(n)}",${x},-${x}`],
+    ['a delimiter at the end of each line', '"date","a","b",', (n, x) => `"${n + 1}","${stamp(n)}",${x},-${x},`],
+    ['an empty last column', '"date","a","b","c"', (n, x) => `"${n + 1}","${stamp(n)}",${x},-${x},`],
     ['spaces', '"time" "a" "b"', (n, x) => `"${n + 1}" ${n / 8} ${x} -${x}`],
     ['no quotes', 'time a b', (n, x) => `${n + 1} ${n / 8} ${x} -${x}`],
     ['rows left out', 'time\ta\tb', (n, x) => `${n * n + 1}\t${stamp(n)}\t${x}\t-${x}`],
@@ -223,4 +225,47 @@ test.each([
   ],
 ])('one refusal names the flags for %s, and no others', async (_, text, flags) => {
   expect((await refusalOf(text)).match(/--[a-z-]+( (?!and|with)[\w",-]+)?/g)).toEqual(flags);
+});
+
+describe('time columns between the channels', () => {
+  const slow = (n, cells, ended = ',') => (n < 10 ? cells : ended);
+  const ratesOf = async (head, make) =>
+    (await openParts(table(head, make))).parts.map(({ columnNames, timing, frames }) => [
+      columnNames.join(),
+      timing.sampleRate,
+      frames,
+    ]);
+
+  test.each([
+    ['X[s],a,X[s],b', (n, x) => `${n / 8},${x},${slow(n, `${n / 2},${x}`)}`],
+    ['X[s],a,X[s],b', (n, x) => `${n / 8},${x},${slow(n, `${n / 2},${x}`, '0,0')}`],
+    ['Time (s),a,Time (ms),b', (n, x) => `${n / 8},${x}${slow(n, `,${500 * n},${x}`, '')}`],
+    ['a time,a,b time,b', (n, x) => `${n / 8},${x},${slow(n, `${n / 2},${x}`)}`],
+    ['X[s],a,X[s],b', (n, x) => `${n / 8},${x},${slow(n, `${n === 3 ? 'NaN' : n / 2},${x}`)}`],
+    ['t1,a,t2,b', (n, x) => `${n / 8},${x},${slow(n, `${n / 2},${x}`)}`],
+    ['a,time,b,time', (n, x) => `${x},${n / 8},${slow(n, `${x},${n / 2}`)}`],
+  ])('each have their own rate in %s', async (head, make) => {
+    expect(await ratesOf(head, make)).toEqual([
+      ['a', 8, 40],
+      ['b', 2, 10],
+    ]);
+  });
+
+  test('also as dates and times, of the same length', async () => {
+    const make = (n, x) => `${stamp(n).replace(' ', ',')},${x},${stamp(4 * n).replace(' ', ',')},${x}`;
+    expect(await ratesOf('Date,Time,a,Date,Time,b', make)).toEqual([
+      ['a', 1, 40],
+      ['b', 0.25, 40],
+    ]);
+  });
+
+  test.each([
+    ['time,a,time,b', (n) => n / 8],
+    ['time (s),a,time (ms),b', (n) => 125 * n + (n % 3)],
+    ['time,a,b_time,b', (n) => 1000 + Math.floor(n / 8)],
+    ['time,a,b_time,b', (n) => (n % 8 ? '' : n / 8)],
+    ['time (s),a,on time (s),b', (n) => n / 16],
+  ])('are other clocks of the same rows in %s', async (head, other) => {
+    expect(await ratesOf(head, (n, x) => `${n / 8},${x},${other(n)},${x}`)).toEqual([['a,b', 8, 40]]);
+  });
 });

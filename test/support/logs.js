@@ -1,7 +1,9 @@
 import { Log } from '../../dist/src/formats/logs/log.js';
 import { memorySource } from '../../dist/src/formats/source.js';
 
-export const open = (text, options = {}) => Log.open(memorySource(Buffer.from(text)), options);
+export const openParts = (text, options = {}) => Log.openParts(memorySource(Buffer.from(text)), options);
+
+export const open = async (text, options) => (await openParts(text, options)).parts[0];
 
 /** The log with its chosen columns doubled. */
 export async function doubled(text, options) {

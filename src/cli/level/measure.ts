@@ -93,7 +93,7 @@ export async function measureFiles(args: string[], filter: Spec | undefined, fla
   const given = Object.entries(flags).filter(([key]) => METER_KEYS.includes(key));
   const rules = readMeterSpec({ ...Object.fromEntries(given), filter });
   const plotOf = plotPaths(plot, isBatch(args));
-  const options = optionsOfFlags(flags);
+  const options = { ...optionsOfFlags(flags), needsEvenRows: true };
   const { inputs, faults, leftOut } = await findInputs(args, options);
   const files = inputs.map(({ path, name }) => ({ input: path, output: PIPE, plot: plotOf(name) }));
   checkNothingIsLost(files);

@@ -30,7 +30,7 @@ export interface ColumnChoice {
 }
 
 /** The columns that hold measurements. */
-function findMeasurements(survey: Survey, warnings: string[]): ColumnChoice {
+function findMeasurements(survey: Survey, warnings: string[], isPart: boolean): ColumnChoice {
   const { columns, columnStats, time, keys, options } = survey;
   const numeric = [...columnStats.keys()].filter(
     (column) =>
@@ -50,10 +50,10 @@ function findMeasurements(survey: Survey, warnings: string[]): ColumnChoice {
     return false;
   });
   const rules = consistent.map((column) => ruleOf(column, survey));
-  const takesGuesses = !rules.includes(undefined);
+  const takesGuesses = !isPart && !rules.includes(undefined);
   const isFiltered = (at: number): boolean => !rules[at] || (takesGuesses && !!rules[at].isGuess);
   const filtered = consistent.filter((_, at) => isFiltered(at));
-  if (filtered.length === 0)
+  if (filtered.length === 0 && !isPart)
     throw badLog(
       notes[0] ?? 'No column holds measured numbers. If one does, or has them as text in JSON, name it with --columns.',
     );
@@ -64,6 +64,7 @@ function findMeasurements(survey: Survey, warnings: string[]): ColumnChoice {
   // JSON fields that were not read: numbers written as text, or nested deeper than the other fields.
   const unread = [...columnStats.keys()].filter(
     (column) =>
+      !isPart &&
       !columnStats[column].first &&
       !columns.identifying?.has(column) &&
       ![...time, ...keys].includes(column) &&
@@ -118,9 +119,15 @@ function checkNumbers(column: number, { columns, columnStats, keys, options }: S
   }
 }
 
-export function chooseColumns(survey: Survey, named: number[] | undefined, warnings: string[]): ColumnChoice {
+/** @param isPart Whether the survey is of some channels only, so that the measurements may be among the others. */
+export function chooseColumns(
+  survey: Survey,
+  named: number[] | undefined,
+  warnings: string[],
+  isPart: boolean,
+): ColumnChoice {
   const { options } = survey;
-  const choice = options.columns ? takeNamed(survey, named, warnings) : findMeasurements(survey, warnings);
+  const choice = options.columns ? takeNamed(survey, named, warnings) : findMeasurements(survey, warnings, isPart);
   for (const column of choice.filtered) checkNumbers(column, survey, warnings);
   warnings.push(...choice.filtered.slice(0, 100).flatMap((column) => warningsAbout(column, survey)));
   return choice;

@@ -31,7 +31,7 @@ export function spansOf(lines: readonly string[], width: number): Span[] | undef
 /** The words of a header line by column, unless they do not line up with the columns, as those of a title do not. */
 export function cellsOver(line: string, spans: readonly Span[]): string[] | undefined {
   const words = wordsIn(line);
-  if (!/\S {2,}\S/.test(line) || words.length > 4 * spans.length) return undefined;
+  if (!/\S\s{2,}\S/.test(decoded(line)) || words.length > 4 * spans.length) return undefined;
   const flushAt = (edge: keyof Span): number =>
     words.filter((word) => spans.some((span) => span[edge] === word[edge])).length;
   const isFlushRight = flushAt('end') >= flushAt('start');

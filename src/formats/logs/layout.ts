@@ -27,6 +27,8 @@ export interface Layout {
   readonly encoding: TextEncoding;
   readonly columns: Table | JsonColumns;
   readonly time: TimeColumns | undefined;
+  /** Present if `time` is only that of these columns, and the others have times of their own. */
+  readonly channels?: readonly number[];
   /** The columns that name the sensor. */
   readonly keys: readonly number[];
   /** Absent for JSON Lines. */

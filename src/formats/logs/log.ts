@@ -10,9 +10,14 @@ import { readWithFullAdvice } from './full-advice.js';
 import { findLayout, type Layout } from './layout.js';
 import { narrowPieces, widen } from './narrow-text.js';
 import type { LogOptions } from './options.js';
+import { splitByTime } from './parts.js';
 import type { Row, Rows } from './scanner.js';
 import { type Findings, surveyLog } from './survey.js';
 import type { Timing } from './timing.js';
+
+export interface LogParts extends Pick<Log, 'leftAlone' | 'warnings'> {
+  readonly parts: readonly Log[];
+}
 
 /** A sensor log: a table in CSV or a relative of it, or JSON Lines. */
 export class Log {
@@ -48,18 +53,45 @@ export class Log {
     this.byteOrderMark = layout.encoding.mark;
   }
 
-  /** @param onProgress Hears how many more bytes have been surveyed. */
-  static open(source: ByteSource, given: LogOptions, onProgress?: (bytes: number) => void): Promise<Log> {
+  /**
+   * Gives one log for each time that has filtered columns. Most files have one.
+   *
+   * @param onProgress Hears how many more bytes have been surveyed.
+   */
+  static openParts(source: ByteSource, given: LogOptions, onProgress?: (bytes: number) => void): Promise<LogParts> {
     return readWithFullAdvice(given, async (options, mostBytes) => {
-      const layout = await findLayout(source, options);
-      const findings = await surveyLog(
-        piecesToEnd(source, layout, mostBytes),
-        layout,
-        options,
-        options === given ? onProgress : undefined,
-      );
-      return new Log(source, layout, findings, new CellReader(options.missingMarker));
+      const whole = await findLayout(source, options);
+      const pieces = (): ReturnType<typeof piecesToEnd> => piecesToEnd(source, whole, mostBytes);
+      const survey = async (layout: Layout, share: number): Promise<Log> => {
+        const onBytes = (bytes: number): void => (options === given ? onProgress?.(share * bytes) : undefined);
+        const findings = await surveyLog(pieces(), layout, options, onBytes);
+        return new Log(source, layout, findings, new CellReader(options.missingMarker));
+      };
+      const layouts = await splitByTime(whole, options, pieces());
+      let all: Log[] = [];
+      for (const layout of layouts) all.push(await survey(layout, 1 / layouts.length));
+      if (all.every(({ columnNames }) => columnNames.length === 0)) all = [await survey(whole, 1)];
+      return {
+        parts: all.filter(({ columnNames }) => columnNames.length > 0),
+        leftAlone: all.flatMap(({ leftAlone }) => leftAlone),
+        warnings: [...new Set(all.flatMap(({ warnings }) => warnings))],
+      };
     });
+  }
+
+  /** The same log in another copy of its file, in which other parts have been filtered. */
+  readFrom(source: ByteSource): Log {
+    return new Log(source, this.layout, this.findings, this.cells);
+  }
+
+  /** Whether the file has other channels, with other times. */
+  get isPart(): boolean {
+    return !!this.layout.channels;
+  }
+
+  /** Of the filtered columns, from 1, as --columns takes them. */
+  get columnNumbers(): number[] {
+    return this.findings.choice.filtered.map((column) => column + 1);
   }
 
   /** Of each filtered column of each sensor. */

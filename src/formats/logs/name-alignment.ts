@@ -23,16 +23,18 @@ const quotesOnlyText = ({ text }: Line): boolean =>
 function hasRowNames(names: readonly string[], rows: readonly Line[]): boolean {
   const firsts = rows.map(({ cells }) => cells[0]);
   if (!names.some(Boolean) || rows.length === 0 || new Set(firsts).size < firsts.length) return false;
-  const areNumbers = firsts.every((cell) => /^[1-9]\d{0,8}$/.test(cell));
+  const areNumbers = firsts.every((cell) => /^[1-9]\d{0,8}(\.0)?$/.test(cell));
   if (areNumbers && names[0] === '') return rows.every(quotesOnlyText);
-  if (!rows.some(({ cells }) => widthOf(cells) > names.length)) return false;
+  if (rows[0].cells.length <= names.length) return false;
   if (!areNumbers && !firsts.every((cell) => kindOf(cell) === 'text')) return false;
-  if (areNumbers && rows.every(quotesOnlyText)) return true;
-  if (!isTimeName(names[0])) return !areNumbers;
+  const namesTimeFirst = isTimeName(names[0]) && !isTimeName(names[1] ?? '');
+  if (namesTimeFirst && rows.every(({ cells }) => kindOf(cells[1]) === 'stamp')) return true;
+  // The spare cell may be only a delimiter at the end of each row.
+  if (rows.every(({ cells }) => widthOf(cells) <= widthOf(names))) return false;
+  if (areNumbers ? rows.every(quotesOnlyText) : !isTimeName(names[0])) return true;
   // Otherwise the first cell may be the time that the header names, and the last cell the one with no name.
-  if (isTimeName(names[1] ?? '')) return false;
   const isCount = !areNumbers || firsts.every((cell, at) => Number(cell) === at + 1);
-  return rows.every(({ cells }) => kindOf(cells[1] ?? '') === 'stamp') || (isCount && risesSteadily(rows, 1));
+  return namesTimeFirst && isCount && risesSteadily(rows, 1);
 }
 
 /** Names that are fewer than the columns leave out the time at the start of each row, or else the last columns. */

@@ -58,7 +58,8 @@ function findHeading(above: readonly Line[], delimiter: string, { width, length,
       if (/^"?sep=/i.test(text)) return false;
       if (isComment) return widthOf(cells) === width && (at >= nearest.length - 2 || cells.some(isTimeName));
       // Only the line right above may have fewer names than there are columns, or, with commas, more.
-      if (at < nearest.length - 1)
+      const isOverComments = cells.length === width - 1 && nearest.slice(at + 1).every((next) => next.isComment);
+      if (at < nearest.length - 1 && !isOverComments)
         return cells.length >= width && widthOf(cells) <= Math.max(length, widthOf(nearest.at(-1)!.cells));
       const mayBeNames = cells.length > 1 || text.startsWith('"');
       return cells.length >= width || (mayBeNames && cells.length >= width / 2 && !cells.some(isNumber));

@@ -24,6 +24,8 @@ export interface LogOptions {
   rowOrder?: (typeof ROW_ORDERS)[number];
   /** With a sample rate, the time column is not read. */
   sampleRate?: number;
+  /** Whether uneven rows are of no use to the caller. It only decides which flag a refusal advises. */
+  needsEvenRows?: boolean;
   /** These three are the recipe's keys of the same names. */
   arrays?: 'samples' | 'channels';
   counter?: boolean;

@@ -68,7 +68,9 @@ class Surveyor {
       columnStats.push(new ColumnStats(NAMES.angle.test(columns.words[columnStats.length])));
     const clocks = time && (time.form !== 'number' || this.frames > 0) ? time.joined : [];
     const isSettled = (column: number): boolean => clocks.includes(column) || keys.isOnlyAName(column);
-    return [...columnStats.keys()].filter((column) => !isSettled(column) || this.named.includes(column));
+    return (layout.channels ?? [...columnStats.keys()]).filter(
+      (column) => !isSettled(column) || this.named.includes(column),
+    );
   }
 }
 
@@ -92,10 +94,12 @@ export async function surveyLog(
   options: LogOptions,
   onProgress?: (bytes: number) => void,
 ): Promise<Findings> {
-  const { columns, time, delimiter } = layout;
+  const { columns, time, delimiter, channels } = layout;
   const warnings: string[] = [];
   const named =
-    options.columns && delimiter !== undefined ? findColumns(columns, options.columns, '--columns') : undefined;
+    options.columns && delimiter !== undefined
+      ? findColumns(columns, options.columns, '--columns').filter((column) => channels?.includes(column) ?? true)
+      : undefined;
   const surveyor = new Surveyor(layout, options, named);
   const { columnStats, keys, times } = surveyor;
   // A log with no way to tell its rate is refused here, before a long file is read.
@@ -121,7 +125,7 @@ export async function surveyLog(
   const several = findSeveralSensors(survey);
   if (several && (several.isCertain || !(options.columns ?? options.by))) throw several.refusal;
   if (several) warnings.push(several.refusal.message);
-  const choice = chooseColumns(survey, named, warnings);
+  const choice = chooseColumns(survey, named, warnings, !!channels);
   const { filtered } = choice;
   checkSensorCount(filtered.length * keys.names.length);
   const isDense = delimiter !== undefined || filtered.every((column) => columnStats[column].numbers === frames);

@@ -20,8 +20,10 @@ const isLabel = (text: string): boolean => !CELLS.comment.test(text) && !CELLS.s
 
 /** The rows of data in a table. The header, comments, totals and messages are skipped. */
 export class TableRows extends Scanner {
-  /** The column of the usual row's last number, and whether that row starts with text. */
-  private readonly numberColumn: number;
+  /** The column of the last number in a row of data, and that row's length. They follow columns that end early. */
+  private numberColumn: number;
+  private usualCount: number;
+  /** Whether the usual row starts with text. */
   private readonly isLabelled: boolean;
   private readonly firstLine: number;
   private readonly lastLine: number;
@@ -44,6 +46,7 @@ export class TableRows extends Scanner {
       0,
       table.shape.findLastIndex((kind) => kind === 'number' || kind === 'wrapped'),
     );
+    this.usualCount = table.shape.length;
     this.isLabelled = table.shape[0] === 'text';
     [this.firstLine, this.lastLine] = [table.firstLine, lastLine];
     this.headings = new Set(table.above.flatMap(({ cells, kinds }) => (kinds[0] === 'text' ? [cells[0]] : [])));
@@ -67,7 +70,7 @@ export class TableRows extends Scanner {
   /** A fast test on the bytes, which accepts nearly every row of data. */
   private isPlainlyData(): boolean {
     const { bytes, starts, ends, numberColumn } = this;
-    if (this.count < this.table.shape.length || starts[numberColumn] === ends[numberColumn]) return false;
+    if (this.count < this.usualCount || starts[numberColumn] === ends[numberColumn]) return false;
     if (!isDigit(bytes[ends[numberColumn] - 1]) || !mayStartNumber(bytes[starts[numberColumn]])) return false;
     if (this.isLabelled) return this.labels.get(this, 0);
     return starts[0] === ends[0] || mayStartNumber(bytes[starts[0]]);
@@ -90,6 +93,9 @@ export class TableRows extends Scanner {
     const isMessage =
       cells.length > shape.length && !kinds.includes('number') && kinds.lastIndexOf('text') >= shape.length - 1;
     if (!isCutOff && !isMessage && isLabel(first) && (this.isLabelled || !isHeading)) {
+      const last = kinds.lastIndexOf('number');
+      if (last > 0 && shape[last] === 'number')
+        [this.numberColumn, this.usualCount] = [last, Math.min(cells.length, shape.length)];
       if (hasValues || (!this.hasTimes && cells.every(isGap))) return true;
     }
     if (isHeading) return false;

@@ -169,6 +169,14 @@ const withAll = (time: Omit<TimeColumns, 'all'>): TimeColumns => ({
   all: [...time.joined, ...time.parts.map(([, column]) => column)],
 });
 
+/** The time in one column, or in a column of dates and one of times of day, with no help from any other. */
+export const timeAt = (columns: Columns, chosen: readonly number[], options: LogOptions): TimeColumns =>
+  withAll(
+    chosen.length > 1 || stampIn(columns, chosen[0])
+      ? { joined: chosen, form: 'stamp', parts: [] }
+      : startingAt(columns, chosen[0], options),
+  );
+
 /** Finds the time. Of several candidates, it takes the first that tells about as many rows apart as the finest does. */
 export function findTimeColumns(columns: Columns, options: LogOptions): TimeColumns | undefined {
   const all = [...columns.names.keys()];

@@ -296,12 +296,19 @@ export class TimeSurvey {
     return isNumeric(this.time) && !this.options.timeUnit && amount > 0 ? amount : 1;
   }
 
-  private unknownUnit({ first, meanStep }: Spacing): TustinError {
+  /** --rate is as good as the unit only for even rows from the oldest on. */
+  private unknownUnit(spacing: Spacing): TustinError {
+    const { first, meanStep } = spacing;
+    const { firstLine } = this.columns;
     const problem = `${this.label} changes by ${rounded(meanStep, 3)} a row, and does not say in what unit.`;
+    const isEven = !!spacing.evenStep();
+    if (!isEven && this.options.needsEvenRows)
+      return badLog(`${problem} The rows are not evenly spaced. To take them as even, give --rate.`, firstLine, {
+        sampleRate: 1,
+      });
     const days = couldBeSpreadsheetDays(first) ? ' (d for spreadsheet dates)' : '';
-    return badLog(`${problem} Add --time-unit with s, ms or another${days}.`, this.columns.firstLine, {
-      timeUnit: 's',
-    });
+    const orRate = isEven && meanStep > 0 ? ', or give --rate' : '';
+    return badLog(`${problem} Add --time-unit with s, ms or another${days}${orRate}.`, firstLine, { timeUnit: 's' });
   }
 }
 

@@ -33,10 +33,9 @@ class ExcerptCollector {
   }
 }
 
-export async function logExcerpts(log: Log): Promise<Channel[]> {
+async function excerptsOf(log: Log, most: number): Promise<Channel[]> {
   const { seriesNames, columnNames, rowsOfSensors } = log;
   const { sampleRate, isNewestFirst } = log.timing;
-  const most = excerptSize(seriesNames.length, MOST_READINGS);
   const collectors = rowsOfSensors.flatMap((rows) =>
     columnNames.map(() => new ExcerptCollector(excerptSpans(rows, most))),
   );
@@ -52,4 +51,11 @@ export async function logExcerpts(log: Log): Promise<Channel[]> {
     sampleRate,
     excerpts: collectors[at].excerpts(!sampleRate, isNewestFirst),
   }));
+}
+
+export async function logExcerpts(parts: readonly Log[]): Promise<Channel[]> {
+  const most = excerptSize(parts.flatMap(({ seriesNames }) => seriesNames).length, MOST_READINGS);
+  const channels: Channel[] = [];
+  for (const part of parts) channels.push(...(await excerptsOf(part, most)));
+  return channels;
 }
