@@ -46,6 +46,14 @@ test.each([
     'levels in thirds',
     (scale) => peakMegabytes(withWav(scale * 2e7), [MAIN, 'level', 'in.wav', '--bands', 'third', '--csv']),
   ],
+  [
+    'FLAC, normalised',
+    (scale) => {
+      const box = withWav(scale * 3e7);
+      box.run('filter in.wav -o in.flac --gain 0');
+      return command(box, 'in.flac -o out.flac --highpass 80 --normalize=-16LUFS');
+    },
+  ],
   ['zero phase', (scale) => command(withWav(scale * 1e7), 'in.wav -o - --lowpass 4k --zero-phase')],
   [
     'a log',
