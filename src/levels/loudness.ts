@@ -101,20 +101,28 @@ export class Loudness {
   }
 
   private addSquares(samples: Float64Array, start: number, frames: number): void {
-    const { weights, squares } = this;
-    const channels = weights.length;
+    const { squares } = this;
+    const channels = squares.length;
     const end = start + frames * channels;
-    for (let channel = 0; channel < channels; channel++) {
-      if (weights[channel] === 0) continue;
-      let total = squares[channel];
-      for (let at = start + channel; at < end; at += channels) total += samples[at] * samples[at];
-      squares[channel] = total;
+    // Two channels at a time take no longer than one, since each addition has to wait for the one before.
+    for (let channel = 0; channel < channels; channel += 2) {
+      const toNext = channel + 1 < channels ? 1 : 0;
+      let own = squares[channel];
+      let next = squares[channel + toNext];
+      for (let at = start + channel; at < end; at += channels) {
+        own += samples[at] * samples[at];
+        next += samples[at + toNext] * samples[at + toNext];
+      }
+      squares[channel] = own;
+      squares[channel + toNext] = next;
     }
     this.squaredFrames += frames;
   }
 
   private uncollected(): Stretch {
-    return { energy: sum(this.weights.map((weight, at) => weight * this.squares[at])), frames: this.squaredFrames };
+    // A gap in the LFE is no gap in the loudness.
+    const energy = sum(this.weights.map((weight, at) => (weight === 0 ? 0 : weight * this.squares[at])));
+    return { energy, frames: this.squaredFrames };
   }
 
   private collect(): void {

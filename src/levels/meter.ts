@@ -158,8 +158,10 @@ export class RunningMeter implements Meter<AnyPeriod> {
 
   /** Measures the input from sample `first` on, as far as it fits in `piece`. */
   private add(input: FloatArray, first: number, piece: Float64Array): void {
-    const { channels, loudness } = this;
-    const hadGap = this.copyFillingGaps(input, first, piece);
+    const { channels, loudness, plan } = this;
+    piece.set(input.subarray(first, first + piece.length));
+    // Loudness deals with gaps itself, so on its own it is spared the search for them.
+    const hadGap = plan.stages.length + plan.channelMeasures.length > 0 && this.fillGaps(piece);
     this.filter(piece);
     const samples = oneChannel.subarray(0, piece.length / channels.length);
     for (let index = 0; index < channels.length; index++) {
@@ -176,9 +178,8 @@ export class RunningMeter implements Meter<AnyPeriod> {
   }
 
   /** Tells whether there was a gap. */
-  private copyFillingGaps(input: FloatArray, first: number, piece: Float64Array): boolean {
+  private fillGaps(piece: Float64Array): boolean {
     const stride = this.channels.length;
-    piece.set(input.subarray(first, first + piece.length));
     const firstGap = firstGapIn(piece);
     for (let at = firstGap; at < piece.length; at++) {
       if (Number.isFinite(piece[at])) continue;

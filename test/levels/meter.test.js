@@ -134,11 +134,14 @@ describe('loudness', () => {
     expect(meter.overall()).toEqual({ time: 9, loudness: [[-20.1]], peak: [[-20], [-20]] });
   });
 
-  test('leaves out the settling time and the gaps', () => {
-    const meter = createMeter({ measure: 'loudness', settle: 1.5, round: 1 }, STEREO);
-    const periods = meter.process(seconds(0, -23, -23, -23).fill(NaN, 250_001, 250_002));
-    expect([...periods, meter.overall()].map(({ levels }) => levels[0][0])).toEqual([-23, NaN, -23, -23]);
-  });
+  test.each([[[]], [{ type: 'highpass', cutoff: 20 }]])(
+    'behind %j leaves out the settling time and the gaps',
+    (filter) => {
+      const meter = createMeter({ filter, measure: 'loudness', settle: 1.5, round: 1 }, STEREO);
+      const periods = meter.process(seconds(0, -23, -23, -23).fill(NaN, 250_001, 250_002));
+      expect([...periods, meter.overall()].map(({ levels }) => levels[0][0])).toEqual([-23, NaN, -23, -23]);
+    },
+  );
 
   test("level() takes a block's channel mask", async () => {
     const block = { samples: seconds(-20), ...STEREO, channelMask: 0x9 };

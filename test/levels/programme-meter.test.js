@@ -70,6 +70,11 @@ describe('loudness', () => {
     expect(told(measured(new Float64Array(0)))).toEqual([NaN, undefined]);
   });
 
+  test('a gap in the LFE is none in the loudness', () => {
+    const samples = tones([[0.5, -23]], { channels: 6 }).fill(NaN, 60_003, 60_004);
+    expect(measured(samples, { channels: 6 }).loudness()).toBeCloseTo(-23, 1);
+  });
+
   test('less than a block is taken as one', () => {
     const meter = measured(tones([[0.25, -23]]));
     expect(meter.loudness()).toBeCloseTo(-23, 1);
