@@ -1,12 +1,11 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { list } from '../../base/text.js';
-import { BACKENDS } from '../../cascade/options.js';
 import { bandsOfText, measureOfText } from '../../levels/band-text.js';
 import { MAPPINGS } from '../../levels/mappings.js';
 import { MEASURES } from '../../levels/measures.js';
 import type { SpectrumSpec } from '../../levels/spectrum.js';
 import { addFilterFlags } from '../filter-flags.js';
-import { addInputFlags, oneOf } from '../input-flags.js';
+import { addInputFlags, backendOption, includeOption, oneOf } from '../input-flags.js';
 import { parseDuration, parseFrequency, parseNumber } from '../values.js';
 import type { LevelFlags } from './measure.js';
 
@@ -35,7 +34,7 @@ export function addLevelCommand(program: Command): void {
   const command = program
     .command('level')
     .description(
-      'measure WAV files, sensor logs or raw samples: RMS, dB, mm/s or LUFS, over time, in bands or as a spectrum',
+      'measure audio files, sensor logs or raw samples: RMS, dB, mm/s or LUFS, over time, in bands or as a spectrum',
     )
     .argument('<input...>', 'files, folders or globs; - is standard input')
     .option('--bands <bands>', 'octave, third, or in Hz such as 8-13,13-30', bandsOfText)
@@ -55,7 +54,8 @@ export function addLevelCommand(program: Command): void {
         .implies({ db: true }),
     )
     .addOption(oneOf('--start <how>', 'default: zero for audio, steady for logs', ['zero', 'steady']))
-    .addOption(oneOf('--backend <name>', 'default: auto; float32 gives up the last digits', BACKENDS))
+    .addOption(backendOption())
+    .addOption(includeOption())
     .option('--summary', 'only the level of each whole file')
     .addOption(new Option('--csv', 'one row for each level').conflicts('json'))
     .option('--json', 'report as JSON')

@@ -8,7 +8,7 @@ import { type AnyPeriod, levelsIn } from '../../levels/period.js';
 import { openRecording } from '../../recordings/open.js';
 import { codeOf, describeFailure, tell } from '../failure.js';
 import { checkInputFlags, type InputFlags, optionsOfFlags, PIPE } from '../input-flags.js';
-import { findInputs, isBatch, placeOf } from '../inputs.js';
+import { adviceToInclude, findInputs, isBatch, placeOf } from '../inputs.js';
 import { checkNothingIsLost, plotPaths } from '../outputs.js';
 import { csvReport, jsonReport } from './data-reports.js';
 import { savePlot, SignalCharts } from './plots.js';
@@ -16,6 +16,7 @@ import { type Report, type Signal, titleOf } from './report.js';
 import { tableReport } from './table-report.js';
 
 export interface LevelFlags extends InputFlags, Omit<AnyMeterSpec, 'filter'>, Pick<MeterOptions, 'start' | 'backend'> {
+  include?: string[];
   summary?: boolean;
   csv?: boolean;
   json?: boolean;
@@ -46,11 +47,9 @@ function doubtsAbout(whole: AnyPeriod, { plan }: RunningMeter, { measures }: Met
   const doubts: string[] = [];
   if (measures.includes('loudness') && whole.time < plan.settle + BLOCK_SECONDS)
     doubts.push(`the standard has no loudness for less than ${duration(BLOCK_SECONDS)}, so this one is not gated.`);
-  const leftOut = plan.channelMeasures.length > 0 ? '' : 'the gaps in ';
-  if (withGaps > 0)
-    doubts.push(
-      `the level of the whole leaves out ${leftOut}${count(withGaps, 'period')}${leftOut ? '' : ' with a gap'}.`,
-    );
+  const periods = count(withGaps, 'period');
+  const leftOut = plan.channelMeasures.length > 0 ? `${periods} with a gap` : `the gaps in ${periods}`;
+  if (withGaps > 0) doubts.push(`the level of the whole leaves out ${leftOut}.`);
   return doubts;
 }
 
@@ -94,7 +93,7 @@ export async function measureFiles(args: string[], filter: Spec | undefined, fla
   const rules = readMeterSpec({ ...Object.fromEntries(given), filter });
   const plotOf = plotPaths(plot, isBatch(args));
   const options = { ...optionsOfFlags(flags), needsEvenRows: true };
-  const { inputs, faults, leftOut } = await findInputs(args, options);
+  const { inputs, faults, leftOut } = await findInputs(args, options, flags);
   const files = inputs.map(({ path, name }) => ({ input: path, output: PIPE, plot: plotOf(name) }));
   checkNothingIsLost(files);
 
@@ -117,6 +116,7 @@ export async function measureFiles(args: string[], filter: Spec | undefined, fla
   }
   await print(report.foot(Array.from(faults, ([input, error]) => ({ input, error }))));
   for (const error of faults.values()) tell(`error: ${error}`);
-  if (leftOut.length > 0) tell(`${count(leftOut.length, 'other file')} left out.`);
+  if (leftOut.length > 0)
+    tell(`${count(leftOut.length, 'other file')} left out. ${adviceToInclude(leftOut) ?? ''}`.trim());
   if (faults.size > 0) process.exitCode = 1;
 }
