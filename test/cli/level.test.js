@@ -48,7 +48,7 @@ test('each sensor of a log is measured alone, and uneven rows name their flag', 
   const rows = [0, 1, 2, 3].flatMap((second) => [`${second},a,1.5`, `${second},b,-2.5`]);
   const box = sandbox({
     'two.csv': ['time (s),id,v', ...rows].join('\n'),
-    'odd.csv': 'time (s),v\n0,1.5\n1,2\n5,3\n5.5,4\n20,1\n',
+    'odd.csv': 'time,v\n0,1.5\n1,2\n5,3\n5.5,4\n20,1\n',
   });
   expect(box.run('level two.csv --by id --rate 1 --csv --summary').stdout).toMatch(/a v,all,1.5\n.*b v,all,2.5\n$/);
   expect(box.run('level odd.csv')).toMatchObject({ status: 1, stderr: expect.stringContaining('--rate') });
