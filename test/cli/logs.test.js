@@ -210,6 +210,12 @@ describe('the flags that a message advises give the right values', () => {
     expect(lastColumn(stdout)).toEqual(levels);
   });
 
+  test('for uneven rows with the newest first', () => {
+    const text = 'time (s),x\n9,1\n4,2\n1,3\n0,4\n';
+    const flags = /--rate.*\w/.exec(filter('--smooth 5 --zero-phase', text).stderr)[0];
+    expect(lastColumn(filter(`--sum 9 ${flags}`, text).stdout)).toEqual([10, 9, 7, 4]);
+  });
+
   test('for an angle in radians', () => {
     const text = `t,yaw\n${Array.from({ length: 20 }, (_, n) => `${n / 8},${n % 2 ? 3.1 : -3.1}\n`).join('')}`;
     const { stdout } = filter(`--mean 2 ${advised(text, /--columns yaw --wrap \S+\d/g)}`, text);

@@ -70,6 +70,16 @@ describe('names over two lines', () => {
     expect((await open(text)).columnNames).toEqual(names),
   );
 
+  test('leave the parts of a time known', async () => {
+    const text = table(
+      'Year  Month   Day     Temp\nyyyy     mm    dd  celsius',
+      (n, x) => `2023     06    ${10 + n}    ${x}`,
+      20,
+    );
+    const log = await open(text);
+    expect([log.timing.sampleRate, log.columnNames.length]).toEqual([1 / 86_400, 1]);
+  });
+
   test.each(['Temp Out', 'Out'])('can be given as %s', async (name) => {
     expect((await open(lined, { columns: [name] })).columnNames).toEqual(['Temp Out']);
   });

@@ -7,6 +7,9 @@ export interface Span {
   readonly end: number;
 }
 
+/** No program lines up more columns than this for people to read, and placing the words takes quadratic time. */
+const MOST_COLUMNS = 500;
+
 const wordsIn = (line: string): (Span & { text: string })[] =>
   Array.from(decoded(line).matchAll(/\S+/g), ({ 0: text, index }) => ({
     text,
@@ -16,6 +19,7 @@ const wordsIn = (line: string): (Span & { text: string })[] =>
 
 /** The span of each column in some rows, unless the columns are not lined up. */
 export function spansOf(lines: readonly string[], width: number): Span[] | undefined {
+  if (width > MOST_COLUMNS) return undefined;
   const rows = lines
     .slice(0, 100)
     .map(wordsIn)

@@ -4,6 +4,7 @@ import type { Dialect } from './batch.js';
 import { CellReader } from './cells.js';
 import { type ColumnChoice, chooseColumns } from './column-choice.js';
 import { findColumns, labelOf } from './columns.js';
+import { timingWithoutTimes } from './given-rate.js';
 import type { Layout } from './layout.js';
 import { badLog, LogError } from './log-error.js';
 import type { LogOptions } from './options.js';
@@ -11,7 +12,7 @@ import type { Rows } from './scanner.js';
 import { checkSensorCount, SensorKeys } from './sensor-keys.js';
 import { markOf, ColumnStats } from './column-stats.js';
 import { findSeveralSensors } from './several-sensors.js';
-import { TimeSurvey, type Timing, timingWithoutTimes } from './timing.js';
+import { TimeSurvey, type Timing } from './timing.js';
 import { NAMES } from './vocabulary.js';
 
 export interface Findings {

@@ -11,7 +11,7 @@ import { badLog } from './log-error.js';
 import { findNames } from './names.js';
 import type { LogOptions } from './options.js';
 import { lineOf, ONE_COLUMN, rowsIn, textsOf } from './scanner.js';
-import { CELLS } from './vocabulary.js';
+import { CELLS, NAMES, TIME_PARTS } from './vocabulary.js';
 
 export interface Line {
   readonly line: number;
@@ -136,6 +136,12 @@ function readLines(head: Buffer, delimiter: string, lastLine = Infinity): Line[]
   return lines;
 }
 
+/** A second line under a time's name is often its format, as in "Year" over "yyyy", which must not hide the name. */
+function wordsOfName(name: string, shortName = ''): string {
+  const short = wordsOf(shortName);
+  return [NAMES.time, ...Object.values(TIME_PARTS)].some((pattern) => pattern.test(short)) ? short : wordsOf(name);
+}
+
 function tableIn(head: Buffer, options: LogOptions): Table {
   const delimiter = options.delimiter ?? findDelimiter(head, options);
   const lines = readLines(head, delimiter, options.lastLine);
@@ -173,7 +179,7 @@ function tableIn(head: Buffer, options: LogOptions): Table {
   return {
     ...{ delimiter, shape: usual.kinds, above, firstLine, sample, notes, namesText, shortNames, hasRowNames },
     names: padded(names),
-    words: padded(names).map(wordsOf),
+    words: padded(names).map((name, column) => wordsOfName(name, shortNames?.[column])),
     units: padded(units),
   };
 }

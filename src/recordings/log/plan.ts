@@ -39,8 +39,9 @@ function placeInCalendar(
   return { originMs: 1000 * start.seconds, timeZone: start.hasZone ? timeZone : 'UTC' };
 }
 
-const evenCure = ({ meanRate }: Timing): string =>
-  `To treat them as even, add --rate ${Number(meanRate.toPrecision(4))}.`;
+/** With --rate the times are not read, so the order of the rows has to be given too. */
+export const adviceForUneven = ({ meanRate, isNewestFirst }: Timing): string =>
+  `To treat them as even, add --rate ${Number(meanRate.toPrecision(4))}${isNewestFirst ? ' --row-order newest-first' : ''}.`;
 
 /** What a recipe has that needs each row as a whole, in the words of an error. */
 const rowFeaturesOf = ({ send, entries }: ParsedRecipe): string[] => [
@@ -60,7 +61,7 @@ function chainOf(
   if (feature) throw badLog(`--decimate cannot go with ${feature}.`);
   if (isSummary(recipe.filter)) return recipe.filter;
   if (!sampleRate && sensorNames.length > 1)
-    throw badLog(`--decimate with --by needs one rate for all sensors. ${evenCure(timing)}`);
+    throw badLog(`--decimate with --by needs one rate for all sensors. ${adviceForUneven(timing)}`);
   return [recipe.filter, antiAliasSpec(decimate, 1, sampleRate ? undefined : timing.meanRate)].flat();
 }
 
@@ -76,7 +77,7 @@ function planZeroPhase({ timing, sensorNames }: Log, task: FilterTask, parsed: P
     ...rowFeaturesOf(parsed),
   ];
   if (obstacles.length > 0) throw badLog(`--zero-phase cannot go with ${list(obstacles, 'or')}.`);
-  if (!sampleRate) throw badLog(`--zero-phase needs evenly spaced rows, and these are not. ${evenCure(timing)}`);
+  if (!sampleRate) throw badLog(`--zero-phase needs evenly spaced rows, and these are not. ${adviceForUneven(timing)}`);
   const sos = runnableSections(designAt(asSpec(filter), sampleRate));
   checkSettles(sos);
   const gaps = recipe.gaps === 'error' ? 'error' : 'mark';

@@ -3,6 +3,7 @@ import { LIMITS } from '../../base/limits.js';
 import type { Log } from '../../formats/logs/log.js';
 import type { Signal } from '../recording.js';
 import { inTimeOrder } from './order.js';
+import { adviceForUneven } from './plan.js';
 
 async function* samplesOf(log: Log, sensor: number): AsyncGenerator<Float64Array> {
   const width = log.columnNames.length;
@@ -13,11 +14,14 @@ async function* samplesOf(log: Log, sensor: number): AsyncGenerator<Float64Array
 /** One for each sensor. */
 export function logSignals(log: Log): Signal[] {
   const { sensorNames } = log;
-  const { sampleRate, meanRate } = log.timing;
+  const { sampleRate } = log.timing;
   if (!sampleRate) {
-    const cure = `To take them as even, add --rate ${Number(meanRate.toPrecision(4))}.`;
     const reason = sensorNames.length > 1 ? 'those of several sensors are not known to be' : 'these are not';
-    throw new TustinError('BAD_FILE', 'rate', `A level needs evenly spaced rows, and ${reason}. ${cure}`);
+    throw new TustinError(
+      'BAD_FILE',
+      'rate',
+      `A level needs evenly spaced rows, and ${reason}. ${adviceForUneven(log.timing)}`,
+    );
   }
   // The log is read once for each sensor.
   if (sensorNames.length > LIMITS.inspectedChannels)
