@@ -3,7 +3,7 @@ import { openEditor, TAB } from '../support/editor.js';
 
 const WORDS = {
   'tustin-filter': 'sensor noise spike average mean median energy'.split(' '),
-  'tustin-level': ['sound'],
+  'tustin-level': ['sound', 'spectrum', 'LUFS'],
 };
 
 test('the palette and quick-add find a node by the job that it does', async () => {

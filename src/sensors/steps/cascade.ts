@@ -115,7 +115,7 @@ export function planCascade(spec: Spec, { since, limit }: CascadeOptions, contex
     retune: (former, channels) => stepFor(channels, former),
     takesBlocks: !isTotal,
     countsTime: integrates,
-    changesUnit: hasType(spec, 'total', 'slope'),
+    changesUnit: hasType(spec, 'total', 'slope', 'velocity'),
     memoryMs: smooths ? sum(designed.timeConstantsMs) : undefined,
     warnings: designed.warnings,
   };
