@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { NumberReader, writeNumber } from '../../dist/src/formats/logs/numbers.js';
 import { Scanner, textsOf } from '../../dist/src/formats/logs/scanner.js';
+import { TextCache } from '../../dist/src/formats/logs/text-cache.js';
 
 /** Each row's cells, text and line, with the text fed in pieces of this size. */
 function scan(text, delimiter, pieceBytes) {
@@ -100,4 +101,13 @@ test('numbers are read as Number() reads them, and nothing else is', () => {
     }),
     { numRuns: 30_000 },
   );
+});
+
+test('the cache of texts gives each its own value, also when it is full', () => {
+  const cache = new TextCache((text) => `<${text}>`);
+  // Of 0 to 9 bytes, and alike but for one byte or for a zero at the end.
+  const texts = Array.from({ length: 20_000 }, (_, at) => at.toString(3).slice(1).replaceAll('0', '\0'));
+  const all = [...texts, 'é'.repeat(300), ...texts];
+  const found = all.map((text) => cache.get(Buffer.from(`,${text}`, 'latin1'), 1, 1 + text.length));
+  expect(found).toEqual(all.map((text) => `<${text}>`));
 });

@@ -43,7 +43,11 @@ export const numberIn = (text: string): number =>
 
 export type Kind = 'number' | 'wrapped' | 'stamp' | 'gap' | 'text';
 
+/** The commonest stamp, which is told without parsing it. */
+const ISO_TIME = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(?:\.\d{1,9})?(?:Z|[-+]\d\d:\d\d)?$/;
+
 export function kindOf(text: string): Kind {
+  if (ISO_TIME.test(text)) return 'stamp';
   if (isNumber(text)) return 'number';
   if (isGap(text)) return 'gap';
   return parseStamp(text) ? 'stamp' : unwrap(text) ? 'wrapped' : 'text';

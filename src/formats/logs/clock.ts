@@ -1,7 +1,7 @@
 // Reads the time of each row of a log.
 import { CellReader } from './cells.js';
 import { type DateOrder, dayStart, expandCompact, parseStamp, startOfDate } from './dates.js';
-import { wholeNumberIn } from './numbers.js';
+import { twoDigitsAt } from './numbers.js';
 import type { LogOptions } from './options.js';
 import { unpack } from './packed-time.js';
 import { type Row, textOf } from './scanner.js';
@@ -34,8 +34,8 @@ function zoneStart(bytes: Buffer, start: number, end: number): number {
 function minutesAhead(bytes: Buffer, start: number, end: number): number {
   if (end - start <= 1) return 0;
   if (end - start === 6 && bytes[start + 3] !== COLON) return NaN;
-  const minutes = wholeNumberIn(bytes, Math.max(start + 3, end - 2), end);
-  return (bytes[start] === DASH ? -1 : 1) * (60 * wholeNumberIn(bytes, start + 1, start + 3) + minutes);
+  const minutes = end - start > 3 ? twoDigitsAt(bytes, end - 2) : 0;
+  return (bytes[start] === DASH ? -1 : 1) * (60 * twoDigitsAt(bytes, start + 1) + minutes);
 }
 
 /** One way to read the times. */
@@ -119,13 +119,13 @@ export class Clock implements TimePrecision {
       bytes[at + 16] !== COLON
     )
       return NaN;
-    const minutes = 60 * wholeNumberIn(bytes, at + 11, at + 13) + wholeNumberIn(bytes, at + 14, at + 16);
+    const minutes = 60 * twoDigitsAt(bytes, at + 11) + twoDigitsAt(bytes, at + 14);
     const seconds = this.cells.read(bytes, at + 17, end);
     this.resolution = this.cells.resolution;
     const start = this.startOf(
-      wholeNumberIn(bytes, at, at + 4),
-      wholeNumberIn(bytes, at + 5, at + 7),
-      wholeNumberIn(bytes, at + 8, at + 10),
+      100 * twoDigitsAt(bytes, at) + twoDigitsAt(bytes, at + 2),
+      twoDigitsAt(bytes, at + 5),
+      twoDigitsAt(bytes, at + 8),
     );
     return start + (60 * (minutes - minutesAhead(bytes, end, ends[column])) + seconds);
   }

@@ -79,7 +79,7 @@ function exponentIn(bytes: Buffer, start: number, end: number): number {
 }
 
 /** NaN unless there are only digits. */
-export function wholeNumberIn(bytes: Buffer, start: number, end: number): number {
+function wholeNumberIn(bytes: Buffer, start: number, end: number): number {
   let value = 0;
   for (let at = start; at < end; at++) {
     const digit = bytes[at] - ZERO;
@@ -87,6 +87,13 @@ export function wholeNumberIn(bytes: Buffer, start: number, end: number): number
     value = 10 * value + digit;
   }
   return value;
+}
+
+/** The same for two bytes, as the parts of a date have. */
+export function twoDigitsAt(bytes: Buffer, at: number): number {
+  const tens = bytes[at] - ZERO;
+  const ones = bytes[at + 1] - ZERO;
+  return tens >>> 0 <= 9 && ones >>> 0 <= 9 ? 10 * tens + ones : NaN;
 }
 
 /** The most bytes that `writeNumber` writes, as for -0.00000123456789012. */

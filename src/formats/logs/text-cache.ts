@@ -5,50 +5,54 @@ import { viewOf } from '../pcm.js';
 const MOST_TEXTS = 2 ** 13;
 const LONGEST_TEXT = 200;
 
+/** The table is at most half full, so that a search soon ends. A `Map` takes longer than all the rest of a search. */
+const SLOT_BITS = 14;
+
 interface Entry<Value> {
+  readonly length: number;
   readonly words: readonly number[];
   readonly value: Value;
 }
 
 /** Remembers what a function gives for each piece of narrow text. */
 export class TextCache<Value> {
-  /** By the hash of the words. */
-  private readonly entries = new Map<number, Entry<Value>>();
-  /** The text that is looked for: its length, and then its bytes, four to a word. */
-  private readonly words = new Int32Array(2 + LONGEST_TEXT / 4);
+  private readonly entries: Entry<Value>[] = [];
+  /** By the hash of a text, with linear probing: the number of its entry, from 1. */
+  private readonly slots = new Uint16Array(2 ** SLOT_BITS);
   private bytes: Buffer = Buffer.alloc(0);
   private view = viewOf(this.bytes);
 
   constructor(private readonly compute: (narrow: string) => Value) {}
 
   get(bytes: Buffer, start: number, end: number): Value {
-    if (end - start > LONGEST_TEXT) return this.compute(bytes.toString('latin1', start, end));
-    const { words, entries } = this;
-    const count = this.load(bytes, start, end);
-    let hash = 0;
-    for (let at = 0; at < count; at++) hash = Math.imul(hash ^ (hash >>> 15) ^ words[at], 0x9e3779b1);
-    // V8 holds 30 bits without allocating on every platform.
-    const entry = entries.get(hash >>> 2);
-    let same = 0;
-    while (entry && same < count && entry.words[same] === words[same]) same++;
-    if (same === count) return entry!.value;
+    if (bytes !== this.bytes) [this.bytes, this.view] = [bytes, viewOf(bytes)];
+    const { entries, slots } = this;
+    let hash = end - start;
+    for (let at = start; at < end; at += 4) hash = Math.imul(hash ^ (hash >>> 15) ^ this.wordAt(at, end), 0x9e3779b1);
+    let slot = hash >>> (32 - SLOT_BITS);
+    for (; slots[slot] > 0; slot = (slot + 1) & (slots.length - 1)) {
+      const { length, words, value } = entries[slots[slot] - 1];
+      if (length !== end - start) continue;
+      let same = 0;
+      while (same < words.length && words[same] === this.wordAt(start + 4 * same, end)) same++;
+      if (same === words.length) return value;
+    }
+    return this.add(slot, start, end);
+  }
 
-    const value = this.compute(bytes.toString('latin1', start, end));
-    if (entries.size < MOST_TEXTS) entries.set(hash >>> 2, { words: Array.from(words.subarray(0, count)), value });
+  private add(slot: number, start: number, end: number): Value {
+    const value = this.compute(this.bytes.toString('latin1', start, end));
+    if (this.entries.length === MOST_TEXTS || end - start > LONGEST_TEXT) return value;
+    const words: number[] = [];
+    for (let at = start; at < end; at += 4) words.push(this.wordAt(at, end));
+    this.slots[slot] = this.entries.push({ length: end - start, words, value });
     return value;
   }
 
-  /** Returns the number of words. */
-  private load(bytes: Buffer, start: number, end: number): number {
-    if (bytes !== this.bytes) [this.bytes, this.view] = [bytes, viewOf(bytes)];
-    const { words, view } = this;
-    let count = 0;
-    let at = start;
-    let rest = 0;
-    words[count++] = end - start;
-    for (; at + 4 <= end; at += 4) words[count++] = view.getInt32(at, true);
-    for (; at < end; at++) rest = (rest << 8) | bytes[at];
-    words[count++] = rest;
-    return count;
+  /** The next four bytes as one number, or those that are left before `end`. */
+  private wordAt(at: number, end: number): number {
+    if (at + 4 <= end) return this.view.getInt32(at, true);
+    const { bytes } = this;
+    return bytes[at] | (bytes[(at + end - 1) >> 1] << 8) | (bytes[end - 1] << 16);
   }
 }
