@@ -19,6 +19,8 @@ export interface Inputs {
   faults: Map<string, string>;
   /** The other files in the folders. */
   leftOut: string[];
+  /** Whether some of the inputs seem to be logs, and some audio. */
+  isAmongLogs: boolean;
 }
 
 /** What to add to the command so that it takes the audio among these files; or nothing, if there is none. */
@@ -57,5 +59,7 @@ export async function findInputs(
     // A file that two arguments name is taken once.
     for (const input of found) if (!inputs.has(resolve(input.path))) inputs.set(resolve(input.path), input);
   }
-  return { inputs: [...inputs.values()], faults, leftOut: [...others].filter((path) => !inputs.has(resolve(path))) };
+  const leftOut = [...others].filter((path) => !inputs.has(resolve(path)));
+  const kinds = new Set([...inputs.keys()].map((path) => !!formatNamed(path)?.writer));
+  return { inputs: [...inputs.values()], faults, leftOut, isAmongLogs: kinds.size > 1 };
 }

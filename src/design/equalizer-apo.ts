@@ -17,7 +17,8 @@ export class SpeakerFilter {
 const HEADINGS = /^(dated|notes|equali[sz]er)$/;
 
 export const isEqualizerApo = (text: string): boolean =>
-  /^[^\S\r\n]*(preamp|filter ?\d*|graphiceq)[^\S\r\n]*:[^\S\r\n]*[-+−.\w]/im.test(text) && !/^\s*[[{/]/.test(text);
+  /^[^\S\r\n]*(preamp|filter[^\S\r\n]{0,9}\d*|graphiceq)[^\S\r\n]*:[^\S\r\n]*[-+−.\w]/im.test(text) &&
+  !/^\s*[[{/]/.test(text);
 
 /** Some languages set off thousands with a space that does not break. */
 const SPACE_IN_NUMBER = /(?<=\d)[\u00a0\u202f](?=\d)/g;

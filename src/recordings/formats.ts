@@ -26,6 +26,8 @@ export const FORMATS: readonly RecordingFormat[] = [
       endings: ['mp3'],
       signature: orId3(/^\xff[\xe2\xe3\xf2\xf3\xfa\xfb]/),
       codecs: [MP3],
+      // More players know this version of the tags than the later one.
+      args: ['-id3v2_version', '3'],
       holdsPictures: true,
     },
     { name: 'flac', endings: ['flac'], signature: orId3(/^fLaC[\0\x80]/), codecs: [FLAC], holdsPictures: true },
@@ -33,7 +35,7 @@ export const FORMATS: readonly RecordingFormat[] = [
     { name: 'opus', endings: ['opus'], signature: /^OggS\0/, codecs: [OPUS], demuxer: 'ogg' },
     {
       name: 'm4a',
-      endings: ['m4a', 'm4b'],
+      endings: ['m4a', 'm4b', 'mp4'],
       signature: /^\0...ftyp/s,
       codecs: [AAC, ALAC],
       muxer: 'ipod',

@@ -15,6 +15,8 @@ export interface ReadOptions extends Omit<LogOptions, 'arrays'> {
   /** Says that the input is samples with no header, of so many `channels`. */
   raw?: Encoding;
   channels?: number;
+  /** Whether the same options are used on logs too, so that `columns` may be meant for those alone. */
+  isAmongLogs?: boolean;
   /** Whether the caller goes through the samples more than once. A pipe is then kept on disk first. */
   readsTwice?: boolean;
   /** Hears of each further share of the whole job that is done. */

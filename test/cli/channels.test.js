@@ -48,14 +48,21 @@ describe('--columns', () => {
     expect(gainsOf(['--columns', names, '--gain', '20'], { channels: 6, ...format }).gains).toEqual(wanted);
   });
 
-  test.each(['3', '0', '1,x', 'C', '2-3'])('%s is refused for stereo', (names) => {
+  test.each(['3', '0', '1,x', 'C', '2-3', 'Lft'])('%s is refused for stereo', (names) => {
     const { status, stderr } = gainsOf(['--columns', names, '--gain', '20']);
     expect([status, stderr]).toEqual([1, expect.stringContaining('is not among its 2 channels')]);
   });
 
-  test("the names of a log's columns choose no channel, and a warning says so", () => {
-    const { gains, stderr } = gainsOf(['--columns', 'x,y', '--gain', '20']);
-    expect([gains, stderr]).toEqual([[10, 10], expect.stringContaining('"x" names no channel')]);
+  test('in a batch with logs, the names of their columns choose no channel, and a warning says so', () => {
+    const box = sandbox({ 'in/a.wav': floatWav([1, 1], { channels: 2 }), 'in/b.csv': 't,x\n0.1,1\n0.2,2\n' });
+    expect(box.run('filter in -o out --columns x --gain 20').stderr).toContain('a.wav: "x" names no channel');
+    expect([...samplesOf(box.read('out/a.wav'))]).toEqual([10, 10]);
+    expect(box.run('level in --columns x').status).toBe(0);
+  });
+
+  test('given once for each filter, it warns that the lists add up', () => {
+    const { gains, stderr } = gainsOf('--columns L --gain 20 --columns R --gain 20'.split(' '));
+    expect([gains, stderr]).toEqual([[100, 100], expect.stringContaining('--recipe with fields')]);
   });
 
   test('level and inspect take only those channels too', () => {

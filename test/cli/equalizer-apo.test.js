@@ -40,6 +40,11 @@ test.each([
   ],
 ])('%s', (_, content) => expect(designOf(content).spec).toEqual(SPEC));
 
+test('an export of Room EQ Wizard with under ten filters, whose numbers are padded', () => {
+  const { spec } = designOf('Filter Settings file\n\nFilter  1: ON  PK       Fc   63.5 Hz  Gain  -5.20 dB  Q  4.100\n');
+  expect([spec].flat()).toEqual([{ type: 'peaking', frequency: 63.5, gain: -5.2, q: 4.1 }]);
+});
+
 test.each([
   ['LP Fc 9000 Hz', 9000, 3.0103],
   ['HPQ Fc 80 Hz Q 2', 80, -6.0206],

@@ -111,3 +111,24 @@ test('loudness weighs the channels by their speakers, also those that --columns 
   };
   expectClose(['', ' --columns 1-4', ' --columns 5,6'].map(powerOf), [5.82, 3, 2.82], 0.01);
 });
+
+test('the crest of a WAV file does not hold the step that gravity makes', () => {
+  const samples = sine(48_000, 1 / 16).map((value) => 0.5 + value / 100);
+  const box = sandbox({ 'a.wav': floatWav(samples, { rate: 48_000 }) });
+  const [{ overall }] = JSON.parse(box.run('level a.wav --highpass 100 --measure crest --json').stdout).files;
+  expect(overall.levels[0][0]).toBeLessThan(1.1 * Math.SQRT2);
+});
+
+test.each([
+  ['x (m/s²)', '--velocity g', 'give --velocity m/s2'],
+  ['acc_mg', '--velocity g', 'give --calibrate 0.001 --velocity g'],
+  ['z [g]', '--velocity m/s2', 'give --velocity g'],
+  ['z [g]', '--velocity g', ''],
+  ['acc_mg', '--calibrate 0.001 --velocity g', ''],
+  ['bearing', '--velocity g', ''],
+])('a column %s with %s', (name, flags, advice) => {
+  const rows = Array.from(sine(2000, 0.05), (value, at) => `${at / 1000},${value.toFixed(4)}\n`);
+  const box = sandbox({ 'a.csv': `time (s),${name}\n${rows.join('')}` });
+  for (const command of ['level', 'filter -o - --quiet'])
+    expect(box.run(`${command} a.csv ${flags}`).stderr).toEqual(advice && expect.stringContaining(advice));
+});

@@ -18,6 +18,8 @@ const TONE = floatWav(
   sine(2 * RATE, 1000 / RATE).map((value) => value / 2),
   { rate: RATE },
 );
+/** Lossy codecs keep its level, which they do not for a pure tone or for white noise. */
+const RUMBLE = floatWav(plainFilter([[0.05, 0, 0, 1, -0.98, 0]], noise(2 * RATE)), { rate: RATE });
 const FFMPEG = execFileSync('sh', ['-c', 'command -v ffmpeg'], { encoding: 'utf8' }).trim();
 
 const run = (box, program, args) =>
@@ -64,13 +66,13 @@ test.each([
 ])('%s keeps its codec %s, its length and its tags, but not its ReplayGain', (name, codec) => {
   const encoder = { mp3: 'libmp3lame', vorbis: 'libvorbis', opus: 'libopus' }[codec] ?? codec;
   const box = boxWith(
-    TONE,
+    RUMBLE,
     `-c:a ${encoder} -metadata title=Blåbær=1 -metadata artist=X -metadata replaygain_track_gain=-3dB ${name}`,
   );
   expect(box.run(`filter ${name} -o out/ --gain -20`).stderr).not.toMatch(/warning|error/);
   const [before, after] = [name, `out/${name}`].map((one) => decoded(box, one));
   expect(after.length).toBe(before.length);
-  expect(rms(after) / rms(before)).toBeCloseTo(0.1, 2);
+  expectClose([20 * Math.log10(rms(after) / rms(before))], [-20], 0.2);
   const { codec_name, tags } = described(box, `out/${name}`);
   expect([codec_name, tags.title, tags.artist, tags.replaygain_track_gain]).toEqual([
     codec,
@@ -78,6 +80,14 @@ test.each([
     'X',
     undefined,
   ]);
+});
+
+test('the chapters of an MP3 stay where they are', () => {
+  const chapters = ';FFMETADATA1\n[CHAPTER]\nTIMEBASE=1/1000\nSTART=500\nEND=1500\ntitle=One\n';
+  const box = boxWith(TONE, '-i chapters.txt -map_chapters 1 a.mp3', { 'chapters.txt': chapters });
+  box.run('filter a.mp3 -o b.mp3 --gain -6');
+  const shown = JSON.parse(run(box, 'ffprobe', '-of json -show_chapters b.mp3'));
+  expect(shown.chapters).toMatchObject([{ start: 500, end: 1500, tags: { title: 'One' } }]);
 });
 
 test('an MP3 keeps its bit rate', () => {
@@ -92,6 +102,7 @@ test.each([
   ['a.ogg', 'b.mp3'],
   ['a.m4a', 'b.ogg'],
   ['a.mp3', 'b.aiff'],
+  ['a.wav', 'b.mp4'],
 ])('%s becomes %s, with its title', (input, output) => {
   const box = boxWith(TONE, `-metadata title=Tone ${input}`);
   expect(box.run(`filter ${input} -o ${output} --gain -20`).stderr).not.toMatch(/warning|error/);

@@ -58,7 +58,7 @@ function settledBeforehand({ input, output, plot }: Paths, { force, skipExisting
 export async function runBatch(args: string[], givenSpec: Spec | undefined, flags: Flags): Promise<void> {
   const { recipe, speakers } = recipeOf(givenSpec, flags);
   checkUsage(givenSpec, { recipe, speakers }, flags);
-  const { files, faults, leftOut } = await planFiles(args, { flags, recipe });
+  const { files, faults, leftOut, isAmongLogs } = await planFiles(args, { flags, recipe });
   const shares = new Float32Array(new SharedArrayBuffer(4 * files.length));
   const sizes = files.map(({ input }) => (isPlainFile(input) ? statSync(input).size : 0));
   const reporter = new Reporter(flags, files.length + faults.size, leftOut);
@@ -78,7 +78,15 @@ export async function runBatch(args: string[], givenSpec: Spec | undefined, flag
       const part = partPath(resolveLinks(files[at].output));
       // A worker cannot clean up when the process is interrupted, so this thread does it for all.
       setUnfinished(part, true);
-      const result = await run({ ...files[at], recipe, speakers, flags, part, progress: shares.subarray(at, at + 1) });
+      const result = await run({
+        ...files[at],
+        recipe,
+        speakers,
+        flags,
+        isAmongLogs,
+        part,
+        progress: shares.subarray(at, at + 1),
+      });
       if (!result?.keptAs) await rm(part, { force: true }).catch(() => undefined);
       setUnfinished(part, false);
       shares[at] = result ? 1 : 0;

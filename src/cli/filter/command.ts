@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { PADDINGS } from '../../cascade/zero-phase.js';
-import { UsageError } from '../failure.js';
+import { tell, UsageError } from '../failure.js';
 import { addFilterFlags } from '../filter-flags.js';
 import { addInputFlags, backendOption, includeOption, oneOf, parseEncoding } from '../input-flags.js';
 import { parseCount, parseNormalizeTarget } from '../values.js';
@@ -19,6 +19,9 @@ Examples:
   tustin filter history.csv -o clean.csv --by entity_id --spikes --smooth 10min
   tustin filter power.csv -o today.csv --total --per h --factor 0.001 --since day
   arecord -t raw -f S16_LE -r 48000 | tustin filter - -o - --raw s16le --rate 48000 --highpass 100 | aplay -f S16_LE -r 48000`;
+
+const COLUMNS_ADD_UP =
+  'Every filter runs on all of the --columns. For different filters on different ones, give --recipe with fields.';
 
 export function addFilterCommand(program: Command): void {
   const command = program
@@ -65,11 +68,15 @@ export function addFilterCommand(program: Command): void {
     .option('--dither', 'add triangular dither to integer output')
     .addOption(backendOption());
   addRecipeFlags(command);
+  let columnFlags = 0;
+  command.on('option:columns', () => columnFlags++);
   addInputFlags(command)
     .addHelpText('after', EXAMPLES)
     .action((inputs: string[], flags: Flags) => {
       if (!flags.zeroPhase && (flags.padding ?? flags.padLength) !== undefined)
         throw new UsageError('--padding and --pad-length belong to --zero-phase. Add it.');
-      return runBatch(inputs, specOfFlags(flags.zeroPhase ? 2 : 1), flags);
+      const spec = specOfFlags(flags.zeroPhase ? 2 : 1);
+      if (columnFlags > 1 && Array.isArray(spec)) tell(`warning: ${COLUMNS_ADD_UP}`);
+      return runBatch(inputs, spec, flags);
     });
 }

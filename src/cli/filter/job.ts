@@ -31,6 +31,7 @@ export interface JobPaths extends Paths {
 
 export interface Job extends JobPaths, Pick<FilterTask, 'recipe' | 'speakers'> {
   flags: Flags;
+  isAmongLogs: boolean;
   /** The output's name while it is being written. */
   part: string;
   /** One number from 0 to 1, in shared memory. */

@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { isFolder } from '../../formats/folders.js';
 import { formatNamed } from '../../recordings/formats.js';
+import { some } from '../details.js';
 import { UsageError } from '../failure.js';
 import { PIPE } from '../input-flags.js';
 import { findInputs, type Inputs, isBatch } from '../inputs.js';
@@ -19,10 +20,10 @@ export async function planFiles(
     throw new UsageError('Standard input (-) has no name, so it goes alone, with -o naming a file or -.');
   const looksLikeFile = (!!formatNamed(output) || /\.jsonl$/i.test(output)) && !isFolder(output);
   if (isMany && (output === PIPE || isPlainFile(output) || looksLikeFile))
-    throw new UsageError(`There may be several inputs, so -o must be a folder, not ${output}.`);
+    throw new UsageError(`There may be several inputs (${some(args, 3)}), so -o must be a folder, not ${output}.`);
   const plotOf = plotPaths(plot, isMany);
-  if (!toFolder && /\.xlsx?$/i.test(output))
-    throw new UsageError(`Tustin writes audio and text, so ${output} would not be what its name says.`);
+  if (!toFolder && /\.(xlsx?|wma|webm|mka|wv|ape|ac3|amr)$/i.test(output))
+    throw new UsageError(`Tustin does not write this format, so ${output} would not be what its name says.`);
 
   const { inputs, ...rest } = await findInputs(args, readOptionsOf(job), job.flags);
   const files = inputs.map(({ path, name }) => ({

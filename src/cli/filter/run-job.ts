@@ -1,4 +1,5 @@
 import { KeptOutputError } from '../../formats/publish.js';
+import { unitWarning } from '../../levels/stated-unit.js';
 import { formatToWrite } from '../../recordings/formats.js';
 import type { ChannelReport } from '../../recordings/inspect.js';
 import { openRecording } from '../../recordings/open.js';
@@ -28,15 +29,17 @@ async function filter(recording: Recording, job: Job): Promise<Result> {
     openOutput: () => openOutput(job, !!writer),
     startPicture: (subject) => startPicture(job, subject),
   });
-  const warnings = [...new Set(recording.warnings)];
+  const doubt = unitWarning(recipe.filter, details.columns ?? []);
+  const warnings = [...new Set(recording.warnings), ...(doubt ? [doubt] : [])];
   return { input, output, status: flags.dryRun ? 'planned' : 'filtered', ...details, inspected, warnings };
 }
 
 /** Filters one file, in this thread or as a worker. Any fault becomes part of the result. */
 export async function runJob(job: Job): Promise<Result> {
-  const { input, output, flags, progress } = job;
+  const { input, output, flags, progress, isAmongLogs } = job;
   const options = {
     ...readOptionsOf(job),
+    isAmongLogs,
     readsTwice: flags.auto || !!flags.normalize,
     onProgress: (share: number) => (progress[0] += share),
   };

@@ -53,7 +53,7 @@ export function addLevelCommand(program: Command): void {
         .argParser(parseNumber)
         .implies({ db: true }),
     )
-    .addOption(oneOf('--start <how>', 'default: zero for audio, steady for logs', ['zero', 'steady']))
+    .addOption(oneOf('--start <how>', 'default: zero for audio; steady for logs, and for crest', ['zero', 'steady']))
     .addOption(backendOption())
     .addOption(includeOption())
     .option('--summary', 'only the level of each whole file')

@@ -5,6 +5,7 @@ import { BLOCK_SECONDS } from '../../levels/loudness.js';
 import { type MeterOptions, RunningMeter } from '../../levels/meter.js';
 import { type AnyMeterSpec, METER_KEYS, type MeterRules, readMeterSpec } from '../../levels/meter-spec.js';
 import { type AnyPeriod, levelsIn } from '../../levels/period.js';
+import { unitWarning } from '../../levels/stated-unit.js';
 import { openRecording } from '../../recordings/open.js';
 import { codeOf, describeFailure, tell } from '../failure.js';
 import { checkInputFlags, type InputFlags, optionsOfFlags, PIPE } from '../input-flags.js';
@@ -16,7 +17,6 @@ import { type Report, type Signal, titleOf } from './report.js';
 import { tableReport } from './table-report.js';
 
 export interface LevelFlags extends InputFlags, Omit<AnyMeterSpec, 'filter'>, Pick<MeterOptions, 'start' | 'backend'> {
-  include?: string[];
   summary?: boolean;
   csv?: boolean;
   json?: boolean;
@@ -59,9 +59,11 @@ async function measure(
   rules: MeterRules,
   report: Report,
   showsPeriods: boolean,
-  { start = signal.start, backend, plot }: LevelFlags,
+  { start: given, backend, plot }: LevelFlags,
 ): Promise<Chart[]> {
   const { input, sampleRate, channelNames, channelMask } = signal;
+  // From rest, a filter would take an offset such as gravity for a step, and that would be the crest.
+  const start = given ?? (rules.measures.includes('crest') ? 'steady' : signal.start);
   const meter = new RunningMeter(rules, { sampleRate, channels: channelNames.length, channelMask, start, backend });
   for (const { message } of meter.warnings) tell(`warning: ${input}: ${message}`);
   const section = report.section(signal, meter.bands);
@@ -93,7 +95,7 @@ export async function measureFiles(args: string[], filter: Spec | undefined, fla
   const rules = readMeterSpec({ ...Object.fromEntries(given), filter });
   const plotOf = plotPaths(plot, isBatch(args));
   const options = { ...optionsOfFlags(flags), needsEvenRows: true };
-  const { inputs, faults, leftOut } = await findInputs(args, options, flags);
+  const { inputs, faults, leftOut, isAmongLogs } = await findInputs(args, options, flags);
   const files = inputs.map(({ path, name }) => ({ input: path, output: PIPE, plot: plotOf(name) }));
   checkNothingIsLost(files);
 
@@ -104,8 +106,14 @@ export async function measureFiles(args: string[], filter: Spec | undefined, fla
   for (const { input, plot: plotPath } of files) {
     const charts: Chart[] = [];
     try {
-      await openRecording(placeOf(input), options, async (recording) => {
-        for (const signal of recording.signals())
+      await openRecording(placeOf(input), { ...options, isAmongLogs }, async (recording) => {
+        const signals = recording.signals();
+        const doubt = unitWarning(
+          filter,
+          signals.flatMap(({ channelNames }) => channelNames),
+        );
+        if (doubt) tell(`warning: ${input}: ${doubt}`);
+        for (const signal of signals)
           charts.push(...(await measure({ ...signal, input }, rules, report, showsPeriods, flags)));
         for (const warning of recording.warnings) tell(`warning: ${input}: ${warning}`);
       });

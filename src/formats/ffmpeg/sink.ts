@@ -34,6 +34,8 @@ function taggingArgs({ original, holdsPictures }: Encode): string[] {
   const pictures = original ? original.pictures.map((index) => `1:${index}`) : ['0:v?'];
   return [
     ...(original ? [...inputArgs(original.path, original.demuxer), '-map_metadata:g', `1:${original.tagsAt}`] : []),
+    // Otherwise the chapters of an MP3 file would move by its encoder's delay.
+    '-copyts',
     ...['-map', '0:a'],
     ...(holdsPictures
       ? [...pictures.flatMap((one) => ['-map', one]), '-c:v', 'copy', '-disposition:v', 'attached_pic']

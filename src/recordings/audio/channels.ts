@@ -4,6 +4,7 @@ import { reusedArray } from '../../base/reused-array.js';
 import { count } from '../../base/text.js';
 import { speakersOf } from '../../levels/speakers.js';
 import { range } from '../../math/numbers.js';
+import type { ReadOptions } from '../recording.js';
 import type { AudioFormat } from './audio.js';
 
 /** In the order of the bits of a channel mask. The first name of each is Equalizer APO's. */
@@ -11,7 +12,7 @@ const SPEAKERS = [
   ['l', 'left', 'fl'],
   ['r', 'right', 'fr'],
   ['c', 'centre', 'center', 'fc'],
-  ['lfe', 'sub'],
+  ['lfe', 'sub', 'subwoofer'],
   ['rl', 'bl'],
   ['rr', 'br'],
   ['flc'],
@@ -51,7 +52,9 @@ export function channelsNamed(format: AudioFormat, name: string): number[] | und
 }
 
 export function noSuchChannel({ channels }: AudioFormat, name: string): TustinError {
-  const cure = name.includes('[') ? 'In brackets, they count from 0.' : 'They count from 1.';
+  const cure = name.includes('[')
+    ? 'In brackets, they count from 0.'
+    : 'Give numbers from 1, or speakers such as L and R.';
   return new TustinError(
     'INVALID_VALUE',
     'columns',
@@ -59,13 +62,17 @@ export function noSuchChannel({ channels }: AudioFormat, name: string): TustinEr
   );
 }
 
-/** The channels that --columns or a recipe's `fields` choose. Names that are all for logs choose nothing, as in a mixed batch. */
-export function chooseChannels(format: AudioFormat, names: readonly string[], warnings: string[]): number[] {
-  const given = names.filter((name) => name.trim());
+/** The channels that --columns or a recipe's `fields` choose. */
+export function chooseChannels(
+  format: AudioFormat,
+  { columns = [], isAmongLogs }: ReadOptions,
+  warnings: string[],
+): number[] {
+  const given = columns.filter((name) => name.trim());
+  if (given.length === 0) return range(format.channels);
   const found = given.map((name) => channelsNamed(format, name));
-  if (found.every((channels) => !channels)) {
-    const cure = 'To choose some, give their numbers from 1, or speakers such as L and R.';
-    if (given.length > 0) warnings.push(`${quote(given[0])} names no channel, so all channels are used. ${cure}`);
+  if (isAmongLogs && found.every((channels) => !channels)) {
+    warnings.push(`${quote(given[0])} names no channel, so it is taken to be for the logs, and all channels are used.`);
     return range(format.channels);
   }
   const lacking = found.findIndex((channels) => !channels?.length);

@@ -22,9 +22,23 @@ const lossless = (name: string, mostChannels: number): Codec => ({
   args: () => ['-c:a', name],
 });
 
-const byQuality =
-  (encoder: string, quality: number): Codec['args'] =>
-  (_, kilobits) => ['-c:a', encoder, ...(kilobits ? ['-b:a', `${kilobits}k`] : ['-q:a', String(quality)])];
+/** The kilobits a second that LAME's qualities from 0 to 9 usually take for stereo. */
+const MP3_QUALITIES = [245, 225, 190, 175, 165, 130, 115, 100, 85, 65];
+const MP3_DEFAULT_KILOBITS = 190;
+
+/** At a constant bit rate under 256 kb/s, LAME lowers the level by up to 0.45 dB. At a variable one it does not. */
+function mp3Args({ channels }: WavFormat, kilobits: number | undefined): string[] {
+  const forStereo = kilobits ? (2 * kilobits) / channels : MP3_DEFAULT_KILOBITS;
+  const quality = Math.max(
+    0,
+    MP3_QUALITIES.findLastIndex((usual) => usual >= forStereo),
+  );
+  return [
+    '-c:a',
+    'libmp3lame',
+    ...(kilobits && kilobits >= 256 ? ['-b:a', `${kilobits}k`] : ['-q:a', String(quality)]),
+  ];
+}
 
 const byBitRate =
   (encoder: string, kilobitsForChannel: number): Codec['args'] =>
@@ -32,8 +46,11 @@ const byBitRate =
 
 export const FLAC = lossless('flac', 8);
 export const ALAC = lossless('alac', 2);
-export const MP3: Codec = { name: 'mp3', mostChannels: 2, args: byQuality('libmp3lame', 2) };
-export const VORBIS: Codec = { name: 'vorbis', args: byQuality('libvorbis', 6) };
+export const MP3: Codec = { name: 'mp3', mostChannels: 2, args: mp3Args };
+export const VORBIS: Codec = {
+  name: 'vorbis',
+  args: (_, kilobits) => ['-c:a', 'libvorbis', ...(kilobits ? ['-b:a', `${kilobits}k`] : ['-q:a', '6'])],
+};
 export const OPUS: Codec = { name: 'opus', sampleRate: 48_000, args: byBitRate('libopus', 80) };
 export const AAC: Codec = { name: 'aac', args: byBitRate('aac', 96) };
 

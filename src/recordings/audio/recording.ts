@@ -39,7 +39,7 @@ export class AudioRecording<Reader extends Audio = Audio> implements Recording {
   ) {
     this.warnings = audio.warnings;
     this.warnings.push(...unusedOptions(audio, options));
-    this.chosen = chooseChannels(audio.format, options.columns ?? [], this.warnings);
+    this.chosen = chooseChannels(audio.format, options, this.warnings);
     this.onProgress = options.onProgress;
   }
 
