@@ -14,7 +14,7 @@ export interface Rule<Field> {
   readonly name?: RegExp;
   /** Default: always. */
   readonly when?: (field: Field) => boolean;
-  /** Whether only the values suggest the role. Such a column is filtered after all if no other column would be. */
+  /** Whether the role is only likely. Such a column is filtered after all if no other column would be. */
   readonly isGuess?: boolean;
 }
 
@@ -123,6 +123,10 @@ const LOG_NAMES = {
     /(?<!\b(air|water|signal|link|wifi|sleep|power) )\b(qual(ity|ifiers?|it[aä]e?t|it[eé])?|calidad|qualidade)\b|\b(q[acfn]\d*|qaqc|q[ac]?flags?|dqf?|flg|approval|validity|fix type)\b| (attributes|grade code)$/,
   /** The same, if the rest of the name is that of another column, as in `QT` beside `T`. */
   qualityAffix: /^q ?| (q|cd|code|grade)$/,
+  /** The same for other codes. A converter's code, a common mode and a K type thermocouple are measured. */
+  code: /(?<!\b(adc?\d*|dac\d*|raw|output|common|diff|differential|[a-z]) )\b(type|mode|code|kind)$/,
+  /** The WMO's symbols for the present weather, whose codes run from 0 to 99. */
+  weather: /^(ww|wawa)$/,
   /** A column with such a name that goes up by one counts the rows. */
   counter: /^$|\b(n|i|k|samples?|frame|packet|count|counter|number|step|tick|line|record|iteration|scan)\b/,
 };
@@ -134,6 +138,9 @@ export const FEWEST_ROWS = 10;
 const MOST_CODES = 12;
 
 const holdsCodes = (column: LogColumn): boolean => column.isWhole && column.distinct <= MOST_CODES;
+
+/** Codes of quality label readings, and never name a sensor. */
+export const isQualityName = (words: string): boolean => LOG_NAMES.quality.test(words);
 
 function qualifiesAnother({ words, allWords }: LogColumn): boolean {
   const rest = words.replace(LOG_NAMES.qualityAffix, '');
@@ -154,6 +161,14 @@ export const LOG_POLICY: Policy<LogColumn> = [
   ...LOG_START_POLICY,
   { role: 'a label', name: LOG_NAMES.quality, when: holdsCodes },
   { role: 'a label', name: LOG_NAMES.qualityAffix, when: (column) => qualifiesAnother(column) && holdsCodes(column) },
+  { role: 'a label', name: LOG_NAMES.code, isGuess: true, when: holdsCodes },
+  // Fair weather has the codes under 10, which tells them from the temperature of warm water.
+  {
+    role: 'a label',
+    name: LOG_NAMES.weather,
+    isGuess: true,
+    when: ({ isWhole, lowest, highest }) => isWhole && lowest >= 0 && lowest < 10 && highest < 100,
+  },
   { role: 'a label', when: ({ isRowNames }) => isRowNames },
   { role: 'a counter', when: ({ isCounting, isFirst, allWords }) => isCounting && isFirst && allWords.length > 1 },
   {

@@ -1,5 +1,6 @@
 // Each rule about a log's layout, beside the layouts that it must leave alone.
 import { describe, expect, test } from 'vitest';
+import { adviceForUneven } from '../../dist/src/recordings/log/plan.js';
 import { open, openParts } from '../support/logs.js';
 
 const wave = (n) => (Math.sin(n) + 20).toFixed(2);
@@ -278,4 +279,84 @@ describe('time columns between the channels', () => {
   ])('are other clocks of the same rows in %s', async (head, other) => {
     expect(await ratesOf(head, (n, x) => `${n / 8},${x},${other(n)},${x}`)).toEqual([['a,b', 8, 40]]);
   });
+});
+
+describe('the rate that is advised for uneven rows', () => {
+  const adviceFor = async (timeOf, decimals = 6) =>
+    adviceForUneven((await open(table('time (s),a', (n, x) => `${timeOf(n).toFixed(decimals)},${x}`, 1000))).timing);
+
+  test.each([
+    ['a dropout', (n) => n / 2000 + (n > 600 ? 0.31 : 0), 6, /1 gap\. .* --rate 2000\.$/],
+    ['a dropout in the first rows', (n) => n / 2000 + (n > 0 ? 0.31 : 0), 6, /1 gap\. .* --rate 2000\.$/],
+    ['missing rows', (n) => n + Math.floor(n / 100), 0, /9 gaps\. .* --rate 1\.$/],
+    ['rounded times', (n) => n / 360 + (n > 600 ? 2 : 0), 3, /1 gap\. .* --rate 360\.$/],
+    ['the newest row first', (n) => 99 - n / 50 - (n > 600 ? 2 : 0), 2, /--rate 50 --row-order newest-first\.$/],
+  ])('is that between the gaps, with %s', async (_, timeOf, decimals, advice) => {
+    expect(await adviceFor(timeOf, decimals)).toMatch(advice);
+  });
+
+  test('is the mean where rows are only late', async () => {
+    expect(await adviceFor((n) => (n + (n % 20 === 5 ? 0.8 : 0)) / 100)).toBe('To treat them as even, add --rate 100.');
+  });
+});
+
+describe('codes', () => {
+  const code = (n) => (n % 3 ? 17 : 7);
+  test.each(['QualifierID', 'message_type', 'mode', 'fault code', 'WW'])('under %s are labels', async (name) => {
+    const log = await open(table(`date,a,${name}`, (n, x) => `${stamp(n)},${x},${code(n)}`));
+    expect(log.columnNames).toEqual(['a']);
+  });
+
+  test.each(['ADC code', 'K type', 'common mode', 'WW'])('are not the readings under %s', async (name) => {
+    const log = await open(table(`date,a,${name}`, (n, x) => `${stamp(n)},${x},${40 + code(n)}`));
+    expect(log.columnNames).toEqual(['a', name]);
+  });
+});
+
+test('times that repeat are offered for --time, unless they are too coarse for the rows', async () => {
+  const every = (seconds) => table('date,a', (n, x) => `${stamp(seconds * Math.floor(n / 3))},${x}`);
+  expect(await refusalOf(every(18))).toMatch(/add --time date .* give --rate/);
+  expect(await refusalOf(every(1))).toMatch(/rate\. Give --rate\./);
+});
+
+describe('parts of a time that --time names', () => {
+  test.each(['Month,Day', 'Day,Month', 'MM,DD'])('are refused as %s, with no year', async (time) => {
+    const text = table(`a,${time}`, (n, x) => `${x},5,${n + 1}`, 12);
+    expect(await refusalOf(text, { time })).toMatch('a month and no year');
+  });
+
+  test.each([
+    ['day,hour', (n) => `${100 + Math.floor(n / 24)},${n % 24}`, 3600],
+    ['min,sec', (n) => `${Math.floor(n / 6)},${10 * (n % 6)}`, 10],
+  ])('go by the first name in %s', async (time, make, step) => {
+    const text = table(`a,${time}`, (n, x) => `${x},${make(n)}`);
+    expect(1 / (await open(text, { time })).timing.sampleRate).toBeCloseTo(step, 6);
+  });
+});
+
+test('a first row of numbers that is unlike the rest may be a header', async () => {
+  const under = (head) => table(head, (n, x) => `1,${(n + 1) / 8},12,${x},12`);
+  expect(await refusalOf(under('94255,2018,1000,0,2010'), { time: '2' })).toMatch('add --first-line 2');
+  expect((await open(under('0,0,0,0,0'), { time: '2' })).warnings.join()).toMatch('add --first-line 2');
+  expect((await open(under('1,0,12,20,12'), { time: '2' })).warnings).toEqual([]);
+});
+
+test('a packed local time with no name is left alone', async () => {
+  const row = (n, x) => `20230615 ${digits(2100 + 300 * n, 4)} 20230614 ${digits(300 * n - 23_100, 4)} ${x}`;
+  expect((await open(table('', row, 5))).columnNames).toEqual(['column 5']);
+});
+
+test('a time with no name is found after settings that have units', async () => {
+  const settings = ['Record Length,2500,Points', 'Sample Interval,4e-7,s', 'Trigger Point,1250,Samples'];
+  const text = table('', (n, x) => `${settings[n] ?? ',,'},${(4e-7 * n - 0.005).toFixed(7)},${x}`, 200);
+  expect((await open(text.trimStart())).columnNames).toEqual(['column 5']);
+});
+
+test.each([
+  ['timer', () => '', { sampleRate: 8 }],
+  ['name,timer', () => 'pump,', { sampleRate: 8 }],
+  ['time,timer', (n) => `${n / 8},`, {}],
+])('a timer with nothing to time is the reading, in %s', async (head, lead, options) => {
+  const text = table(head, (n) => `${lead(n)}${n * n + 0.5}`);
+  expect((await open(text, options)).columnNames).toEqual(['timer']);
 });

@@ -9,8 +9,10 @@ import {
   type Rule,
 } from '../../sensors/field-roles.js';
 import { kindOf, numberIn } from './cells.js';
+import { DAY_SECONDS } from './clock.js';
 import { cellsOf, type Columns } from './columns.js';
 import type { LogOptions } from './options.js';
+import { packedFormOf, unpack } from './packed-time.js';
 import type { ColumnStats } from './column-stats.js';
 import { isSettings, isSince1970, isTimeColumn } from './time-columns.js';
 
@@ -23,6 +25,9 @@ export interface Survey {
   readonly keys: readonly number[];
   readonly options: LogOptions;
 }
+
+/** Time zones differ by whole quarters of an hour. */
+const ZONE_STEP_SECONDS = 900;
 
 /** Whether a column advances with the time, in the same unit or in a unit that differs by a power of 1000. */
 function followsTime(column: number, { columns, time }: Survey): boolean {
@@ -37,6 +42,19 @@ function followsTime(column: number, { columns, time }: Survey): boolean {
   );
   const ratio = 1000 ** Math.round(Math.log10(own[3] / times[3]) / 3);
   return own.every((value, at) => Math.abs(value - ratio * times[at]) < 0.01 * Math.abs(own[3]));
+}
+
+/** Whether a column is the log's packed time of day in another zone, as 1705 is beside 0005. */
+function isLocalTime(column: number, { columns, time }: Survey): boolean {
+  const cells = cellsOf(columns, column);
+  const form = new Set(cells).size > 2 && packedFormOf(cells, '');
+  if (!form) return false;
+  return time.some((other) => {
+    const offsets = cellsOf(columns, other).map(
+      (cell, at) => (unpack(numberIn(cell), form) - unpack(numberIn(cells[at]), form) + DAY_SECONDS) % DAY_SECONDS,
+    );
+    return offsets.every((offset) => offset === offsets[0] && offset % ZONE_STEP_SECONDS === 0);
+  });
 }
 
 /** The rule that says why a column of numbers is no measurement, if there is one. */
@@ -54,7 +72,7 @@ export function ruleOf(column: number, survey: Survey): Rule<LogColumn> | undefi
     mayBeMeter: !!options.counter,
     distinct: new Set(cells).size,
     constant: changes === 0 ? first?.text : undefined,
-    followsTime: followsTime(column, survey),
+    followsTime: followsTime(column, survey) || isLocalTime(column, survey),
     isSince1970: isSince1970(cells.map(numberIn)),
   });
 }

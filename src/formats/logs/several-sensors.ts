@@ -1,6 +1,7 @@
 // Notices that the rows of a log belong to several sensors, which one filter would blend.
 import { quote } from '../../base/error.js';
 import { sum } from '../../math/numbers.js';
+import { isQualityName } from '../../sensors/field-roles.js';
 import { numberIn } from './cells.js';
 import type { ColumnStats } from './column-stats.js';
 import { cellsOf, type Columns, flagValueOf, labelOf } from './columns.js';
@@ -102,6 +103,7 @@ export function findSeveralSensors(survey: Survey): SeveralSensors | undefined {
   const ofBlocks = findLabelOfBlocks(survey, candidates);
   const found = ofBlocks === undefined ? [] : [ofBlocks];
   for (const column of keys.length === 0 ? candidates : []) {
+    if (isQualityName(columns.words[column])) continue;
     const isNamed = isNamedAsSensor(columnStats[column], columns.words[column]);
     const isSensor =
       found.length === 0

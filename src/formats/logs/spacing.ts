@@ -1,3 +1,5 @@
+import { UsualStep } from './usual-step.js';
+
 /** How many times are looked at before the tolerance is set. */
 const FIRST_TIMES = 200;
 
@@ -41,6 +43,7 @@ export class Spacing {
   readonly rises: Steps = { count: 0 };
   readonly falls: Steps = { count: 0 };
   readonly repeats: Steps = { count: 0 };
+  readonly usualStep = new UsualStep();
   largestStep = 0;
   first = NaN;
   last = NaN;
@@ -89,6 +92,7 @@ export class Spacing {
     if (steps) {
       if (steps.count++ === 0) steps.line = line;
       this.stepSum += step;
+      this.usualStep.add(Math.abs(step));
       if (Math.abs(step) > this.largestStep) this.largestStep = Math.abs(step);
     }
     if (!this.early) this.narrow(time, this.index, lost);

@@ -7,6 +7,7 @@ import { findColumns, labelOf } from './columns.js';
 import { timingWithoutTimes } from './given-rate.js';
 import type { Layout } from './layout.js';
 import { badLog, LogError } from './log-error.js';
+import { checkFirstRow } from './numeric-header.js';
 import type { LogOptions } from './options.js';
 import type { Rows } from './scanner.js';
 import { checkSensorCount, SensorKeys } from './sensor-keys.js';
@@ -97,6 +98,7 @@ export async function surveyLog(
 ): Promise<Findings> {
   const { columns, time, delimiter, channels } = layout;
   const warnings: string[] = [];
+  if (delimiter !== undefined && !options.firstLine) checkFirstRow(columns, time?.all ?? [], warnings);
   const named =
     options.columns && delimiter !== undefined
       ? findColumns(columns, options.columns, '--columns').filter((column) => channels?.includes(column) ?? true)

@@ -4,6 +4,7 @@ import { wordsOf } from '../../base/text.js';
 import { kindOf, numberIn } from './cells.js';
 import { cellsOf, type Columns, filledCells, findColumns } from './columns.js';
 import { expandCompact, parseStamp, type Stamp } from './dates.js';
+import { badLog } from './log-error.js';
 import type { LogOptions } from './options.js';
 import { findParts, packedTimeAlone, packedTimeBeside, type Part, partsInOrder } from './time-parts.js';
 import { NAMES, TIME_PARTS } from './vocabulary.js';
@@ -72,19 +73,32 @@ export function isSettings(columns: Columns, column: number): boolean {
   return labels.size === rows.length && [...labels].every((label) => /^[a-z]/i.test(label));
 }
 
+/** Whether a column is empty, or has the labels, the values or the units of some settings. */
+function isBesideData(columns: Columns, column: number): boolean {
+  if (isSettings(columns, column) || isSettings(columns, column + 1)) return true;
+  const areUnits =
+    column > 0 &&
+    isSettings(columns, column - 1) &&
+    columns.sample.every((cells) => cells[column - 1] || !cells[column]);
+  return areUnits || filledCells(columns, column).length === 0;
+}
+
+/** Whether any column has numbers that a timer could be the time of. */
+const hasReadings = (columns: Columns): boolean =>
+  columns.words.some(
+    (words, at) =>
+      !NAMES.timer.test(words) &&
+      cellsOf(columns, at).some((cell) => Number.isFinite(numberIn(cell))) &&
+      !isTimeColumn(columns, at),
+  );
+
 /** Whether a column tells when, going by its first rows. A measured "response time" goes up and down, so it is data. */
 export function isTimeColumn(columns: Columns, column: number): boolean {
   if (isDated(columns, column)) return true;
   if (column === 0 && columns.hasRowNames) return false;
   const { names, words, units } = columns;
   const isNamed = NAMES.time.test(words[column]);
-  const isFirst =
-    names.length > 1 &&
-    names
-      .slice(0, column)
-      .every(
-        (_, at) => isSettings(columns, at) || isSettings(columns, at + 1) || filledCells(columns, at).length === 0,
-      );
+  const isFirst = names.length > 1 && names.slice(0, column).every((_, at) => isBesideData(columns, at));
   if (!isNamed && !(isFirst && (names[column] === '' || timeUnitIn(wordsOf(units[column] ?? ''))))) return false;
 
   const values = filledCells(columns, column).map(numberIn).filter(Number.isFinite);
@@ -92,8 +106,8 @@ export function isTimeColumn(columns: Columns, column: number): boolean {
   const [rises, falls] = [steps.filter((step) => step > 0).length, steps.filter((step) => step < 0).length];
   // A capital T that does not start at 0 is a temperature.
   if (names[column] === 'T' && values[0] !== 0) return false;
-  // A timer that counts down or stands still does not time the rows.
-  if (NAMES.timer.test(words[column]) && rises <= falls) return false;
+  // A timer that counts down or stands still does not time the rows, and one with nothing to time is the reading.
+  if (NAMES.timer.test(words[column]) && (rises <= falls || !hasReadings(columns))) return false;
   if (isNamed)
     return (
       values.length > 0 && Math.min(rises, falls) <= Math.max(steps.length > 4 ? 1 : 0, 0.1 * Math.max(rises, falls))
@@ -158,10 +172,19 @@ function fromGivenColumns(columns: Columns, chosen: readonly number[]): Omit<Tim
       parts: partsInOrder(columns, chosen.slice(1), 'hour'),
     };
   const named = inParts(columns, chosen);
-  const first = chosen.length > 3 || cells[0].length === 4 ? 'year' : 'hour';
-  return named?.parts.length === chosen.length
-    ? named
-    : { joined: [], form: 'stamp', parts: partsInOrder(columns, chosen, first) };
+  if (named?.parts.length === chosen.length) return named;
+  const words = chosen.map((column) => columns.words[column]);
+  const hasYear = cells[0].length === 4 || words.some((one) => TIME_PARTS.year.test(one));
+  const startsWithDate = [TIME_PARTS.month, TIME_PARTS.day].every((part) =>
+    words.slice(0, 2).some((one) => part.test(one)),
+  );
+  if (startsWithDate && !hasYear)
+    throw badLog(
+      '--time has a month and no year, so the days between its dates are unknown. Name the year too; or if the rows are evenly spaced, give --columns and --rate instead. One row a day is --rate 1.1574e-5.',
+    );
+  const byName = (['dayOfYear', 'minute'] as const).find((part) => !hasYear && TIME_PARTS[part].test(words[0]));
+  const first = byName ?? (chosen.length > 3 || cells[0].length === 4 ? 'year' : 'hour');
+  return { joined: [], form: 'stamp', parts: partsInOrder(columns, chosen, first) };
 }
 
 const withAll = (time: Omit<TimeColumns, 'all'>): TimeColumns => ({

@@ -3,7 +3,7 @@ import { TIME_UNITS, type TimeUnit, timeUnitIn } from '../../base/duration.js';
 import { quote, type TustinError } from '../../base/error.js';
 import { count, rounded, wordsOf } from '../../base/text.js';
 import { Clock, type ClockStyle, DAY_SECONDS } from './clock.js';
-import { cellsOf, type Columns, labelOf } from './columns.js';
+import { cellsOf, type Columns, flagValueOf, labelOf } from './columns.js';
 import { DATE_ORDERS, parseStamp } from './dates.js';
 import { findStatedOrder, findStatedRate, type StatedRate } from './header-notes.js';
 import { badLog } from './log-error.js';
@@ -16,6 +16,8 @@ export interface Timing {
   /** Absent if the rows are unevenly spaced. */
   sampleRate?: number;
   meanRate: number;
+  /** For rows that are even but for some gaps: how many those are, and the rate between them. */
+  gaps?: { count: number; usualRate: number };
   isNewestFirst: boolean;
   /** The name of the time, if that is used; or the line that states the rate, if that is. */
   timeColumn?: string;
@@ -29,6 +31,9 @@ export interface Timing {
 }
 
 const LONGEST_CLOCK_CHANGE_SECONDS = 2 * 3600;
+
+/** Bursts of rows lie more than this many of the time's last digit apart, on average. */
+const BURST_TICKS = 2;
 
 /** One way to read the times (an order of day and month), and the spacing that results. */
 interface Interpretation {
@@ -161,7 +166,13 @@ export class TimeSurvey {
       const meanRate = unit && 1 / Math.abs(spacing.meanStep * TIME_UNITS[unit] * this.ticks());
       const estimate = meanRate && meanRate < Infinity ? ` The rows come at about ${rounded(meanRate, 3)} Hz.` : '';
       const remedy = { sampleRate: 1, rowOrder: isNewestFirst ? 'newest-first' : 'oldest-first' } as const;
-      return byHeader(badLog(`${problem} Give --rate${order}.${estimate}`, repeats.line, remedy));
+      // Times that skip most ticks of their clock are not too coarse for the rows, which come in bursts.
+      const isInBursts = Math.abs(spacing.meanStep) * rows > BURST_TICKS * clock.resolution * onward.count;
+      const time = this.time.all.map((column) => flagValueOf(this.columns, column)).join();
+      const advice = isInBursts
+        ? `If rows with one time belong to one moment, as copies of a message do, add --time ${time} to use the times as they are. If they are evenly spaced samples, give`
+        : 'Give';
+      return byHeader(badLog(`${problem} ${advice} --rate${order}.${estimate}`, repeats.line, remedy));
     }
     if (!unit) return byHeader(this.unknownUnit(spacing));
 
@@ -172,10 +183,12 @@ export class TimeSurvey {
       const effect = even && !isFooter ? 'The rows round it tell when it was.' : 'Such a row is left as it is.';
       warnings.push(`Line ${this.firstBlankLine} has no time (${count(this.blanks, 'row')} in all). ${effect}`);
     }
+    const usual = even ? undefined : spacing.usualStep.betweenGaps(spacing.meanStep);
     const origin = isNewestFirst ? spacing.last : spacing.first;
     return {
       sampleRate: even && roundestRate(even.step * scale, even.uncertainty * scale),
       meanRate: 1 / (Math.abs(spacing.meanStep) * scale || 1),
+      gaps: usual && { count: usual.gaps, usualRate: roundestRate(usual.step * scale, usual.uncertainty * scale) },
       isNewestFirst,
       timeColumn: label,
       footerLine: isFooter ? this.firstBlankLine : undefined,

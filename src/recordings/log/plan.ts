@@ -1,6 +1,6 @@
 // What is to run on a log, now that its timing is known.
 import { quote } from '../../base/error.js';
-import { list } from '../../base/text.js';
+import { count, list } from '../../base/text.js';
 import { antiAliasSpec } from '../../cascade/decimator.js';
 import { runnableSections } from '../../cascade/filter.js';
 import { checkSettles } from '../../cascade/zero-phase.js';
@@ -40,8 +40,12 @@ function placeInCalendar(
 }
 
 /** With --rate the times are not read, so the order of the rows has to be given too. */
-export const adviceForUneven = ({ meanRate, isNewestFirst }: Timing): string =>
-  `To treat them as even, add --rate ${Number(meanRate.toPrecision(4))}${isNewestFirst ? ' --row-order newest-first' : ''}.`;
+export function adviceForUneven({ meanRate, gaps, isNewestFirst }: Timing): string {
+  const order = isNewestFirst ? ' --row-order newest-first' : '';
+  if (!gaps) return `To treat them as even, add --rate ${Number(meanRate.toPrecision(4))}${order}.`;
+  const rate = Number(gaps.usualRate.toPrecision(7));
+  return `The time has ${count(gaps.count, 'gap')}. To join the rows as if it had none, add --rate ${rate}${order}.`;
+}
 
 /** What a recipe has that needs each row as a whole, in the words of an error. */
 const rowFeaturesOf = ({ send, entries }: ParsedRecipe): string[] => [
