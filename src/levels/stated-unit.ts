@@ -17,7 +17,7 @@ export function unitWarning(chain: unknown, channelNames: readonly string[]): st
     .find((one) => isRecord(one) && ['velocity', 'calibrate', 'analog'].includes(one.type as string));
   if (!isRecord(first) || first.type !== 'velocity') return undefined;
   for (const name of channelNames) {
-    const [, bracketed, suffix] = /[([]([^)\]]*)[)\]]\s*$|[_ ](\S+)$/.exec(name.toLowerCase()) ?? [];
+    const [, bracketed, suffix] = /[([]([^)\]]*)[)\]]\s*$|[_ ]([^\s_)\]]+)$/.exec(name.toLowerCase()) ?? [];
     const unit = UNITS.find(({ pattern }) => pattern.test((bracketed ?? suffix ?? '').trim()));
     if (unit && unit.name !== first.from)
       return `${quote(name)} seems to be in ${unit.name}, but is taken to be in ${first.from as string}. If so, give ${unit.flags}.`;
