@@ -72,7 +72,8 @@ export interface StoredRetuner<Stored> {
 }
 
 /** JSON has no −0. */
-export const storeNumbers = (values: ArrayLike<number>): number[] => Array.from(values, (value) => value + 0);
+export const storeNumbers = (values: Float64Array | readonly number[]): number[] =>
+  [...values].map((value) => value + 0);
 export const storeSections = (sos: readonly Section[]): number[][] => sos.map(storeNumbers);
 
 export function loadNumbers(target: Float64Array | number[], stored: readonly number[]): void {

@@ -149,7 +149,7 @@ function tableIn(head: Buffer, options: LogOptions): Table {
   const usual = allowed[findUsualRow(allowed)] as Line | undefined;
   if (!usual)
     throw badLog(
-      'This is not a WAV file, and it has no rows of numbers either. If it has, give --first-line and --delimiter.',
+      'This is not an audio file, and it has no rows of numbers either. If it has, give --first-line and --delimiter.',
     );
 
   const top = options.firstLine ? allowed[0] : findTop(allowed, usual);
@@ -190,8 +190,10 @@ export function findTable(head: Buffer, options: LogOptions): Table {
     if (line < ENOUGH_LINES) continue;
     try {
       const table = tableIn(head.subarray(0, end), options);
-      // Rows that start with text may be a long list of settings.
-      if (table.sample.length > 0.8 * ENOUGH_LINES && table.shape[0] !== 'text') return table;
+      const { sample, shape, words } = table;
+      // Rows that start with text may be a long list of settings, unless that names a sensor and they have a time.
+      const areReadings = shape[0] !== 'text' || (NAMES.sensor.test(words[0]) && shape.includes('stamp'));
+      if (sample.length > 0.8 * ENOUGH_LINES && areReadings) return table;
     } catch (error) {
       if (!(error instanceof TustinError)) throw error;
     }
