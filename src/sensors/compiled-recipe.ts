@@ -48,8 +48,10 @@ export class CompiledRecipe {
   /** It throws if the recipe cannot run at this rate, or with no rate on timed readings. */
   at(sampleRate: number | undefined): PreparedRecipe {
     if (this.latest && this.latest.sampleRate === sampleRate) return this.latest;
-    const prepare = (): PreparedRecipe =>
-      new PreparedRecipe(this.recipe, { ...this.context, timing: sampleRate ?? 'timed' });
-    return (this.latest = this.byRate.get(sampleRate) ?? this.byRate.add(sampleRate, prepare()));
+    return (this.latest = this.byRate.get(sampleRate) ?? this.byRate.add(sampleRate, this.prepare(sampleRate)));
+  }
+
+  private prepare(sampleRate: number | undefined): PreparedRecipe {
+    return new PreparedRecipe(this.recipe, { ...this.context, timing: sampleRate ?? 'timed' });
   }
 }
