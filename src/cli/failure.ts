@@ -39,7 +39,7 @@ export function describeFailure(error: unknown, subject?: string): string {
   return `${path === undefined ? '' : `${path}: `}${cause ?? message ?? String(error)}`;
 }
 
-/** Control characters from a file name or a file would steer the terminal. */
+/** Removes control characters, which a terminal would obey, from text that came from a file or its name. */
 export const plain = (line: string): string => line.replace(/\p{Cc}/gu, ' ');
 
 /** Writes a line to standard error. */

@@ -149,7 +149,7 @@ class Chain {
 
   modify(flag: string, value: unknown): void {
     const { open } = this;
-    // --scale is the scale of a plot.
+    // The flag for a spec's `scale` is --factor, since --scale sets the scale of a plot.
     const key = flag === 'factor' && !chainStepOf(open) ? 'scale' : flag.replace(/^no-/, '');
     if (key === 'gain' && !(open && /^peaking|shelf$/.test(String(open.type)) && !('gain' in open))) {
       this.filters.push(new Level(value as number));
@@ -166,7 +166,7 @@ class Chain {
     open[key] = value;
   }
 
-  /** @param passes How often the signal goes through the chain. A change of level is meant once. */
+  /** @param passes How often the signal goes through the chain. A plain gain is shared out over the passes. */
   toSpec(passes: number): Spec | undefined {
     const specs = this.filters.map((one) => {
       if (one instanceof Level) return { type: 'analog', gain: 10 ** (one.db / passes / 20) };

@@ -11,7 +11,7 @@ function flagsOfFilter(one: Suggested): string[] {
   return one.type === 'median' ? ['--median', String(one.count)] : ['--smooth', String(one.time).replace(' ', '')];
 }
 
-/** The flags for what `inspect` can suggest, but for the sample rate. None, if it does nothing. */
+/** The flags for a recipe that `inspect` has suggested, except its sample rate. A recipe that does nothing has none. */
 export function flagsOf({ filter, spikes, ignore, wrap }: Recipe): string[] {
   return [
     ...(ignore ? [`--ignore=${ignore.join()}`] : []),
@@ -22,7 +22,7 @@ export function flagsOf({ filter, spikes, ignore, wrap }: Recipe): string[] {
 }
 
 /**
- * Channels of which the same is to be said stand together.
+ * Describes the channels. Those with the same findings and recipe are listed together.
  *
  * @param verb Introduces the flags of each channel's recipe. Without it they are left out.
  */

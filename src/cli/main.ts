@@ -26,18 +26,18 @@ addLevelCommand(program);
 addDesignCommand(program);
 addFleetCommand(program);
 
-// Unlike the default, this runs the exit handlers that remove half-written files.
+// Unlike the default handling of a signal, process.exit runs the handlers that remove half-written files.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
   process.on(signal, () => process.exit(128 + constants.signals[signal]));
 }
-// A reader that has seen enough, such as `head`, is no fault.
+// EPIPE is no fault: a reader such as `head` closes the pipe when it has read enough.
 process.stderr.on('error', (error) => {
   if (codeOf(error) !== 'EPIPE') process.exitCode = 1;
 });
 process.stdout.once('error', (error) => {
   ignoreErrors(process.stdout);
   if (codeOf(error) === 'EPIPE') return;
-  // A command that waits for its writes has told of the fault by then.
+  // A command that awaits its writes has already reported the error by then, and set the exit code.
   process.once('beforeExit', () => {
     if (!process.exitCode) tell(`error: ${describeFailure(error, 'standard output')}`);
     process.exitCode ||= 1;

@@ -1,4 +1,4 @@
-// Readers for the values of flags. Ranges are the library's to check.
+// Readers for the values of flags. The library checks their ranges.
 import { InvalidArgumentError } from 'commander';
 import type { Duration } from '../base/duration.js';
 import type { NormalizeTarget } from '../levels/normalize.js';

@@ -20,7 +20,7 @@ import { recipeOf } from './recipe-flags.js';
 import { Reporter } from './reporter.js';
 import { type JobRunner, onThreads } from './threads.js';
 
-/** Refuses what is wrong whatever the files hold. */
+/** Refuses flags that are wrong for any input. */
 function checkUsage(
   spec: Spec | undefined,
   { recipe, speakers }: Pick<Job, 'recipe' | 'speakers'>,
@@ -45,8 +45,8 @@ function checkUsage(
   new CompiledRecipe(readRecipe({ ...recipe, filter, sampleRate: undefined }), recipe.sampleRate ? 'steady' : 'any');
 }
 
-/** The result for a file that needs no work, or that must not have any. */
-function settledBeforehand({ input, output, plot }: Paths, { force, skipExisting }: Flags): Result | undefined {
+/** The result for a file whose output exists, so that it is skipped or refused without being read. */
+function resultIfOutputExists({ input, output, plot }: Paths, { force, skipExisting }: Flags): Result | undefined {
   if (force || descriptorAt(output) !== undefined) return undefined;
   if (skipExisting && isPlainFile(output)) return { input, output, status: 'skipped', warnings: [] };
   const taken = [output, skipExisting ? undefined : plot].find((path) => path && isPlainFile(path));
@@ -66,7 +66,7 @@ export async function runBatch(args: string[], givenSpec: Spec | undefined, flag
   for (const [input, error] of faults)
     reporter.add({ input, output: flags.output, status: 'failed', error, warnings: [] });
   const waiting = [...files.keys()].filter((at) => {
-    const result = settledBeforehand(files[at], flags);
+    const result = resultIfOutputExists(files[at], flags);
     if (!result) return true;
     sizes[at] = 0;
     reporter.add(result);

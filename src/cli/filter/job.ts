@@ -7,7 +7,7 @@ import type { ReadOptions } from '../../recordings/recording.js';
 import { type InputFlags, optionsOfFlags } from '../input-flags.js';
 import type { Paths } from '../outputs.js';
 
-/** Those for the keys of a recipe are read through {@link Job.recipe}. */
+/** The flags that stand for keys of a recipe are read through {@link Job.recipe}. */
 export interface Flags extends InputFlags, FilterSettings {
   output: string;
   auto?: boolean;

@@ -27,7 +27,7 @@ export class Reporter {
     const { input, output, status, error, warnings, kind, inspected } = result;
     for (const warning of warnings) tell(`warning: ${input}: ${warning}`);
     if (error) return tell(`error: ${error}`);
-    // A pipe that went well has nothing to say, unless there were choices to report.
+    // A successful run into a pipe prints no report, unless Tustin chose columns or filters itself.
     const isPlainPipe = output === PIPE && kind !== 'log' && status === 'filtered' && !inspected;
     if (this.flags.quiet || this.flags.json || isPlainPipe) return;
     if (status === 'skipped') return tell(`${input}: skipped, since ${output} exists`);

@@ -11,7 +11,7 @@ import { type Job, readOptionsOf, type Result } from './job.js';
 import { openOutput, startPicture } from './output.js';
 
 async function inspect(recording: Recording): Promise<ChannelReport[]> {
-  // Most runs need none of this, and do not wait for it to load.
+  // The inspector is loaded here, so that a run without --auto starts sooner.
   const { inspectRecording, reportOf } = await import('../../recordings/inspect.js');
   return (await inspectRecording(recording)).map(reportOf);
 }
@@ -46,7 +46,7 @@ export async function runJob(job: Job): Promise<Result> {
   try {
     return await openRecording(placeOf(input), options, (recording) => filter(recording, job));
   } catch (error) {
-    // A reader that has seen enough, such as `head`, is no fault.
+    // EPIPE is no fault: a reader such as `head` closes the pipe when it has read enough.
     if (codeOf(error) === 'EPIPE') return { input, output: PIPE, status: 'filtered', warnings: [] };
     const isWriting = /^(write|fdatasync|rename|link)$/.test((error as NodeJS.ErrnoException).syscall ?? '');
     const reason = describeFailure(error, isWriting ? output : input);

@@ -11,8 +11,8 @@ const unlessOutOfHandles = (result: Result): Result | undefined =>
 type Work = (run: JobRunner) => Promise<void>;
 
 /**
- * Runs `work` on a thread of its own. One that cannot start, or that dies, leaves its files to the others; but only once
- * it has stopped, or a file could be done twice. A pool, which replaces its threads unseen, cannot promise that.
+ * Runs `work` on a thread of its own. If the thread cannot start or dies, its job goes back to the other threads. That
+ * happens only after it has exited, or a file could be filtered twice. A pool restarts its threads, and so cannot ensure this.
  */
 async function inWorker(work: Work): Promise<void> {
   const { Worker } = await import('node:worker_threads');
@@ -39,7 +39,7 @@ async function inWorker(work: Work): Promise<void> {
  */
 export async function onThreads(count: number, work: Work): Promise<void> {
   if (count > 1) {
-    // A module that could not be loaded, for want of a file handle, would stay so.
+    // Node does not retry an import that has failed, so these are loaded before the threads use up the file handles.
     await Promise.all([
       import('../../recordings/log/recording.js'),
       import('../../recordings/inspect.js'),

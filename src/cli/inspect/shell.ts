@@ -8,7 +8,7 @@ import { PIPE } from '../input-flags.js';
 export function quoted(word: string): string {
   if (/^[\w+,./:-][\w+,./:=-]*$/.test(word)) return word;
   if (process.platform === 'win32') return `"${word}"`;
-  // Other control characters would steer the terminal that shows them.
+  // Control characters other than a line break are written as escapes, since a terminal would obey them.
   const spelt = (sign: string): string =>
     `'"$(printf '${Array.from(Buffer.from(sign), (byte) => `\\${byte.toString(8)}`).join('')}')"'`;
   return `'${word.replaceAll("'", `'\\''`).replace(/(?!\n)\p{Cc}/gu, spelt)}'`;

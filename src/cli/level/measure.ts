@@ -26,7 +26,7 @@ export interface LevelFlags extends InputFlags, Omit<AnyMeterSpec, 'filter'>, Pi
 
 let isReaderGone = false;
 
-/** Waits for a slow reader. One that has seen enough, such as `head`, is no fault. */
+/** Writes to standard output, and waits if its reader is slow. A reader such as `head` may close the pipe early. */
 async function print(text: string): Promise<void> {
   const error =
     !isReaderGone && (await new Promise<Error | null | undefined>((done) => process.stdout.write(text, done)));
@@ -37,7 +37,7 @@ async function print(text: string): Promise<void> {
 const hasGap = (period: AnyPeriod, { measures }: MeterRules): boolean =>
   measures.some((one) => levelsIn(period, one).some(([level]) => Number.isNaN(level)));
 
-/** What the level of the whole rests on, where that is less than a reader would take it for. */
+/** Warnings about the overall level: the signal is too short for it, or parts of it are left out. */
 function doubtsAbout(whole: AnyPeriod, { plan }: RunningMeter, { measures }: MeterRules, withGaps: number): string[] {
   const needed = plan.settle + plan.analysis.fewestFrames / plan.sampleRate;
   if (whole.time > 0 && whole.time < needed) {
@@ -99,7 +99,7 @@ export async function measureFiles(args: string[], filter: Spec | undefined, fla
   const files = inputs.map(({ path, name }) => ({ input: path, output: PIPE, plot: plotOf(name) }));
   checkNothingIsLost(files);
 
-  // Thirty bands side by side are no table for people, unless they ask for periods.
+  // A row of thirty bands is too wide to read, so those periods are printed only on request.
   const showsPeriods = !summary && (!!(csv ?? json ?? every) || (typeof bands !== 'string' && !spectrum));
   const report = json ? jsonReport() : csv ? csvReport(rules, showsPeriods) : tableReport(rules, showsPeriods);
   await print(report.head);

@@ -28,7 +28,7 @@ function shown(level: number, measure: Measure, rules: MeterRules): string {
   return rules.round === undefined ? rounded(level, 4) : level.toFixed(rules.round);
 }
 
-/** Joins those parts of a name that tell it from the others. If none does, the first stands. */
+/** Joins the parts of a name that distinguish it from the other names. If no part does, the first is used. */
 function nameOf(...parts: [name: string, of: readonly unknown[]][]): string {
   const telling = parts.filter(([, all]) => all.length > 1).map(([name]) => name);
   return telling.join(' ') || parts[0][0];
@@ -69,7 +69,7 @@ function bandLayout(signal: Signal, bands: readonly LevelBand[], rules: MeterRul
   };
 }
 
-/** Hundreds of lines are no table, so it has the strongest: one for a period, and several for the whole. */
+/** A spectrum has too many lines to print. The table shows the strongest of each period, and several for the whole signal. */
 function spectrumLayout(signal: Signal, lines: readonly LevelBand[], rules: MeterRules): Layout {
   const channels = rowNames(signal, 'rms').map(plain);
   const strongest = (period: AnyPeriod, most: number): string[][][] =>

@@ -11,7 +11,7 @@ import { gainOf, zpk } from '../zpk.js';
 import { givenAnalog, transformFor } from './given-analog.js';
 
 const MM_PER_S2: Record<VelocitySpec['from'], number> = { g: 9806.65, 'm/s2': 1000 };
-export const ACCELERATION_UNITS = Object.keys(MM_PER_S2) as VelocitySpec['from'][];
+const ACCELERATION_UNITS = Object.keys(MM_PER_S2) as VelocitySpec['from'][];
 
 const DEFAULT_BAND_HZ = [10, 1000];
 const ORDER = 3;
