@@ -303,7 +303,7 @@ describe('tustin-wav-out, on a disk that fails', () => {
     await expect.poll(() => flow.outputs.length).toBe(2);
     const kept = samplesOf(box.read('bad/take.wav'), Float32Array);
     expect([kept.length <= 64 * 2 ** 18, kept[0], kept.at(-1)]).toEqual([true, 80 - kept.length / 2 ** 18, 79]);
-    expect(errorTexts(flow).at(-1)).toContain(`${80 * 2 ** 18 - kept.length} frames`);
+    await expect.poll(() => errorTexts(flow).at(-1)).toContain(`${80 * 2 ** 18 - kept.length} frames`);
     expect([...samplesOf(box.read('good.wav'), Float32Array)]).toEqual([1, 1]);
   });
 
