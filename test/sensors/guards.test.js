@@ -268,3 +268,15 @@ test.each([
   const error = errorOf(() => createSensors({ filter: LAG, ...change }));
   expect([error.key, error.message.replace(/, /g, ',')]).toEqual([key, expect.stringContaining(words)]);
 });
+
+test.each([
+  ['a sawtooth', (at) => (at % 7) + 0.25],
+  ['a falling sawtooth', (at) => 6.25 - (at % 7)],
+  ['a steep ramp', (at) => 0.37 + 3.3 * at],
+  ['a swing round zero', (at) => 9.13 * Math.sin(at)],
+])('%s that is there from the first reading is soon followed', (_, valueAt) => {
+  const sensors = createSensors({ filter: [], spikes: true });
+  const readings = Array.from({ length: 200 }, (_, at) => valueAt(at));
+  const outputs = readings.map((value, at) => sensors.next('', value, 1000 * at));
+  expect(outputs.slice(20, 200).filter((output, at) => output !== readings[20 + at]).length).toBeLessThan(10);
+});

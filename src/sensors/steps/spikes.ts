@@ -133,7 +133,7 @@ class SpikeGuard implements Step {
       this.run = run;
       return 'spike';
     }
-    if (this.isInDoubt) return 'outvoted';
+    if (this.isInDoubt && this.standsApart(run.slice(-confirm - 1))) return 'outvoted';
     const former: FormerLevel = [this.last, this.steps.store(), 0];
     [this.formerLevels, this.beforeLargeStep] = [[...this.formerLevels, former].slice(-REMEMBERED_LEVELS), undefined];
     // Learning the jump itself would blind the guard. The step after it tells how the signal moves now.
@@ -160,6 +160,19 @@ class SpikeGuard implements Step {
     const areOnOneSide = offsets.every((offset) => offset * offsets[0] > 0);
     const goOneWay = later.every((_, at) => Math.abs(offsets[at + 1]) >= Math.abs(offsets[at]));
     return agree || (areOnOneSide && (goOneWay || this.outlierShare < RARE_SHARE));
+  }
+
+  /**
+   * Whether the last good reading is far from these, for how far they move among themselves. The start of a steep ramp
+   * is not. To outvote that would only put the next reading in doubt, and so on for ever.
+   */
+  private standsApart(readings: readonly number[]): boolean {
+    const jump = this.distance(readings[0], this.last);
+    return readings
+      .slice(1)
+      .every(
+        (value, at) => this.isNear(value, readings[at]) || LARGE_STEP * this.distance(value, readings[at]) <= jump,
+      );
   }
 
   /** If the value is back at a level from before a real step, the guard goes back to what it knew there. */
