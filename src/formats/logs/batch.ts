@@ -38,7 +38,7 @@ export interface Dialect {
 }
 
 /** A batch is cut short at about this many cells, however few bytes they take. */
-export const MOST_CELLS = 2 ** 16;
+const MOST_CELLS = 2 ** 16;
 const QUOTE = 34;
 
 /** It is filled again and again, so what it gives is valid only until then. */

@@ -1,10 +1,12 @@
 // A log whose newest row is first has to be run backward. Its readings and its results wait on disk meanwhile.
 import { type NumberArray, reusedArray } from '../../base/reused-array.js';
-import { MOST_CELLS, type Readings } from '../../formats/logs/batch.js';
+import type { Readings } from '../../formats/logs/batch.js';
 import type { Log } from '../../formats/logs/log.js';
 import type { ByteSink } from '../../formats/sink.js';
 import { Spool } from '../../formats/spool.js';
 import { scratchPath } from '../scratch.js';
+
+const BATCH_CELLS = 2 ** 15;
 
 function reverseRows(values: NumberArray, width: number): NumberArray {
   values.reverse();
@@ -73,7 +75,7 @@ export async function* inTimeOrder(log: Log, needsTimes: boolean, sink?: ByteSin
   try {
     for await (const { readings } of log.batches(needsTimes)) stack.push(readings, readings.lines.length);
     while (stack.size > 0) {
-      yield stack.pop(Math.min(stack.size, Math.ceil(MOST_CELLS / log.columnNames.length)));
+      yield stack.pop(Math.min(stack.size, Math.ceil(BATCH_CELLS / log.columnNames.length)));
       // Lets Ctrl-C and the progress bar have their turn.
       await new Promise(setImmediate);
     }
