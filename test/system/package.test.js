@@ -189,7 +189,7 @@ describe.each([
       join(ROOT, 'samples'),
       ...'-o out --lowpass 5 --jobs 2 --plot plots --json'.split(' '),
     );
-    expect(JSON.parse(report)).toMatchObject({ filtered: 2, failed: 0 });
+    expect(JSON.parse(report)).toMatchObject({ filtered: 3, failed: 0 });
   });
 
   test('it pulls in neither Node-RED nor serialport, and says how to get the latter', () => {
