@@ -7,11 +7,6 @@ import type { Store } from './steps/step.js';
  */
 export type Checkpoint<Thing> = (use?: 'read') => Thing;
 
-export function builtLater<Thing>(build: () => Thing): Checkpoint<Thing> {
-  let copy: Thing | undefined;
-  return (use) => copy ?? (use ? build() : (copy = build()));
-}
-
 /**
  * @param save Stores the state, which is quick.
  * @param load Builds the copy from that.
@@ -22,5 +17,6 @@ export function checkpoint<Stored, Thing>(
 ): Checkpoint<Thing> {
   const designs: Section[][] = [];
   const stored = save({ indexOf: (sos) => designs.push(sos as Section[]) - 1, numbers: (get) => get });
-  return builtLater(() => load(stored, designs));
+  let copy: Thing | undefined;
+  return (use) => copy ?? (use ? load(stored, designs) : (copy = load(stored, designs)));
 }

@@ -87,7 +87,7 @@ export class FieldPipeline {
     for (const earlier of this.steps.slice(0, guardAt)) earlier.takeBack?.();
     if (verdict === 'doubt') return this.runDoubted(moment);
     if (verdict === 'outvoted')
-      return this.doubt ? this.runWithout(this.doubt) : this.run({ ...moment, restart: verdict });
+      return this.doubt ? this.runWithout(this.doubt) : this.run(Object.assign(moment, { restart: verdict }));
     if (verdict !== 'warming') return this.reject(verdict, moment);
     this.stopAt(moment.nowMs);
     return null;
@@ -109,7 +109,7 @@ export class FieldPipeline {
   /** Runs a reading that a guard may come to outvote, and keeps what it takes to undo it. */
   private runDoubted(moment: Moment): Outcome {
     const before = this.checkpoint();
-    const outcome = this.run({ ...moment, isDoubted: true });
+    const outcome = this.run(Object.assign(moment, { isDoubted: true }));
     if (typeof outcome === 'number') this.doubt = { before, later: [] };
     return outcome;
   }
@@ -261,13 +261,16 @@ export class FieldPipeline {
   private momentAt(nowMs: number, stampMs: number, reading: number, restart: Moment['restart']): Moment {
     const { goodMs } = this;
     const { moment, timeoutMs } = this.filter;
+    // It is NaN before the first good reading.
+    const endMs = Math.min(this.stopMs, goodMs + timeoutMs);
     moment.fromMs = this.timeMs;
     moment.nowMs = nowMs;
-    moment.heldUntilMs = Number.isNaN(goodMs) ? nowMs : Math.min(nowMs, this.stopMs, goodMs + timeoutMs);
+    moment.heldUntilMs = nowMs > endMs ? endMs : nowMs;
     moment.goodMs = goodMs;
     moment.stampMs = stampMs;
     moment.reading = reading;
     moment.restart = restart;
+    moment.isDoubted = false;
     return moment;
   }
 }

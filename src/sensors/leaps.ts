@@ -11,13 +11,13 @@ import { checkpointOf } from './stored-sensor.js';
  * @param take Gives the reading to a sensor.
  */
 export function followLeap(sensor: Sensor, stampMs: number, take: (sensor: Sensor) => Result): Result | undefined {
-  const { clock, beforeLeap } = sensor;
+  const { clock } = sensor;
   if (clock.isAbsurd(stampMs)) return undefined;
   if (clock.isLeap(stampMs)) return void (sensor.beforeLeap = checkpointOf(sensor));
   if (stampMs > clock.stampMs) sensor.beforeLeap = undefined;
-  if (!beforeLeap || !clock.contradicts(stampMs)) return undefined;
+  const former = clock.contradicts(stampMs) && sensor.withoutLeap();
+  if (!former) return undefined;
 
-  const former = beforeLeap();
   // Nothing of the other way has gone out, so `send` must not hold back its first output.
   former.gate = undefined;
   const result = take(former);

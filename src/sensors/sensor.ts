@@ -22,8 +22,11 @@ export class Sensor implements Used {
   readonly pipelines = new Pipelines();
   /** Present once `send` has judged an output. */
   gate: SendGate | undefined;
-  /** While the latest stamp is a leap that no later one has confirmed: the sensor as it would be without it. */
-  beforeLeap: Checkpoint<Sensor> | undefined;
+  /**
+   * Present while the latest stamp is a leap that no later one has confirmed. Most leaps are a first stamp, before which
+   * the sensor was `new`, and there is nothing to keep.
+   */
+  beforeLeap: Checkpoint<Sensor> | 'new' | undefined;
   /** Readings in a row that came after the filter had forgotten the one before. */
   seldomRun = 0;
   usedAt = 0;
@@ -97,6 +100,14 @@ export class Sensor implements Used {
     return resultOf(withValues(payload, targets, values), 'moment', NO_REJECTIONS, withheld);
   }
 
+  /** The sensor as it would be without its unconfirmed leap, if it has one. */
+  withoutLeap(use?: 'read'): Sensor | undefined {
+    if (this.beforeLeap !== 'new') return this.beforeLeap?.(use);
+    const former = new Sensor(this.key, this.compiled);
+    if (!use) this.beforeLeap = () => former;
+    return former;
+  }
+
   /** @param compiled One that has been checked at the sample rate of each pipeline. */
   retune(compiled: CompiledRecipe): void {
     for (const pipeline of this.pipelines.all()) {
@@ -107,7 +118,7 @@ export class Sensor implements Used {
         channels,
       );
     }
-    this.beforeLeap?.().retune(compiled);
+    this.withoutLeap()?.retune(compiled);
     this.compiled = compiled;
   }
 

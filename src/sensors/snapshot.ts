@@ -52,7 +52,7 @@ export function saveSensors(sensors: readonly Sensor[], whole: boolean, { first,
   const stored = sensors.map((sensor): StoredSensor => [
     sensor.key,
     filters.indexOf(sensor.compiled.filter),
-    ...storeSensor(sensor, store, meanings, sensor.beforeLeap?.('read')),
+    ...storeSensor(sensor, store, meanings, sensor.withoutLeap('read')),
   ]);
   const state: StoredSensors = {
     madeWith: madeWith(first, first.filter),

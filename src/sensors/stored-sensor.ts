@@ -1,6 +1,6 @@
 // Stores one sensor and builds it again, for a snapshot or for a checkpoint.
 import type { Section } from '../design/section.js';
-import { builtLater, checkpoint, type Checkpoint } from './checkpoint.js';
+import { checkpoint, type Checkpoint } from './checkpoint.js';
 import type { CompiledRecipe } from './compiled-recipe.js';
 import type { Target } from './prepared-recipe.js';
 import { SendGate } from './send.js';
@@ -28,7 +28,7 @@ export function storeSensor(
       ...pipeline.store(store),
     ];
   });
-  const former = beforeLeap ? storeSensor(beforeLeap, store, meanings, beforeLeap.beforeLeap?.('read')) : null;
+  const former = beforeLeap ? storeSensor(beforeLeap, store, meanings, beforeLeap.withoutLeap('read')) : null;
   return [clock.store(), gate?.store() ?? null, former, ...stored];
 }
 
@@ -38,18 +38,15 @@ export interface Tables {
   designs: readonly Section[][];
 }
 
-/** Most leaps are a first stamp, before which there is nothing to keep. */
-const beforeFirstStamp = ({ key, compiled }: Sensor): Checkpoint<Sensor> => builtLater(() => new Sensor(key, compiled));
-
 const kept =
   (sensor: Sensor): Checkpoint<Sensor> =>
   () =>
     sensor;
 
 /** The sensor as it is now, without its own `beforeLeap`. */
-export function checkpointOf(sensor: Sensor): Checkpoint<Sensor> {
+export function checkpointOf(sensor: Sensor): Checkpoint<Sensor> | 'new' {
   const { key, compiled, clock, gate, pipelines } = sensor;
-  if (Number.isNaN(clock.stampMs) && !gate && pipelines.all().length === 0) return beforeFirstStamp(sensor);
+  if (Number.isNaN(clock.stampMs) && !gate && pipelines.all().length === 0) return 'new';
   const meanings: string[] = [];
   return checkpoint(
     (store) => storeSensor(sensor, store, { indexOf: (meaning) => meanings.push(meaning) - 1 }),

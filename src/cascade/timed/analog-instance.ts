@@ -28,15 +28,17 @@ function isNear(from: Section, to: Section): boolean {
 
 /** One analog filter, running on one channel. Times are in milliseconds. */
 export class AnalogInstance implements FilterInstance<AnalogInstance> {
-  readonly sos: readonly Section[];
   private readonly propagator: Propagator;
   /** The sections' states, then the present input, then its slope, which is 0 between calls. */
   readonly state: State;
 
   constructor(source: readonly Section[] | Propagator) {
     this.propagator = 'blocks' in source ? source : propagatorFor(source);
-    this.sos = this.propagator.sos;
     this.state = zeroState(this.propagator.size);
+  }
+
+  get sos(): readonly Section[] {
+    return this.propagator.sos;
   }
 
   get input(): number {

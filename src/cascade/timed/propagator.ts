@@ -6,6 +6,8 @@ import { type Block, differentiate, type State, stateCount, toBlock, zeroState }
 const BASE_STEP = 0.25;
 const TAYLOR_ERROR = 1e-15;
 
+const isZero = (value: number): boolean => value === 0;
+
 /**
  * Advances x′ = M·x exactly, over any time. The time is split into powers of two of a base step, each with a stored
  * matrix exponential, and a remainder for Taylor's series. So the cost grows with the logarithm of the gap, and unlike
@@ -34,9 +36,18 @@ export class Propagator {
   }
 
   advance(state: State, seconds: number): void {
-    let steps = Math.floor(Math.min(seconds / this.baseSeconds, Number.MAX_VALUE));
-    this.taylorChange(state, Math.min(Math.max(0, seconds - steps * this.baseSeconds), this.baseSeconds));
+    if (seconds < this.baseSeconds) this.advanceBySeries(state, seconds);
+    else this.advanceBySteps(state, seconds);
+  }
+
+  private advanceBySeries(state: State, seconds: number): void {
+    this.taylorChange(state, seconds);
     this.addChange(state);
+  }
+
+  private advanceBySteps(state: State, seconds: number): void {
+    let steps = Math.floor(Math.min(seconds / this.baseSeconds, Number.MAX_VALUE));
+    this.advanceBySeries(state, Math.min(Math.max(0, seconds - steps * this.baseSeconds), this.baseSeconds));
     for (let level = 0; steps > 0; level++, steps = Math.floor(steps / 2)) {
       // Not by %, which is a slow call for numbers that may be past 32 bits.
       if (Number.isInteger(steps / 2)) continue;
@@ -72,6 +83,8 @@ export class Propagator {
       differentiate(this.blocks, term, rates);
       const factor = seconds / order;
       for (let at = 0; at < size; at++) change[at] += term[at] = rates[at] * factor;
+      // The series of a total ends after two terms.
+      if (term.every(isZero)) break;
       if (order > 1) bound *= reach / order;
     }
   }

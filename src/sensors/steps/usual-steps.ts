@@ -21,8 +21,9 @@ const sizeOf = (step: number): number =>
 export type StoredSteps = [finest: number, mean: number, moves: number, ...sizes: number[]];
 
 export class UsualSteps {
-  /** The sizes of the latest steps, oldest first. */
+  /** The sizes of the latest steps, in a ring. */
   private sizes: number[] = [];
+  private oldestAt = 0;
   /** The size of the smallest step ever, which for a quantised sensor is its resolution. */
   private finest = UNKNOWN;
   /** It remembers how the signal moved before a flat stretch, which soon fills `sizes` with zeros. */
@@ -62,12 +63,13 @@ export class UsualSteps {
   private push(size: number): void {
     const { sizes } = this;
     if (sizes.length < WINDOW) return void sizes.push(size);
-    for (let at = 1; at < WINDOW; at++) sizes[at - 1] = sizes[at];
-    sizes[WINDOW - 1] = size;
+    sizes[this.oldestAt] = size;
+    this.oldestAt = (this.oldestAt + 1) % WINDOW;
   }
 
   store(): StoredSteps {
-    return [this.finest, this.mean, this.moves, ...this.sizes];
+    const { sizes, oldestAt } = this;
+    return [this.finest, this.mean, this.moves, ...sizes.slice(oldestAt), ...sizes.slice(0, oldestAt)];
   }
 
   static load([finest, mean, moves, ...sizes]: StoredSteps): UsualSteps {
