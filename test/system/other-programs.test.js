@@ -157,6 +157,7 @@ test.each([
   ['2.1', 48000],
   ['5.1', 48000],
   ['5.1(side)', 32000],
+  ['5.1(side)', 96000],
 ])("the loudness and true peak of %s at %d Hz are those of ffmpeg's ebur128", (layout, sampleRate) => {
   const channels = { mono: 1, stereo: 2, 2.1: 3 }[layout] ?? 6;
   // Loud, quiet and silent seconds, and each channel at a level of its own.
@@ -167,10 +168,13 @@ test.each([
   );
   const box = sandbox({ 'in.raw': Buffer.from(samples.buffer) });
   shell(box, `ffmpeg -f f64le -ar ${sampleRate} -channel_layout '${layout}' -i in.raw -c pcm_f32le in.wav`);
-  const summary = String(shell(box, 'ffmpeg -nostats -i in.wav -af ebur128=peak=true -f null - 2>&1')).split(
-    'Summary',
-  )[1];
-  const [lufs, peakDb] = ['I', 'Peak'].map((name) => Number(new RegExp(`${name}: +(\\S+)`).exec(summary)[1]));
+  const figure = (name, filters) => {
+    const [, summary] = String(shell(box, `ffmpeg -nostats -i in.wav -af ${filters} -f null - 2>&1`)).split('Summary');
+    return Number(new RegExp(`${name}: +(\\S+)`).exec(summary)[1]);
+  };
+  const lufs = figure('I', 'ebur128');
+  // ffmpeg looks for peaks at 192 kHz, which at 96 kHz is only two points a sample. Played slower, it gets four or more.
+  const peakDb = figure('Peak', `asetrate=${Math.min(sampleRate, 48000)},ebur128=peak=true`);
 
   expectClose(
     JSON.parse(box.run('level in.wav --measure loudness --json').stdout).files[0].overall.levels[0],
