@@ -117,10 +117,10 @@ export interface LogColumn extends ColumnStart {
 const LOG_NAMES = {
   /** A column of whole numbers with such a name labels the rows. */
   label:
-    /\b((?<!(uv|heat|quality) )index|idx|(item|host|node|device|sensor)?id|f ?cnt|f ?port|(weather|error) code|marker|label|event|flags?|status|seq|sequence|checksum|crc|qc|serial (no|number))\b|^(#|row|table|unnamed 0|year|month|day|weekday|hour|minute|second|doy|(sub ?)?frame#?|stn|station|site|quality|qos|retain|payloadlen|ns|record type)$|(^| )(no|nr)$/,
+    /\b((?<!(uv|heat|quality) )index|idx|(item|host|node|device|sensor)?id|f ?cnt|f ?port|(weather|error) code|marker|label|event|flags?|status|seq|sequence|checksum|crc|qc|serial (no|number))\b|^(#|row|table|unnamed 0|year|month|day|weekday|hour|minute|second|doy|(sub ?)?frame#?|stn|station|site|quality|qos|retain|payloadlen|ns|record type|(utc|gmt|tz) ?offset|time ?zone)$|(^| )(no|nr)$/,
   /** A column of a few whole numbers with such a name holds codes of quality. The quality of air or of a link is measured. */
   quality:
-    /(?<!\b(air|water|signal|link|wifi|sleep|power) )\b(qual(ity|ifiers?|it[aä]e?t|it[eé])?|calidad|qualidade)\b|\b(q[acfn]\d*|qaqc|q[ac]?flags?|dqf?|flg|approval|validity|fix type)\b| (attributes|grade code)$/,
+    /(?<!\b(air|water|signal|link|wifi|sleep|power) )\b(qual(ity|ifiers?|it[aä]e?t|it[eé])?|calidad|qualidade)(id|code|flags?)?\b|\b(q[acfn]\d*|qaqc|q[ac]?flags?|dqf?|flg|approval|validity|fix type)\b| (attributes|grade code)$/,
   /** The same, if the rest of the name is that of another column, as in `QT` beside `T`. */
   qualityAffix: /^q ?| (q|cd|code|grade)$/,
   /** The same for other codes. A converter's code, a common mode and a K type thermocouple are measured. */

@@ -302,10 +302,13 @@ describe('the rate that is advised for uneven rows', () => {
 
 describe('codes', () => {
   const code = (n) => (n % 3 ? 17 : 7);
-  test.each(['QualifierID', 'message_type', 'mode', 'fault code', 'WW'])('under %s are labels', async (name) => {
-    const log = await open(table(`date,a,${name}`, (n, x) => `${stamp(n)},${x},${code(n)}`));
-    expect(log.columnNames).toEqual(['a']);
-  });
+  test.each(['QualifierID', 'QUALIFIERID', 'QUALITYFLAG', 'UTCOffset', 'message_type', 'mode', 'fault code', 'WW'])(
+    'under %s are labels',
+    async (name) => {
+      const log = await open(table(`date,a,${name}`, (n, x) => `${stamp(n)},${x},${code(n)}`));
+      expect(log.columnNames).toEqual(['a']);
+    },
+  );
 
   test.each(['ADC code', 'K type', 'common mode', 'WW'])('are not the readings under %s', async (name) => {
     const log = await open(table(`date,a,${name}`, (n, x) => `${stamp(n)},${x},${40 + code(n)}`));
