@@ -1,10 +1,14 @@
 import type { Recipe } from '../sensors/recipe.js';
 import type { ReadOptions } from './recording.js';
 
-/** What a recipe says about how a recording is to be read. */
-export function optionsOfRecipe({ sampleRate, fields, arrays, counter, wrap }: Recipe): ReadOptions {
+/**
+ * What a recipe says about how a recording is to be read.
+ *
+ * @param chosen The columns to read, in place of all that its `fields` name.
+ */
+export function optionsOfRecipe({ sampleRate, fields, arrays, counter, wrap }: Recipe, chosen?: string[]): ReadOptions {
   const entries = typeof fields === 'string' ? fields.split(',') : fields;
-  const columns = entries?.flatMap((one) => (typeof one === 'string' ? one : (one.field ?? [])));
+  const columns = chosen ?? entries?.flatMap((one) => (typeof one === 'string' ? one : (one.field ?? [])));
   return {
     sampleRate,
     arrays,

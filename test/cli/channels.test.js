@@ -91,6 +91,38 @@ describe("a recipe's fields", () => {
     [{ fields: [{ filter: gain(4) }] }, [4, 4, 4]],
   ])('%j', (recipe, wanted) => expect(withRecipe(recipe).gains).toEqual(wanted));
 
+  test('a filter of null leaves the bits of its channel, even with --dither', () => {
+    const input = Int16Array.from(noise(2000), (value) => 9000 * value);
+    const box = sandbox({ 'in.wav': pcm16Wav(input, { channels: 2 }) });
+    const recipe = JSON.stringify({ filter: gain(0.5), fields: ['[0]', { field: '[1]', filter: null }] });
+    expect(box.run(`filter in.wav -o out.wav --dither --recipe ${recipe}`).stderr).toContain('only channel 1');
+    expectSameBits(channelOf(samplesOf(box.read('out.wav'), Int16Array), 1, 2), channelOf(input, 1, 2));
+  });
+
+  describe('--columns picks among them', () => {
+    const recipeFor = (...names) =>
+      JSON.stringify({ fields: names.map((field, at) => ({ field, filter: gain(at + 2) })) });
+
+    test('in audio', () => {
+      const picking = (name) => gainsOf(['--recipe', recipeFor('[0]', '[1]'), '--columns', name], { channels: 3 });
+      expect(picking('2')).toMatchObject({ gains: [1, 3, 1], stderr: expect.not.stringContaining('warning') });
+      expect(picking('3')).toMatchObject({
+        gains: [1, 1, 1],
+        stderr: expect.stringContaining('no filter for channel 3'),
+      });
+    });
+
+    test.each([
+      ['a.csv', 'time,a,b,c\n0.1,5,5,5\n0.2,5,5,5\n', '0.2,5,15,5'],
+      ['a.jsonl', '{"time":0.1,"a":5,"b":5,"c":5}\n{"time":0.2,"a":5,"b":5,"c":5}\n', '"a":5,"b":15,"c":5'],
+    ])('in %s', (name, text, wanted) => {
+      const box = sandbox({ [name]: text });
+      const picking = (column) => box.run(`filter ${name} -o - --recipe ${recipeFor('a', 'b')} --columns ${column}`);
+      expect(picking('b').stdout).toContain(wanted);
+      expect(picking('c').stderr).toContain('no filter for "c"');
+    });
+  });
+
   test.each([
     [{ field: '[3]', filter: gain(2) }, 'count from 0'],
     [{ field: '[0]', spikes: true }, '--spikes is for logs'],

@@ -38,9 +38,13 @@ export interface Job extends JobPaths, Pick<FilterTask, 'recipe' | 'speakers'> {
   progress: Float32Array;
 }
 
+/** What --columns and --fields name together. */
+export const columnsOf = ({ columns, fields }: Flags): string[] | undefined =>
+  columns || fields ? [...(columns ?? []), ...(fields ?? [])] : undefined;
+
 export const readOptionsOf = ({ flags, recipe }: Pick<Job, 'flags' | 'recipe'>): ReadOptions => ({
   ...optionsOfFlags(flags),
-  ...optionsOfRecipe(recipe),
+  ...optionsOfRecipe(recipe, columnsOf(flags)),
 });
 
 export interface Result extends Partial<Details> {

@@ -10,7 +10,7 @@ import { KEY_STEPS } from '../../sensors/steps/index.js';
 import { UsageError } from '../failure.js';
 import { readJsonArgument } from '../spec-argument.js';
 import { parseDuration, parseList } from '../values.js';
-import type { Flags, Job } from './job.js';
+import { columnsOf, type Flags, type Job } from './job.js';
 
 const WITH_OPTIONAL_VALUE = Object.entries(KEY_STEPS).flatMap(([key, { flag }]) =>
   flag.value?.startsWith('[') ? flagOf(key) : [],
@@ -80,11 +80,13 @@ export function recipeOf(spec: Spec | undefined, flags: Flags): Pick<Job, 'recip
   const chain = [filter].flat();
   const speakers = chain.map((one) => (one instanceof SpeakerFilter ? one.speakers : undefined));
   const hasSpeakers = speakers.some(Boolean);
+  // Entries with settings stay, or their filters would go with them. The flags then only choose what is read.
+  const hasOwnSettings = Array.isArray(base.fields) && base.fields.some(isRecord);
   const given: Record<string, unknown> = {
     ...flags,
     sampleRate: flags.rate,
     send: send.length > 0 ? { ...(base.send as object), ...Object.fromEntries(send) } : undefined,
-    fields: flags.columns || flags.fields ? [...(flags.columns ?? []), ...(flags.fields ?? [])] : undefined,
+    fields: hasOwnSettings ? undefined : columnsOf(flags),
     filter: hasSpeakers ? chain.map((one) => (one instanceof SpeakerFilter ? one.spec : one)) : filter,
   };
   const recipe = {

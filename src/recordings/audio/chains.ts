@@ -6,7 +6,7 @@ import type { FieldRecipe, Recipe } from '../../sensors/recipe.js';
 import type { FilterTask } from '../filter-task.js';
 import { flagOf, keysForLogs } from '../flags.js';
 import type { AudioFormat } from './audio.js';
-import { channelsNamed, noSuchChannel } from './channels.js';
+import { channelName, channelsNamed, noSuchChannel } from './channels.js';
 
 /** Channels that go through the same filters. */
 export interface ChannelGroup {
@@ -25,12 +25,12 @@ function checkFitsAudio(recipe: Recipe): void {
     throw new TustinError('UNSUPPORTED', 'fields', 'as adds a column to a log, and audio has no place for it.');
 }
 
-/** The filter of the entry of `fields` that names a channel most closely, if that has one. */
-function ownFilters(format: AudioFormat, recipe: Recipe): (channel: number) => Recipe['filter'] | undefined {
+/** The filter of the entry of `fields` that names a channel most closely, if that has one; `null` turns it off. */
+function ownFilters(format: AudioFormat, recipe: Recipe): (channel: number) => FieldRecipe['filter'] {
   const entries = entriesOf(recipe).map(({ field = '[*]', filter }) => {
     const channels = channelsNamed(format, field);
     if (!channels) throw noSuchChannel(format, field);
-    return { channels, filter: filter ?? undefined };
+    return { channels, filter };
   });
   entries.sort((a, b) => a.channels.length - b.channels.length);
   return (channel) => entries.find(({ channels }) => channels.includes(channel))?.filter;
@@ -74,7 +74,11 @@ export function groupChannels(
   const common = commonFilters(format, task, suggested?.[0].filter ?? recipe.filter, warnings);
   const own = ownFilters(format, recipe);
   const groups = new Map<string, ChannelGroup>();
+  const unfiltered = chosen.filter((channel) => own(channel) === undefined && [common(channel)].flat().length === 0);
+  if (unfiltered.length > 0 && entriesOf(recipe).some(({ filter }) => filter))
+    warnings.push(`The recipe has no filter for ${list(unfiltered.map(channelName), 'or')}.`);
   for (const channel of chosen) {
+    if (own(channel) === null) continue;
     const filter = own(channel) ?? common(channel);
     // A speaker that an equalizer has no filter for stays as it is.
     if (task.speakers && [filter].flat().length === 0) continue;
@@ -83,5 +87,6 @@ export function groupChannels(
     groups.get(key)!.channels.push(channel);
   }
   if (groups.size > 0) return [...groups.values()];
-  throw new TustinError('INVALID_VALUE', 'columns', 'The equalizer has no filter for the channels that are chosen.');
+  const source = task.speakers ? 'equalizer' : 'recipe';
+  throw new TustinError('INVALID_VALUE', 'columns', `The ${source} has no filter for the channels that are chosen.`);
 }

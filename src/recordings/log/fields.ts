@@ -1,5 +1,6 @@
 // Fits the `fields` of a recipe to the columns of a log, for a recipe that needs each row as a whole.
 import { quote } from '../../base/error.js';
+import { list } from '../../base/text.js';
 import type { AddedColumn } from '../../formats/logs/added-columns.js';
 import { badLog } from '../../formats/logs/log-error.js';
 import type { Log } from '../../formats/logs/log.js';
@@ -38,11 +39,14 @@ function entriesOf(log: Log, entries: readonly FieldEntry[], slot: number): { en
     : [{ entry: { selector: undefined }, path: [] }];
 }
 
-export function rowFields(log: Log, recipe: ParsedRecipe): RowFields {
+export function rowFields(log: Log, recipe: ParsedRecipe, warnings: string[]): RowFields {
   const { columnNames } = log;
   const keys = columnNames.map((name, slot) => (columnNames.indexOf(name) === slot ? name : `${name} (${slot + 1})`));
   const selectors = keys.map((text) => ({ text, readings: [[text]] }));
   const uses = keys.flatMap((_, slot) => entriesOf(log, recipe.entries, slot).map((use) => ({ ...use, slot })));
+  const unnamed = uses.filter(({ entry }) => !recipe.entries.includes(entry)).map(({ slot }) => quote(keys[slot]));
+  if (unnamed.length > 0 && recipe.entries.some(({ own }) => own) && [recipe.filter].flat().length === 0)
+    warnings.push(`The recipe has no filter for ${list(unnamed, 'or')}.`);
   const added: AddedColumn[] = [];
   const entries = uses.map(({ entry, path, slot }): FieldEntry => {
     if (entry.as === undefined) return { ...entry, selector: selectors[slot] };

@@ -77,7 +77,7 @@ export class LogRunner {
       });
     const forCells = (own: Recipe): ParsedRecipe => readRecipe({ ...own, fields: undefined, missing: 'skip' });
     const parsed = readRecipe(recipe);
-    this.rowFields = needsRows(parsed) ? rowFields(log, parsed) : undefined;
+    this.rowFields = needsRows(parsed) ? rowFields(log, parsed, warnings) : undefined;
     this.added = this.rowFields?.added ?? [];
     this.width = this.columns.length + this.added.length;
     const shared = engineFor(this.rowFields?.recipe ?? forCells(recipe));
