@@ -12,7 +12,7 @@ const level = (db: number | null | undefined): string => (db === null ? 'silence
 function describeLoudness({ gainDb, inputLoudness, loudness }: Details): string[] {
   if (gainDb === undefined) return [];
   const [before, after] = [inputLoudness, loudness].map((lufs) =>
-    lufs === null ? 'silence' : `${lufs!.toFixed(1)} LUFS`,
+    lufs === null ? 'silence' : Number.isNaN(lufs) ? 'unknown' : `${lufs!.toFixed(1)} LUFS`,
   );
   return [`loudness ${before} → ${after}`, `gain ${gainDb > 0 ? '+' : ''}${gainDb.toFixed(1)} dB`];
 }

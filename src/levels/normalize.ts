@@ -22,7 +22,7 @@ export interface SampleRange {
 export interface Normalization {
   readonly gainDb: number;
   /** Why the target is not reached, if it is not. */
-  readonly obstacle?: 'silence' | 'true peak';
+  readonly obstacle?: 'silence' | 'gaps' | 'true peak';
 }
 
 export function normalization(
@@ -32,7 +32,8 @@ export function normalization(
 ): Normalization {
   const peakDb = toDb(unit === 'dB' ? meter.samplePeak : meter.truePeak);
   const wantedDb = unit === 'LUFS' ? meter.gainTo(level) : level - peakDb;
-  if (wantedDb === undefined || meter.samplePeak <= range.silence) return { gainDb: 0, obstacle: 'silence' };
+  if (meter.samplePeak <= range.silence) return { gainDb: 0, obstacle: 'silence' };
+  if (wantedDb === undefined) return { gainDb: 0, obstacle: Number.isNaN(meter.loudness()) ? 'gaps' : 'silence' };
   if (unit === 'LUFS' && peakDb + wantedDb > MOST_TRUE_PEAK_DB)
     return { gainDb: MOST_TRUE_PEAK_DB - peakDb, obstacle: 'true peak' };
   return { gainDb: Math.min(wantedDb, toDb(range.ceiling / meter.samplePeak)) };

@@ -17,7 +17,7 @@ export interface Details {
   inputPeakDb?: number | null;
   peakDb?: number | null;
   clipped?: number;
-  /** With --normalize: its gain, and the loudness in LUFS before and after, which is null for silence. */
+  /** With --normalize: its gain, and the loudness in LUFS before and after, which is null for silence and NaN if unknown. */
   gainDb?: number;
   inputLoudness?: number | null;
   loudness?: number | null;

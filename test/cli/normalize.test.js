@@ -84,6 +84,17 @@ test.each([
   expect(report).toMatchObject({ gainDb: 0, loudness: null, warnings: [expect.stringContaining('silent')] });
 });
 
+test('gaps that leave nothing to measure are not taken for silence', () => {
+  const input = tone(-23).map((value, at) => (at % 18_000 === 100 ? NaN : value));
+  const box = sandbox({ 'in.wav': floatWav(input, STEREO) });
+  const [marked, filled] = ['mark', 'fill'].map(
+    (gaps) => box.run(`filter in.wav -o ${gaps}.wav --normalize=-16LUFS --gaps ${gaps}`).stderr,
+  );
+  expect(marked).toMatch(/without a gap.*left as it is.*--gaps fill/);
+  expect(marked + filled).not.toContain('silen');
+  expect(toDb(peak(samplesOf(box.read('fill.wav'))))).toBeCloseTo(-16, 1);
+});
+
 test('a pipe, a file that ends inside a frame, and a slow sensor are all read twice alike', () => {
   const data = Buffer.concat([floats([100, -200, 300, -400], Int16Array), Buffer.of(1, 2, 3)]);
   const file = riff([fmt({ channels: 2, rate: 100 }), chunk('data', data)]);

@@ -9,7 +9,7 @@ import type { AudioFormat } from './audio.js';
 const stepOf = (encoding: Encoding): number =>
   ENCODINGS[encoding].kind === 'float' ? 0 : 1 / ENCODINGS[encoding].fullScale;
 
-const orNull = (level: number): number | null => (Number.isFinite(level) ? level : null);
+const orNull = (level: number): number | null => (level === -Infinity ? null : level);
 
 export class Normalizer {
   readonly before: ProgrammeMeter;
@@ -39,6 +39,8 @@ export class Normalizer {
     const { gainDb, obstacle } = normalization(after, target, range);
     const loudness = after.loudness(gainDb);
     if (obstacle === 'silence') warnings.push('It is silent, or too quiet to measure, so its level is left as it is.');
+    if (obstacle === 'gaps')
+      warnings.push('It has no 0.4 s without a gap (NaN) to measure, so its level is left as it is. Add --gaps fill.');
     if (obstacle === 'true peak') {
       const reason = `at ${target.level} LUFS its true peak would pass ${MOST_TRUE_PEAK_DB} dB`;
       warnings.push(`The gain stops at ${loudness.toFixed(1)} LUFS, since ${reason}.`);
