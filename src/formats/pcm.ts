@@ -101,6 +101,8 @@ export interface EncoderOptions {
   dither?: boolean;
   /** For each channel, whether its samples are whole counts already, which get no dither. */
   isExact?: readonly boolean[];
+  /** Floats get silence for NaN and full scale for an infinity, as integers do. */
+  keepsFinite?: boolean;
 }
 
 /** Halves go to the even neighbour, which adds no bias. */
@@ -149,7 +151,7 @@ export class PcmEncoder {
   private encodeEach(samples: Samples, bytes: Buffer, start: number): void {
     const { format, levels } = this;
     const { fullScale, zero, bytes: size } = format;
-    const { raw, dither, isExact = [false] } = this.options;
+    const { raw, dither, isExact = [false], keepsFinite } = this.options;
     const [scale, shift] = raw ? [1, -zero] : [fullScale, 0];
     // At 64 bits, 2⁶³ − 1 is no float64, so the top is the nearest one below that survives adding `zero`.
     const highest = fullScale - Math.max(1, fullScale * Number.EPSILON);
@@ -161,8 +163,9 @@ export class PcmEncoder {
       if (Math.abs(count) > peak) peak = Math.abs(count);
       if (Number.isNaN(count)) {
         levels.gaps++;
-        if (!isFloat) count = 0;
+        if (!isFloat || keepsFinite) count = 0;
       }
+      if (keepsFinite && isFloat && !Number.isFinite(Math.fround(count))) count = Math.sign(count);
       if (!isFloat) {
         count = roundToEven(dither && !isExact[at % isExact.length] ? count + this.noise() - this.noise() : count);
         if (count > highest || count < -fullScale) {

@@ -90,6 +90,88 @@ test('the chapters of an MP3 stay where they are', () => {
   expect(shown.chapters).toMatchObject([{ start: 500, end: 1500, tags: { title: 'One' } }]);
 });
 
+describe('chapters', () => {
+  const chapter = (start, end, title) => `[CHAPTER]\nTIMEBASE=1/1000\nSTART=${start}\nEND=${end}\ntitle=${title}\n`;
+  const withChapters = () =>
+    boxWith(TONE, '-i chapters.txt -map_chapters 1 a.m4a', {
+      'chapters.txt': `;FFMETADATA1\n${chapter(0, 1700, 'One')}${chapter(1700, 2000, 'Två: 2')}`,
+    });
+
+  test.each(['flac', 'ogg', 'opus', 'aiff', 'aac'])('keep their times and titles into %s, and from it', (ending) => {
+    const box = withChapters();
+    box.run(`filter a.m4a -o b.${ending} --gain -1`);
+    expect(box.run(`filter b.${ending} -o c.${ending} --gain -1`).stderr).not.toMatch(/warning|error/);
+    const { chapters } = JSON.parse(run(box, 'ffprobe', `-of json -show_chapters c.${ending}`));
+    expect(chapters.map(({ start_time, tags }) => [Number(start_time), tags?.title])).toEqual([
+      [0, 'One'],
+      [1.7, 'Två: 2'],
+    ]);
+  });
+
+  test.each(['wav', 'caf', 'w64'])('get a warning in %s', (ending) => {
+    expect(withChapters().run(`filter a.m4a -o b.${ending} --gain -1`).stderr).toContain('chapters are not kept');
+  });
+});
+
+test.each(['mp3', 'm4a', 'ogg', 'opus'])('a NaN goes into %s as silence, with a warning', (ending) => {
+  const samples = sine(RATE, 1000 / RATE).map((value, at) => (at === 9000 ? NaN : value / 2));
+  const box = sandbox({ 'a.wav': floatWav(samples, { rate: RATE }) });
+  expect(box.run(`filter a.wav -o b.${ending} --gain 0`).stderr).toContain('1 sample had no value');
+  expect(rms(decoded(box, `b.${ending}`))).toBeCloseTo(0.5 * Math.SQRT1_2, 1);
+});
+
+describe.each(['ogg', 'opus'])('the speakers of %s', (ending) => {
+  /** Only the last channel has sound. */
+  function written(channels, mask) {
+    const samples = Array.from(sine(RATE / 2, 1000 / RATE), (value) => [...Array(channels - 1).fill(0), value / 2]);
+    const box = sandbox({ 'a.wav': floatWav(samples.flat(), { channels, mask, rate: RATE }) });
+    const { stderr } = box.run(`filter a.wav -o b.${ending} --gain 0`);
+    const last = decoded(box, `b.${ending}`).filter((_, at) => at % channels === channels - 1);
+    expect(rms(last)).toBeCloseTo(0.5 * Math.SQRT1_2, 1);
+    return stderr;
+  }
+
+  test('take 5.1 with side speakers', () => expect(written(6, 0x60f)).not.toContain('warning'));
+  test('get a warning for 2.1', () => expect(written(3, 0xb)).toContain('channel 3 from LFE to C'));
+});
+
+test('a change of format partway gets a warning', () => {
+  const box = boxWith(TONE, '-ar 22050 a.mp3 -ar 44100 -ac 2 b.mp3');
+  writeFileSync(box.path('c.mp3'), Buffer.concat([box.read('a.mp3'), box.read('b.mp3')]));
+  expect(box.run('filter c.mp3 -o c.wav --gain -1').stderr).toContain('from 22050 Hz mono to 44100 Hz stereo');
+});
+
+test('two FLAC files that are joined get a warning', () => {
+  const box = boxWith(NOISE, 'a.flac');
+  writeFileSync(box.path('b.flac'), Buffer.concat([box.read('a.flac'), box.read('a.flac')]));
+  expect(box.run('filter b.flac -o b.wav --gain -1').stderr).toContain('states 2 s but gives');
+});
+
+test('a tag of several lines is not taken for a flaw', () => {
+  const box = boxWith(TONE, '-metadata comment=one\ntwo\r\nthree a.flac');
+  expect(box.run('filter a.flac -o b.wav --gain -1').stderr).not.toContain('warning');
+});
+
+test.each([
+  ['w64', '', 1],
+  ['caf', '', 1],
+  ['ogg', '-c:a flac ', 1],
+  ['ogg', '', 0],
+  ['opus', '', 0],
+])('%s %sis known to be cut short, but not for having come through a pipe', (ending, args, status) => {
+  const box = boxWith(RUMBLE, `${args}a.${ending}`);
+  const whole = box.read(`a.${ending}`);
+  writeFileSync(box.path(`cut.${ending}`), whole.subarray(0, Math.floor(0.8 * whole.length)));
+  expect(box.run(`filter cut.${ending} -o b.wav --gain -9`)).toMatchObject({
+    status,
+    stderr: expect.stringContaining('cut short'),
+  });
+  // ffmpeg 5 cannot read the Wave64 that it writes to a pipe, so only the size of the file is made unknown there.
+  const piped = ending === 'w64' ? whole.fill(0xff, 16, 24) : run(box, 'ffmpeg', `-i source.wav ${args}-f ${ending} -`);
+  writeFileSync(box.path(`piped.${ending}`), piped);
+  expect(box.run(`filter piped.${ending} -o c.wav --gain -9`).stderr).not.toMatch(/warning|error/);
+});
+
 test('an MP3 keeps its bit rate', () => {
   const box = boxWith(NOISE, '-b:a 320k a.mp3');
   box.run('filter a.mp3 -o b.mp3 --gain -6');
@@ -238,6 +320,16 @@ describe('a failure gives one line, and no output', () => {
     expectFailure(box, 'a.flac -o b.flac', 'ffmpeg failed.*Out of memory', {
       PATH: `${box.path('bin')}:${process.env.PATH}`,
     });
+  });
+
+  test.each([
+    ['stops writing early', 'pipe:0', `head -c 20000 | "${FFMPEG}" "$@"; cat >/dev/null`, 'stopped before the end'],
+    ['decodes no samples', 'pipe:1', `"${FFMPEG}" -ss 9 "$@"`, 'decodes nothing'],
+  ])('ffmpeg %s, and still succeeds', (_, sign, part, words) => {
+    const script = `#!/bin/sh\ncase "$*" in *${sign}*) ${part}; exit 0;; esac\nexec "${FFMPEG}" "$@"\n`;
+    const box = boxWith(NOISE, 'a.flac', { 'bin/ffmpeg': script });
+    chmodSync(box.path('bin/ffmpeg'), 0o755);
+    expectFailure(box, 'a.flac -o b.flac', words, { PATH: `${box.path('bin')}:${process.env.PATH}` });
   });
 
   test.each([

@@ -1,7 +1,9 @@
 // What ffmpeg says of a file. It has no other form than text for people, and ffprobe is often not installed beside it.
 import { TustinError } from '../../base/error.js';
 import type { WavEncoding } from '../wav/encodings.js';
+import { type Chapter, chaptersIn } from './chapters.js';
 import { FfmpegProcess, inputArgs } from './process.js';
+import { isTruncated } from './truncation.js';
 
 /** A file that ffmpeg reads. */
 export interface MediaFile {
@@ -17,6 +19,9 @@ export interface MediaFile {
   readonly encoding: WavEncoding;
   /** The length that the file states. It is absent if ffmpeg has only guessed it. */
   readonly seconds: number | undefined;
+  /** Whether it surely ends too early, which `seconds` may not show. */
+  readonly isTruncated: boolean;
+  readonly chapters: readonly Chapter[];
   /** The indexes of its streams that are cover pictures. */
   readonly pictures: readonly number[];
   /** Whether it has video or further audio. */
@@ -61,6 +66,8 @@ export async function probe(path: string, demuxer: string, title: string): Promi
     kilobitsPerSecond: Number(/, (\d+) kb\/s/.exec(audio.rest)?.[1]) || undefined,
     encoding: encodingOf(audio.rest),
     seconds: hasOtherStreams ? undefined : secondsOf(log),
+    isTruncated: await isTruncated(path, demuxer),
+    chapters: chaptersIn(log),
     pictures,
     hasOtherStreams,
     tagsAt: demuxer === 'ogg' ? 's:a:0' : 'g',

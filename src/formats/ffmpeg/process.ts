@@ -18,6 +18,9 @@ export const inputArgs = (path: string, demuxer: string): string[] => [
   ...['-i', fileUrl(path)],
 ];
 
+/** With `-v level+…`, each line has its level. An indented line only continues the one before. */
+const NO_ERROR = /^(\[[^\]]*\] )*\[(warning|info|verbose)\]|^\s/;
+
 const running = new Set<ChildProcessWithoutNullStreams>();
 
 /** Left running, ffmpeg would finish an output that is no longer wanted. */
@@ -64,12 +67,14 @@ export class FfmpegProcess {
     return new FfmpegProcess(child);
   }
 
-  /** The lines of the log, less the addresses and file names that they start with. */
+  /** The lines of the log, less the addresses and file names that they start with, and those marked as no error. */
   get complaints(): string[] {
     return this.log
       .split(/[\r\n]+/)
+      .filter((line) => !NO_ERROR.test(line))
       .map((line) =>
         line
+          .replace(/\[(error|fatal|panic)\] /, '')
           .replace(/^(\[[^\]]*@ *\w+\] *)+|^file:.*: /, '')
           .trim()
           .replace(/\.$/, ''),

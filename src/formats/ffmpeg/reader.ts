@@ -21,8 +21,10 @@ async function startDecoding(
   fromSeconds: number,
 ): Promise<Decoding> {
   const args = [
+    // Only at this level does ffmpeg tell of a change of format.
+    ...['-v', 'level+verbose', '-nostats'],
     // Unless it is told to check, ffmpeg passes a damaged frame on as noise.
-    ...['-v', 'error', '-err_detect', demuxer === 'flac' ? 'crccheck+explode' : 'crccheck'],
+    ...['-err_detect', demuxer === 'flac' ? 'crccheck+explode' : 'crccheck'],
     ...(fromSeconds > 0 ? ['-ss', fromSeconds.toFixed(6)] : []),
     ...inputArgs(path, demuxer),
     ...['-map', '0:a:0', '-map_metadata:g', `0:${tagsAt}`, '-c:a', `pcm_${encoding}`],
@@ -35,6 +37,14 @@ async function startDecoding(
     await ffmpeg.stop();
     throw ffmpeg.failure(`read ${title}`, ffmpeg.complaints[0] ?? (error as Error).message.replace(/\.$/, ''));
   }
+}
+
+/** ffmpeg logs each format that it meets, and converts the later ones to the first. */
+function changesOfFormat(log: string): string[] {
+  const met = log.matchAll(/^\[.*\] \[verbose\] tb:\S+ samplefmt:\w+ samplerate:(\d+) chlayout:(.+)$/gm);
+  const [first, ...later] = new Set(Array.from(met, ([, rate, layout]) => `${rate} Hz ${layout}`));
+  if (later.length === 0) return [];
+  return [`Its format changes partway, from ${first} to ${later.at(-1)}. All of it is converted to the first.`];
 }
 
 /** Each pass through the samples decodes the file again, so nothing is kept on disk. */
@@ -81,6 +91,7 @@ export class FfmpegReader implements WavReader {
     await ffmpeg.finish(`read ${file.title}`);
     if (firstFrame > 0 || this.frames !== undefined) return;
     this.checkIsWhole(frames / format.sampleRate, ffmpeg.complaints[0]);
+    this.warnings.push(...changesOfFormat(ffmpeg.log));
     this.frames = frames;
   }
 
@@ -90,16 +101,29 @@ export class FfmpegReader implements WavReader {
 
   /** ffmpeg leaves out what it cannot decode, and still succeeds. Lossy files often have such flaws, and play well enough. */
   private checkIsWhole(seconds: number, complaint: string | undefined): void {
-    const { isLossless, seconds: stated = 0 } = this.file;
+    const { isLossless, isTruncated, codec, seconds: stated = 0 } = this.file;
     const lacking = stated - seconds;
-    const isShort = lacking > SLACK_SECONDS[isLossless ? 'lossless' : 'lossy'];
-    if (!isShort && !complaint) return;
-    const problem = isShort
-      ? `The file is damaged or cut short: ffmpeg failed to read ${duration(lacking)} of its ${duration(stated)}`
-      : 'The file has a flaw, and ffmpeg may have left out some of it';
-    const text = `${problem}${complaint ? ` (${complaint})` : ''}.`;
-    if (isShort && isLossless)
-      throw new TustinError('BAD_FILE', 'file', `${text} To use the rest, convert it with ffmpeg first.`);
-    this.warnings.push(text);
+    const slack = SLACK_SECONDS[isLossless ? 'lossless' : 'lossy'];
+    const detail = complaint ? ` (${complaint})` : '';
+    if (lacking > slack && seconds === 0) {
+      const causes = 'It may need a newer ffmpeg, as 32-bit FLAC does, or be damaged.';
+      throw new TustinError(
+        'BAD_FILE',
+        'file',
+        `This ffmpeg decodes nothing from its ${codec} audio${detail}. ${causes}`,
+      );
+    }
+    if (lacking > slack || isTruncated) {
+      const text =
+        lacking > slack
+          ? `The file is damaged or cut short: ffmpeg failed to read ${duration(lacking)} of its ${duration(stated)}${detail}.`
+          : `The file is cut short after ${duration(seconds)}.`;
+      if (isLossless)
+        throw new TustinError('BAD_FILE', 'file', `${text} To use the rest, convert it with ffmpeg first.`);
+      this.warnings.push(text);
+    } else if (isLossless && stated > 0 && -lacking > slack) {
+      const problem = `The file states ${duration(stated)} but gives ${duration(seconds)}, as when files are joined`;
+      this.warnings.push(`${problem}, and ffmpeg may have left out some of it${detail}.`);
+    } else if (complaint) this.warnings.push(`The file has a flaw, and ffmpeg may have left out some of it${detail}.`);
   }
 }

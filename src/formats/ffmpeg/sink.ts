@@ -1,5 +1,7 @@
 // Writes compressed audio: a WAV stream goes to ffmpeg, which writes the file.
+import { createInterface } from 'node:readline';
 import { type ByteSink, streamSink } from '../sink.js';
+import { chapterCommentArgs } from './chapters.js';
 import type { MediaFile } from './probe.js';
 import { FfmpegProcess, fileUrl, inputArgs } from './process.js';
 
@@ -26,11 +28,12 @@ export interface Encode {
   /** ffmpeg's options for the codec and the container. */
   readonly args: readonly string[];
   readonly holdsPictures: boolean;
+  readonly hasVorbisComments: boolean;
   /** Its tags, chapters and pictures are copied. Without one, those of the WAV stream are. */
   readonly original: MediaFile | undefined;
 }
 
-function taggingArgs({ original, holdsPictures }: Encode): string[] {
+function taggingArgs({ original, holdsPictures, hasVorbisComments }: Encode): string[] {
   const pictures = original ? original.pictures.map((index) => `1:${index}`) : ['0:v?'];
   return [
     ...(original ? [...inputArgs(original.path, original.demuxer), '-map_metadata:g', `1:${original.tagsAt}`] : []),
@@ -41,11 +44,16 @@ function taggingArgs({ original, holdsPictures }: Encode): string[] {
       ? [...pictures.flatMap((one) => ['-map', one]), '-c:v', 'copy', '-disposition:v', 'attached_pic']
       : []),
     ...OUTDATED_TAGS.flatMap((name) => ['-metadata', `${name}=`]),
+    ...(hasVorbisComments && original?.chapters.length ? chapterCommentArgs(original.chapters) : []),
   ];
 }
 
+/** A second output, with a line for each packet of samples that ffmpeg has taken. The fifth value is its size. */
+const RECEIPT_ARGS = ['-map', '0:a', '-c', 'copy', '-f', 'framecrc', '-'];
+const bytesInReceipt = (line: string): number => (line.startsWith('0,') ? Number(line.split(',')[4]) : 0);
+
 /**
- * A sink for a WAV stream. ffmpeg goes back to complete its header, so it writes into the part of `target` itself.
+ * A sink for a WAV stream, whose first write is the header. ffmpeg goes back to complete its header, so it writes into the part of `target` itself.
  *
  * @param target If this fails, it is aborted.
  */
@@ -65,27 +73,36 @@ export async function ffmpegSink(
     ...encode.args,
     '-y',
     fileUrl(target.part),
+    ...RECEIPT_ARGS,
   ];
   const ffmpeg = await FfmpegProcess.start(args, purpose).catch(async (error: unknown) => {
     await target.abort();
     throw error;
   });
   const { stdin, stdout } = ffmpeg.child;
-  stdout.resume();
+  let [bytesSent, bytesTaken] = [0, 0];
+  let headerBytes: number | undefined;
+  createInterface(stdout).on('line', (line) => (bytesTaken += bytesInReceipt(line)));
+  const stoppedEarly = (): Error => ffmpeg.failure(purpose, 'it stopped before the end');
   const pipe = streamSink(stdin);
   return {
-    // A closed pipe must not pass for a reader that has seen enough.
-    write: (bytes) =>
-      pipe.write(bytes).catch(async () => {
+    write(bytes) {
+      headerBytes ??= bytes.length;
+      bytesSent += bytes.length;
+      // A closed pipe must not pass for a reader that has seen enough.
+      return pipe.write(bytes).catch(async () => {
         await ffmpeg.finish(purpose);
-        throw ffmpeg.failure(purpose, 'it stopped before the end');
-      }),
+        throw stoppedEarly();
+      });
+    },
     async commit() {
       stdin.end();
       await ffmpeg.finish(purpose);
       // Before version 6, ffmpeg succeeds even if its last bytes do not fit on the disk.
       const fault = ffmpeg.complaints.find((line) => /^Error (writing|closing)/.test(line));
       if (fault) throw ffmpeg.failure(purpose, fault.replace(/ (of |file )?file:.*: /, ': '));
+      // The pipe has room for the last samples, so writing them succeeds even if ffmpeg never reads them.
+      if (bytesTaken < bytesSent - (headerBytes ?? 0)) throw stoppedEarly();
       await target.commit();
     },
     async abort() {

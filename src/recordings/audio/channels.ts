@@ -33,6 +33,20 @@ function channelsOfSpeaker({ channels, channelMask, ambisonic }: AudioFormat, sp
   return channel < 0 ? [] : [channel];
 }
 
+/** The channels that would go to another speaker under this mask, each as in "channel 3 from LFE to C". */
+export function movedSpeakers(format: AudioFormat, channelMask: number | undefined): string[] {
+  if (!format.channelMask || !channelMask) return [];
+  const [before, after] = [format.channelMask, channelMask].map((mask) =>
+    speakersOf(format.channels, mask).map((bit) => SPEAKERS[Math.log2(bit)]?.[0] ?? 'another'),
+  );
+  const stays = (name: string, at: number): boolean =>
+    name === after[at] || (STAND_INS[name] === after[at] && !before.includes(after[at]));
+  const shown = (name: string): string => (name === 'another' ? name : name.toUpperCase());
+  return before.flatMap((name, at) =>
+    stays(name, at) ? [] : `${channelName(at)} from ${shown(name)} to ${shown(after[at])}`,
+  );
+}
+
 /**
  * The channels, from 0, that a name stands for: `2`, `1-4`, `channel 2` or a speaker such as `L`; or as in a recipe,
  * `[1]` or `[*]`. The list is empty if the file lacks them, and absent if the name is none of these.

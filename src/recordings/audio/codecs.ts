@@ -11,6 +11,8 @@ export interface Codec {
   readonly mostChannels?: number;
   /** Present if it has only one rate, to which ffmpeg resamples. */
   readonly sampleRate?: number;
+  /** The channel mask that it has for each number of channels, if it can state no other. */
+  readonly masks?: Readonly<Partial<Record<number, number>>>;
   /** @param kilobits The input's bit rate, if that has this codec and this sample rate. */
   args(format: WavFormat, kilobits: number | undefined): string[];
 }
@@ -44,14 +46,18 @@ const byBitRate =
   (encoder: string, kilobitsForChannel: number): Codec['args'] =>
   ({ channels }, kilobits = kilobitsForChannel * channels) => ['-c:a', encoder, '-b:a', `${kilobits}k`];
 
+/** Vorbis I, section 4.3.9, which Opus follows: 3.0, quadraphonic, 5.0, 5.1, 6.1 and 7.1. */
+const VORBIS_MASKS = { 3: 0x7, 4: 0x33, 5: 0x37, 6: 0x3f, 7: 0x70f, 8: 0x63f };
+
 export const FLAC = lossless('flac', 8);
 export const ALAC = lossless('alac', 2);
 export const MP3: Codec = { name: 'mp3', mostChannels: 2, args: mp3Args };
 export const VORBIS: Codec = {
   name: 'vorbis',
+  masks: VORBIS_MASKS,
   args: (_, kilobits) => ['-c:a', 'libvorbis', ...(kilobits ? ['-b:a', `${kilobits}k`] : ['-q:a', '6'])],
 };
-export const OPUS: Codec = { name: 'opus', sampleRate: 48_000, args: byBitRate('libopus', 80) };
+export const OPUS: Codec = { name: 'opus', sampleRate: 48_000, masks: VORBIS_MASKS, args: byBitRate('libopus', 80) };
 export const AAC: Codec = { name: 'aac', args: byBitRate('aac', 96) };
 
 export const pcm = (byteOrder: 'le' | 'be'): Codec => ({

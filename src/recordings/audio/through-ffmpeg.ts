@@ -13,7 +13,8 @@ import type { Chunk } from '../../formats/wav/riff.js';
 import { WavWriter } from '../../formats/wav/writer.js';
 import type { RecordingFormat } from '../recording.js';
 import { pathOf, withPart } from '../scratch.js';
-import { type Audio, type AudioOutput, type Changes, lostPictures, wholeRate } from './audio.js';
+import { type Audio, type AudioOutput, type Changes, lostChapters, lostPictures, wholeRate } from './audio.js';
+import { movedSpeakers } from './channels.js';
 import type { Codec } from './codecs.js';
 import { AudioRecording } from './recording.js';
 
@@ -24,6 +25,8 @@ export interface Container extends Pick<RecordingFormat, 'name' | 'signature' | 
   /** It is written with the input's codec if that is among these, and otherwise with the first. */
   readonly codecs: readonly Codec[];
   readonly holdsPictures?: boolean;
+  /** Whether ffmpeg writes them in a form of the format's own, or they go into Vorbis comments. Otherwise they are lost. */
+  readonly chapters?: 'own' | 'comments';
   /** Further options for writing it. */
   readonly args?: readonly string[];
 }
@@ -62,7 +65,7 @@ async function planOutput(container: Container, title: string, audio: Audio, cha
     channels,
     sampleRate: wholeRate(own, changes.decimate),
     encoding: encodingFor(codec, title, own.encoding, changes.encoding),
-    channelMask: channels > 2 ? own.channelMask : undefined,
+    channelMask: channels > 2 ? (codec.masks?.[channels] ?? own.channelMask) : undefined,
   };
   // A run that cannot end well is refused before its work, and in a dry run too.
   if (!file) await (await FfmpegProcess.start(['-version'], `write ${title}`)).stop();
@@ -74,7 +77,8 @@ async function planOutput(container: Container, title: string, audio: Audio, cha
     !changes.encoding &&
     !!codec.encodings &&
     ENCODINGS[format.encoding].bytes < ENCODINGS[own.encoding].bytes;
-  const { holdsPictures = false, muxer = container.name } = container;
+  const moved = movedSpeakers(own, format.channelMask);
+  const { holdsPictures = false, chapters, muxer = container.name } = container;
   const kilobits = codec.name === file?.codec && changes.decimate === 1 ? file.kilobitsPerSecond : undefined;
   // Told the rate, ffmpeg refuses one that the codec lacks. Otherwise it would resample.
   const sampleRate = codec.sampleRate ?? format.sampleRate;
@@ -89,12 +93,20 @@ async function planOutput(container: Container, title: string, audio: Audio, cha
       ...(lost.length > 0
         ? [`${title} keeps only the tags of a WAV file, and not ${list([...new Set(lost)], 'or')}.`]
         : []),
+      ...(moved.length > 0
+        ? [
+            `${title} has fixed speakers for ${channels} channels, which moves ${list(moved, 'and')}. To keep them, write a .flac or .wav file.`,
+          ]
+        : []),
       ...(holdsPictures ? [] : lostPictures(audio, title)),
+      ...(chapters ? [] : lostChapters(audio, title)),
     ],
     async open(sink, options) {
-      const wav = await ffmpegSink(await withPart(sink), { title, args, holdsPictures, original: file });
+      const encode = { title, args, holdsPictures, hasVorbisComments: chapters === 'comments', original: file };
+      const wav = await ffmpegSink(await withPart(sink), encode);
       const metadata = { before: [...before, ...after].filter(isTagChunk), after: [] };
-      return WavWriter.open(wav, format, { ...options, metadata });
+      // A lossy encoder aborts at a NaN, or spreads it over a whole frame.
+      return WavWriter.open(wav, format, { ...options, metadata, keepsFinite: !codec.encodings });
     },
   };
 }
