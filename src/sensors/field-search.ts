@@ -86,8 +86,9 @@ export class FieldSearch {
     const number = asNumber(value);
     if (typeof number === 'number') this.fields.push({ name, path, value: number });
     else if (missing === 'skip' && isMissing(value)) this.missing.push(path);
-    else if (this.options.takesAnyText) this.fields.push({ name, path, value: NaN });
-    else throw invalid(labelOf(label, name), value, 'a number', cureFor(value, this.options));
+    else if (!this.options.takesAnyText)
+      throw invalid(labelOf(label, name), value, 'a number', cureFor(value, this.options));
+    else if (!isContainer(value)) this.fields.push({ name, path, value: NaN });
   }
 
   /** The measurements at the top level; or if there are none, those at any depth. It returns whether it stayed on top. */

@@ -1,7 +1,7 @@
 // Each rule about a log's layout, beside the layouts that it must leave alone.
 import { describe, expect, test } from 'vitest';
 import { adviceForUneven } from '../../dist/src/recordings/log/plan.js';
-import { open, openParts } from '../support/logs.js';
+import { doubled, open, openParts } from '../support/logs.js';
 
 const wave = (n) => (Math.sin(n) + 20).toFixed(2);
 const table = (head, make, length = 40) =>
@@ -41,10 +41,33 @@ describe('a header with one name fewer than the rows have cells', () => {
 
   test.each([
     ['a delimiter at the end of each row', 'n,time,a', (n, x) => `${n + 1},${n / 8},${x},`, ['a']],
+    ['quoted counts and that delimiter', '"id","a","time"', (n, x) => `"${n + 1}",${x},${n / 8},`, ['a']],
     ['a last column with no name', 'time (s),a', (n, x) => `${n + 1},${x},-${x}`, ['a', 'column 3']],
     ['a meter after the time', 'time (s),a', (n, x) => `${n + 1},${n * n + 0.5},${x}`, ['a', 'column 3']],
   ])('names them from the first on, with %s', async (_, head, make, names) => {
     expect((await open(table(head, make))).columnNames).toEqual(names);
+  });
+
+  test("R's quotes tell it, even if the last column is empty at first", async () => {
+    const log = await open(
+      table('"a","b"', (n, x) => `"${n + 1}",${x},${n < 1100 ? '' : x}`, 1200),
+      { sampleRate: 1 },
+    );
+    expect([log.columnNumbers, log.columnNames, log.warnings]).toEqual([
+      [2, 3],
+      ['a', 'b'],
+      [expect.stringContaining('"a" is taken for column 2')],
+    ]);
+  });
+
+  test.each([
+    ['frame,a', (n, x) => `${n + 1},${x},OK`, '"frame" is taken for column 1'],
+    ['time,a', (n, x) => `${n + 1},${n / 8},${x}`, '"time" is taken for column 2'],
+    ['time,a', (n, x) => `${((7 * n) % 40) + 1},${n / 8},${x}`, '"time" is taken for column 1'],
+    ['a,b', (n, x) => `${((7 * n) % 40) + 1},${x},-${x}`, '"a" is taken for column 1'],
+  ])('gets a warning if the rows under %s fit both ways (case %#)', async (head, make, words) => {
+    const { warnings } = await open(table(head, make), { sampleRate: 1 });
+    expect(warnings).toEqual([expect.stringContaining(words)]);
   });
 });
 
@@ -101,6 +124,8 @@ describe('times', () => {
     ['date,hhmmss', 100, (s) => `${day(s).replaceAll('-', '')},${digits(s, 6)}`],
     ['Year,Month,Day,Time', 900, (s) => `${day(s).replaceAll('-', ',')},${digits(s, 4)}`],
     ['Year,DOY,Hour', 900, (s) => `2023,${151 + Number(day(s).slice(8))},${Number(digits(s, 4))}`],
+    ['DATE,MST', 600, (s) => `${day(s)},${Number(digits(s, 4))}`],
+    ['Date,Time', 100, (s) => `${day(s).slice(2).split('-').reverse().join('')},${digits(s, 6)}`],
     ['hhmmss', 1, (s) => digits(s, 6)],
     ['UTC', 50, (s) => `${digits(s, 6)}.00`],
     ['timer (ms)', 0.125, (s) => 1000 * s],
@@ -108,6 +133,49 @@ describe('times', () => {
   ])('%s, every %d s', async (head, step, make) => {
     const log = await open(table(`${head},x`, (n, x) => `${make(n * step)},${x}`));
     expect([log.timing.sampleRate, log.columnNames]).toEqual([1 / step, ['x']]);
+  });
+
+  test('a date of six digits counts its days, once its order is known', async () => {
+    const text = table('Date,Time,x', (n, x) => `${n < 3 ? 15 : 18}0124,08${n}000,${x}`, 6);
+    expect(await refusalOf(text)).toMatch('--date-order dmy or --date-order ymd');
+    for (const time of [undefined, 'Date,Time']) {
+      const { timing } = await open(text, { dateOrder: 'dmy', time });
+      expect([timing.start.seconds, Math.round(5 / timing.meanRate)]).toEqual([
+        Date.UTC(2024, 0, 15, 8) / 1000,
+        3 * 86_400 + 3000,
+      ]);
+    }
+  });
+
+  test.each([
+    [
+      'the first carry comes late',
+      'utc',
+      50,
+      (n) => `${digits(Math.floor(n / 50), 6)}.${String(2 * (n % 50)).padStart(2, 0)}`,
+    ],
+    ['the day starts with 0, 1, 2', 'date,time', 1, (n) => `2024-01-31,${Number(digits(1800 + n, 6))}`],
+    ['they are plain seconds after all', 'time', 50, (n) => (233_000 + n / 50).toFixed(2)],
+  ])('seconds are found to be packed or not if %s', async (_, head, sampleRate, make) => {
+    const log = await open(table(`${head},x`, (n, x) => `${make(n)},${x}`, 4000));
+    expect(log.timing.sampleRate).toBe(sampleRate);
+  });
+
+  test('a gap in plain seconds stays one', async () => {
+    const log = await open(
+      table('time,x', (n, x) => `${(233_000 + n / 50 + (n > 2000 ? 25 : 0)).toFixed(2)},${x}`, 4000),
+    );
+    expect(log.timing.gaps).toEqual({ count: 1, usualRate: 50 });
+  });
+
+  test.each([
+    ['place', (day) => day + 1, ['--by place']],
+    ['day', (day) => ['Mon', 'Tue', 'Wed'][day], []],
+    ['date', (day, hour) => 45_000 + day + Number(hour > 11), ['date is not read as a date']],
+  ])('beside a time of day, %s says whether the rows run on through midnight', async (name, make, warnings) => {
+    const row = (n, x) => `${String(n % 24).padStart(2, 0)}:00:00,${make(Math.floor(n / 24), n % 24)},${x}`;
+    const log = await open(table(`time,${name},x`, row, 72));
+    expect(log.warnings).toEqual(warnings.map((words) => expect.stringContaining(words)));
   });
 
   test('with no names, a date and its packed time are still found', async () => {
@@ -253,6 +321,8 @@ describe('time columns between the channels', () => {
     ['Time (s),a,Time (ms),b', (n, x) => `${n / 8},${x}${slow(n, `,${500 * n},${x}`, '')}`],
     ['a time,a,b time,b', (n, x) => `${n / 8},${x},${slow(n, `${n / 2},${x}`)}`],
     ['X[s],a,X[s],b', (n, x) => `${n / 8},${x},${slow(n, `${n === 3 ? 'NaN' : n / 2},${x}`)}`],
+    ['ECG Time,a,PPG Time,b', (n, x) => `${n / 8},${x},${slow(n, `${n / 2},${x}`)}`],
+    ['time_emg,a,time_imu,b', (n, x) => `${n / 8},${x},${slow(n, `${n / 2},${x}`)}`],
     ['t1,a,t2,b', (n, x) => `${n / 8},${x},${slow(n, `${n / 2},${x}`)}`],
     ['a,time,b,time', (n, x) => `${x},${n / 8},${slow(n, `${x},${n / 2}`)}`],
   ])('each have their own rate in %s', async (head, make) => {
@@ -260,6 +330,17 @@ describe('time columns between the channels', () => {
       ['a', 8, 40],
       ['b', 2, 10],
     ]);
+  });
+
+  test('also if a channel starts after the first rows', async () => {
+    const text = table('time,a,time,b', (n, x) => `${n / 8},${x},${n < 1200 ? ',' : `${n / 2},${x}`}`, 1400);
+    const { parts } = await openParts(text);
+    expect(parts.flatMap(({ columnNames, timing }) => [...columnNames, timing.sampleRate])).toEqual(['a', 8, 'b', 2]);
+  });
+
+  test('are readings if --columns names them, with a rate', async () => {
+    const text = table('t1,a,t2,b', (n, x) => `${20 + n / 8},${x},${20 + n / 2},${x}`);
+    expect((await open(text, { sampleRate: 1, columns: ['1-4'] })).columnNames).toEqual(['t1', 'a', 't2', 'b']);
   });
 
   test('also as dates and times, of the same length', async () => {
@@ -276,6 +357,8 @@ describe('time columns between the channels', () => {
     ['time,a,b_time,b', (n) => 1000 + Math.floor(n / 8)],
     ['time,a,b_time,b', (n) => (n % 8 ? '' : n / 8)],
     ['time (s),a,on time (s),b', (n) => n / 16],
+    ['log time (s),a,on time (s),b', (n) => (n >> 2) / 8],
+    ['log time (s),a,cpu time,b', (n) => 70_000 + 4096 * n],
   ])('are other clocks of the same rows in %s', async (head, other) => {
     expect(await ratesOf(head, (n, x) => `${n / 8},${x},${other(n)},${x}`)).toEqual([['a,b', 8, 40]]);
   });
@@ -362,4 +445,9 @@ test.each([
 ])('a timer with nothing to time is the reading, in %s', async (head, lead, options) => {
   const text = table(head, (n) => `${lead(n)}${n * n + 0.5}`);
   expect((await open(text, options)).columnNames).toEqual(['timer']);
+});
+
+test('a field of JSON Lines that is a list now and then is left as it is there', async () => {
+  const lines = ['{"time":0.5,"x":1.5}', '{"time":1,"x":[1]}', '{"time":1.5,"x":{"v":1}}', '{"time":2,"x":2.25}'];
+  expect(String(await doubled(lines.join('\n')))).toBe(lines.join('\n').replace(':1.5}', ':3}').replace('2.25', '4.5'));
 });

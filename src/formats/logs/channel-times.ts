@@ -1,13 +1,13 @@
 // Finds the channels of a table that have time columns of their own, as in `time, emg, time, force`.
 import { TIME_UNITS, timeUnitIn } from '../../base/duration.js';
 import { wordsOf } from '../../base/text.js';
-import { sum } from '../../math/numbers.js';
+import { largest, smallest, sum } from '../../math/numbers.js';
 import { CellReader, kindOf, numberIn } from './cells.js';
 import { cellsOf, type Columns, filledCells } from './columns.js';
 import { parseStamp } from './dates.js';
 import type { Row, Rows } from './scanner.js';
 import { isTimeColumn } from './time-columns.js';
-import { isGap } from './vocabulary.js';
+import { isGap, NAMES } from './vocabulary.js';
 
 /** Some columns, and the time that they have to themselves. */
 export interface ChannelGroup {
@@ -43,11 +43,34 @@ function stemOf({ words }: Columns, { time, columns }: ChannelGroup): string {
 const haveOneName = ({ names }: Columns, groups: readonly ChannelGroup[]): boolean =>
   groups.every(({ time }) => names[time[0]] === names[groups[0].time[0]]);
 
+/**
+ * Whether times such as `ECG time` and `PPG time` each have a name of their own, start together, and tick steadily at
+ * different paces. Beside a plain `time`, an `on time` is more likely a reading.
+ */
+function areSampleClocks(columns: Columns, groups: readonly ChannelGroup[]): boolean {
+  const clocks = groups.map(({ time: [column] }) => ({
+    isQualified: columns.words[column]
+      .split(/[\d #]+/)
+      .some((word) => word && !NAMES.time.test(word) && !timeUnitIn(word)),
+    start: numberIn(filledCells(columns, column)[0] ?? ''),
+    steps: stepsOf(columns, column),
+  }));
+  const longestStep = largest(clocks.flatMap(({ steps }) => steps));
+  return (
+    clocks.every(
+      ({ isQualified, start, steps }) =>
+        isQualified && Math.abs(start - clocks[0].start) <= longestStep && largest(steps) < 2 * smallest(steps),
+    ) && differInPace(columns, groups)
+  );
+}
+
 /** From the first rows: each time with the columns up to the next, if the times are of one kind and named alike. */
 export function findChannelGroups(columns: Columns): ChannelGroup[] {
   const all = [...columns.names.keys()];
   const firstIn = (column: number): string => filledCells(columns, column)[0] ?? '';
-  const isTime = all.map((at) => !!columns.names[at] && (isTimeColumn(columns, at) || isTerseTime(columns, at)));
+  const isPlainlyTime = all.map((at) => !!columns.names[at] && (isTimeColumn(columns, at) || isTerseTime(columns, at)));
+  // A channel may start after the first rows. Then only its name tells its time.
+  const isTime = all.map((at) => isPlainlyTime[firstIn(at) === '' ? columns.names.indexOf(columns.names[at]) : at]);
   const isReading = (column: number): boolean => !isTime[column] && !Number.isNaN(numberIn(firstIn(column)));
   const starts = all.filter((column) => isTime[column] && !isTime[column - 1]);
   if (starts.length < 2) return [];
@@ -61,14 +84,14 @@ export function findChannelGroups(columns: Columns): ChannelGroup[] {
   // A sparse clock, such as that of a GPS among faster sensors, shares the rows with the others.
   const isDense = ({ time }: ChannelGroup): boolean => {
     const isFilled = cellsOf(columns, time[0]).map((cell) => !isGap(cell));
-    return isFilled.filter(Boolean).length > 0.7 * (isFilled.lastIndexOf(true) - isFilled.indexOf(true));
+    return isFilled.filter(Boolean).length >= 0.7 * (isFilled.lastIndexOf(true) - isFilled.indexOf(true));
   };
   if (!groups.every((group) => group.columns.length > 0 && isDense(group))) return [];
-  const kinds = groups.map((group) => {
-    const isStamp = kindOf(firstIn(group.time[0])) === 'stamp';
-    return `${isStamp} ${haveOneName(columns, groups) ? '' : stemOf(columns, group)}`;
-  });
-  return new Set(kinds).size === 1 ? groups : [];
+  const started = groups.filter(({ time }) => firstIn(time[0]) !== '');
+  const isAlike = (describe: (group: ChannelGroup) => unknown): boolean => new Set(started.map(describe)).size === 1;
+  if (!isAlike(({ time }) => kindOf(firstIn(time[0])) === 'stamp')) return [];
+  const areNamedAlike = haveOneName(columns, groups) || isAlike((group) => stemOf(columns, group));
+  return areNamedAlike || areSampleClocks(columns, groups) ? groups : [];
 }
 
 /** Whether the times of two groups advance by different amounts a row, and not only in different units. */

@@ -1,6 +1,6 @@
 // Reads the time of each row of a log.
 import { CellReader } from './cells.js';
-import { type DateOrder, dayStart, expandCompact, parseStamp, startOfDate } from './dates.js';
+import { type DateOrder, dayStart, expandCompact, expandShortDate, parseStamp, startOfDate } from './dates.js';
 import { twoDigitsAt } from './numbers.js';
 import type { LogOptions } from './options.js';
 import { unpack } from './packed-time.js';
@@ -66,6 +66,11 @@ export class Clock implements TimePrecision {
     this.cells = new CellReader(style.missingMarker);
   }
 
+  /** How often the times so far have passed midnight, if they have no dates. */
+  get midnightsPassed(): number | undefined {
+    return Number.isNaN(this.previous) ? undefined : Math.abs(this.midnights);
+  }
+
   textOf(row: Row): string {
     return this.time.all.map((column) => textOf(row, column)).join(' ');
   }
@@ -99,7 +104,8 @@ export class Clock implements TimePrecision {
     const seconds = joined.length === 1 && joined[0] < row.count ? this.readIso(row, joined[0]) : NaN;
     if (!Number.isNaN(seconds)) return seconds;
     const text = joined.map((column) => textOf(row, column)).join(' ');
-    const stamp = parseStamp(form === 'compact' ? (expandCompact(text) ?? '') : text, this.style.isStopwatch);
+    const expanded = form === 'compact' ? expandCompact(text) : form === 'short' ? expandShortDate(text) : text;
+    const stamp = parseStamp(expanded ?? '', this.style.isStopwatch);
     if (!stamp) return NaN;
     const { day, clock = 0 } = stamp;
     this.resolution = stamp.resolution || DAY_SECONDS;

@@ -13,6 +13,8 @@ export interface Columns {
   readonly shortNames?: readonly string[];
   /** Whether the first column names the rows, as R writes it. */
   readonly hasRowNames?: boolean;
+  /** A warning, if the names could as well belong to other columns. */
+  readonly doubt?: string;
   /** Each name (in JSON, its last key) as lower-case words, for matching against the vocabulary. */
   readonly words: string[];
   /** Each column's unit, from a row under the names or from the text after the numbers. */

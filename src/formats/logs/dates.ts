@@ -80,6 +80,10 @@ export function expandCompact(text: string): string | undefined {
   return year && `${year}-${month}-${date}${hour ? ` ${hour}:${minute}` : ''}${second ? `:${second}` : ''}${rest}`;
 }
 
+/** "15/01/24" for the "150124" of a GPS. Which part is the day is as open as in any other short date. */
+export const expandShortDate = (text: string): string | undefined =>
+  /^\d{6}$/.test(text) ? text.match(/../g)!.join('/') : undefined;
+
 function dayFields(day: string, order: DateOrder): [year: string, month: string, date: string] | undefined {
   const parts = /^\d{8}$/.test(day) ? [day.slice(0, 4), day.slice(4, 6), day.slice(6)] : day.split(/[-/., ]+/);
   const named = parts.findIndex((part) => /[a-z]/i.test(part));

@@ -75,6 +75,8 @@ export function findStatedRate({ notes, firstLine }: Columns): StatedRate | unde
 /** The order of dates that a pattern in the header states, such as dd/MM/yyyy. */
 export function findStatedOrder({ notes }: Columns): DateOrder | undefined {
   const text = notes.map(({ cells }) => cells.join(' ')).join(' ');
-  const letters = /\b(d)d?[-/.](m)m?[-/.](y)y+\b|\b(m)m?[-/.](d)d?[-/.](y)y+\b|\b(y)y[-/.](m)m[-/.](d)d\b/i.exec(text);
+  const letters = /\b(d)d?[-/.]?(m)m?[-/.]?(y)y+\b|\b(m)m?[-/.]?(d)d?[-/.]?(y)y+\b|\b(y)y[-/.]?(m)m[-/.]?(d)d\b/i.exec(
+    text,
+  );
   return letters?.slice(1).join('').toLowerCase() as DateOrder | undefined;
 }

@@ -16,6 +16,7 @@ export interface Heading {
   namesText?: string;
   shortNames?: readonly string[];
   hasRowNames?: boolean;
+  doubt?: string;
 }
 
 /** The number of cells in a row, without the empty cells at its end. */

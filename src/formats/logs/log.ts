@@ -10,6 +10,7 @@ import { readWithFullAdvice } from './full-advice.js';
 import { findLayout, type Layout } from './layout.js';
 import { narrowPieces, widen } from './narrow-text.js';
 import type { LogOptions } from './options.js';
+import { surveyEitherWay } from './packed-seconds.js';
 import { splitByTime } from './parts.js';
 import type { Row, Rows } from './scanner.js';
 import { type Findings, surveyLog } from './survey.js';
@@ -64,7 +65,9 @@ export class Log {
       const pieces = (): ReturnType<typeof piecesToEnd> => piecesToEnd(source, whole, mostBytes);
       const survey = async (layout: Layout, share: number): Promise<Log> => {
         const onBytes = (bytes: number): void => (options === given ? onProgress?.(share * bytes) : undefined);
-        const findings = await surveyLog(pieces(), layout, options, onBytes);
+        const findings = await surveyEitherWay(layout, options, (one) =>
+          surveyLog(pieces(), one, options, one === layout ? onBytes : undefined),
+        );
         return new Log(source, layout, findings, new CellReader(options.missingMarker));
       };
       const layouts = await splitByTime(whole, options, pieces());

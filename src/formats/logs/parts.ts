@@ -36,6 +36,10 @@ export async function splitByTime(
   const groups = findChannelGroups(columns);
   const isOwn = (column: number): boolean => groups.some(({ time }) => time.includes(column));
   if (groups.length === 0 || (options.time !== undefined && !layout.time!.all.every(isOwn))) return [];
+  // With a rate, columns that the user wants filtered are no times, whatever they look like.
+  const named =
+    options.sampleRate !== undefined && options.columns && findColumns(columns, options.columns, '--columns');
+  if (named && groups.every(({ time }) => named.includes(time[0]))) return [];
   const parts = await findTimedParts(columns, groups, new TableRows(columns, true, options, () => undefined), pieces);
   return chooseParts(columns, parts, options).map(({ time, columns: channels, lastLine }) => ({
     ...layout,

@@ -98,7 +98,8 @@ export function findSeveralSensors(survey: Survey): SeveralSensors | undefined {
     (column) => !time.includes(column) && !keys.includes(column) && !columns.identifying?.has(column),
   );
   const labels = candidates
-    .filter((column) => isLabel(columnStats[column], columns.words[column]))
+    // A time of day repeats from day to day.
+    .filter((column) => isLabel(columnStats[column], columns.words[column]) && !NAMES.day.test(columns.words[column]))
     .slice(0, MOST_COLUMNS);
   const ofBlocks = findLabelOfBlocks(survey, candidates);
   const found = ofBlocks === undefined ? [] : [ofBlocks];

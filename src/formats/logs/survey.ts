@@ -4,6 +4,7 @@ import type { Dialect } from './batch.js';
 import { CellReader } from './cells.js';
 import { type ColumnChoice, chooseColumns } from './column-choice.js';
 import { findColumns, labelOf } from './columns.js';
+import { warningsAboutDays } from './day-warnings.js';
 import { timingWithoutTimes } from './given-rate.js';
 import type { Layout } from './layout.js';
 import { badLog, LogError } from './log-error.js';
@@ -97,7 +98,7 @@ export async function surveyLog(
   onProgress?: (bytes: number) => void,
 ): Promise<Findings> {
   const { columns, time, delimiter, channels } = layout;
-  const warnings: string[] = [];
+  const warnings = columns.doubt ? [columns.doubt] : [];
   if (delimiter !== undefined && !options.firstLine) checkFirstRow(columns, time?.all ?? [], warnings);
   const named =
     options.columns && delimiter !== undefined
@@ -134,7 +135,9 @@ export async function surveyLog(
   const isDense = delimiter !== undefined || filtered.every((column) => columnStats[column].numbers === frames);
   const dialect = dialectOf(layout, filtered, columnStats, options);
   try {
-    return { frames, choice, dialect, timing: steady ?? times!.conclude(warnings), keys, isDense, warnings };
+    const timing = steady ?? times!.conclude(warnings);
+    warnings.push(...warningsAboutDays(survey, timing).slice(0, 1));
+    return { frames, choice, dialect, timing, keys, isDense, warnings };
   } catch (error) {
     // Several sensors explain times that repeat or run backward, and --rate would only hide them.
     throw error instanceof LogError && several ? several.refusal : error;

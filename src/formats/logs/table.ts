@@ -160,7 +160,7 @@ function tableIn(head: Buffer, options: LogOptions): Table {
     (one) => one.line >= firstLine && hasValues(one) && (one.cells.length > 1 || usual.cells.length === 1),
   );
   const sample = rows.slice(0, SAMPLE_ROWS).map(({ cells }) => cells);
-  const { names, units, namesText, shortNames, hasRowNames } = findNames(
+  const { names, units, namesText, shortNames, hasRowNames, doubt } = findNames(
     above,
     rows.filter(({ cells }) => cells.length === usual.cells.length),
     delimiter,
@@ -177,7 +177,7 @@ function tableIn(head: Buffer, options: LogOptions): Table {
     ...rows.slice(0, 40).filter(({ kinds }) => kinds[0] === 'text' && usual.kinds[0] !== 'text'),
   ];
   return {
-    ...{ delimiter, shape: usual.kinds, above, firstLine, sample, notes, namesText, shortNames, hasRowNames },
+    ...{ delimiter, shape: usual.kinds, above, firstLine, sample, notes, namesText, shortNames, hasRowNames, doubt },
     names: padded(names),
     words: padded(names).map((name, column) => wordsOfName(name, shortNames?.[column])),
     units: padded(units),

@@ -3,7 +3,7 @@ import { timeUnitIn } from '../../base/duration.js';
 import { wordsOf } from '../../base/text.js';
 import { kindOf, numberIn } from './cells.js';
 import { cellsOf, type Columns, filledCells, findColumns } from './columns.js';
-import { expandCompact, parseStamp, type Stamp } from './dates.js';
+import { DATE_ORDERS, dayStart, expandCompact, expandShortDate, parseStamp, type Stamp } from './dates.js';
 import { badLog } from './log-error.js';
 import type { LogOptions } from './options.js';
 import { findParts, packedTimeAlone, packedTimeBeside, type Part, partsInOrder } from './time-parts.js';
@@ -12,8 +12,8 @@ import { NAMES, TIME_PARTS } from './vocabulary.js';
 export interface TimeColumns {
   /** The columns whose text, joined, is a number or a timestamp. Empty if `parts` give the whole time. */
   readonly joined: readonly number[];
-  /** `wrapped` is a number with text round it, and `compact` a stamp such as 202306140900. */
-  readonly form: 'number' | 'wrapped' | 'stamp' | 'compact';
+  /** `wrapped` is a number with text round it, `compact` a stamp such as 202306140900, and `short` a date such as 140623. */
+  readonly form: 'number' | 'wrapped' | 'stamp' | 'compact' | 'short';
   /** Columns of numbers that add to the time, such as an hour or a millisecond. */
   readonly parts: readonly Part[];
   readonly all: readonly number[];
@@ -40,13 +40,21 @@ function hasCompactDates(columns: Columns, column: number): boolean {
   return cells.length > 0 && cells.every((cell) => cell.length === 8 && expandCompact(cell));
 }
 
+/** Six digits could be anything, so it takes a date's name too. */
+function hasShortDates(columns: Columns, column: number): boolean {
+  const days = NAMES.day.test(columns.words[column]) ? filledCells(columns, column).map(expandShortDate) : [];
+  return days.length > 0 && DATE_ORDERS.some((order) => days.every((day) => day && dayStart(day, order) >= 0));
+}
+
 /** The column of dates whose times of day are packed into this column. */
 const dateBeside = (columns: Columns, column: number): number | undefined =>
   [column - 1, column + 1].find(
     (at) =>
       at in columns.names &&
       packedTimeBeside(columns, [at], [column]).length > 0 &&
-      (hasCompactDates(columns, at) || (stampIn(columns, at) ?? { clock: 0 }).clock === undefined),
+      (hasCompactDates(columns, at) ||
+        hasShortDates(columns, at) ||
+        (stampIn(columns, at) ?? { clock: 0 }).clock === undefined),
   );
 
 /** Whether a column has timestamps; or is one of a pair of numbers such as 20230614 and 0930. */
@@ -147,6 +155,8 @@ function startingAtNumber(columns: Columns, chosen: number, options: LogOptions)
 function startingAt(columns: Columns, chosen: number, options: LogOptions): Omit<TimeColumns, 'all'> {
   const all = [...columns.names.keys()];
   const cells = filledCells(columns, chosen);
+  const packed = !options.timeUnit && hasShortDates(columns, chosen) ? packedTimeBeside(columns, [chosen]) : [];
+  if (packed.length > 0) return { joined: [chosen], form: 'short', parts: packed };
   const isCompact = !options.timeUnit && cells.length > 0 && cells.every((cell) => expandCompact(cell));
   const stamp = isCompact ? parseStamp(expandCompact(cells[0])!) : stampIn(columns, chosen);
   if (!stamp) return startingAtNumber(columns, chosen, options);
@@ -165,12 +175,9 @@ function startingAt(columns: Columns, chosen: number, options: LogOptions): Omit
 function fromGivenColumns(columns: Columns, chosen: readonly number[]): Omit<TimeColumns, 'all'> {
   const cells = chosen.map((column) => filledCells(columns, column)[0] ?? '');
   if (parseStamp(cells.join(' '))) return { joined: chosen, form: 'stamp', parts: [] };
-  if (parseStamp(cells[0]) ?? expandCompact(cells[0]))
-    return {
-      joined: [chosen[0]],
-      form: expandCompact(cells[0]) ? 'compact' : 'stamp',
-      parts: partsInOrder(columns, chosen.slice(1), 'hour'),
-    };
+  const form = expandCompact(cells[0]) ? 'compact' : hasShortDates(columns, chosen[0]) ? 'short' : 'stamp';
+  if (form !== 'stamp' || parseStamp(cells[0]))
+    return { joined: [chosen[0]], form, parts: partsInOrder(columns, chosen.slice(1), 'hour') };
   const named = inParts(columns, chosen);
   if (named?.parts.length === chosen.length) return named;
   const words = chosen.map((column) => columns.words[column]);

@@ -80,10 +80,13 @@ export function packedTimeBeside(
 ): Part[] {
   const { sample, names } = columns;
   for (const column of among) {
-    // With no name, only zeros in front tell a time from a reading.
+    // With no time's name, only zeros in front or a carry at 60 tell a time from a reading.
     const isPadded = !names[column] && sample.some((cells) => /^0\d{3}/.test(cells[column]));
-    const form = (isPadded || mayBePacked(columns, column)) && formIn(columns, column);
+    const form = formIn(columns, column);
     if (!form) continue;
+    const carries = (): boolean =>
+      !timeUnitIn(headingOf(columns, column)) && carriesAtSixty(filledCells(columns, column, SAMPLE_ROWS), form);
+    if (!isPadded && !mayBePacked(columns, column) && !carries()) continue;
     const steps = sample
       .slice(1)
       .flatMap((cells, at) =>

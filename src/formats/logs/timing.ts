@@ -26,7 +26,9 @@ export interface Timing {
   footerLine?: number;
   /** The oldest row's time since 1970, if the rows have dates. Where those have no zone, they count as UTC. */
   start?: { seconds: number; hasZone: boolean };
-  /** Starts interpretation the rows' times: seconds from the oldest row, or NaN. */
+  /** For times of day with no dates: how often they pass midnight, and in which line first. */
+  midnights?: { count: number; line: number | undefined };
+  /** Starts reading the rows' times: seconds from the oldest row, or NaN. */
   startClock?: () => (row: Row) => number;
 }
 
@@ -50,6 +52,7 @@ export class TimeSurvey {
   private blanks = 0;
   private firstBlankLine = 0;
   private lastTimedLine = 0;
+  private midnightLine: number | undefined;
   private readonly label: string;
   private readonly stated: StatedRate | undefined;
 
@@ -63,9 +66,10 @@ export class TimeSurvey {
     this.stated = findStatedRate(columns);
     const { mark, missingMarker, dateOrder } = options;
     const hasOrder =
-      time.joined.length > 0 &&
-      time.form === 'stamp' &&
-      cellsOf(columns, time.joined[0]).some((cell) => /(^|\D)\d\d?[-/.]\d\d?[-/.]\d/.test(cell));
+      time.form === 'short' ||
+      (time.joined.length > 0 &&
+        time.form === 'stamp' &&
+        cellsOf(columns, time.joined[0]).some((cell) => /(^|\D)\d\d?[-/.]\d\d?[-/.]\d/.test(cell)));
     const style = { mark, missingMarker, isStopwatch: this.isStopwatch() };
     this.interpretations = (dateOrder ? [dateOrder] : hasOrder ? DATE_ORDERS : (['ymd'] as const)).map((order) => ({
       clock: new Clock(time, { ...style, order } satisfies ClockStyle),
@@ -104,6 +108,7 @@ export class TimeSurvey {
       return false;
     }
     this.lastTimedLine = row.line;
+    if (interpretations[0].clock.midnightsPassed) this.midnightLine ??= row.line;
     if (fitting < interpretations.length)
       this.interpretations = interpretations.filter(({ latest }) => !Number.isNaN(latest));
     if (fitting > 1 && !this.ambiguous) this.checkAgreement(row);
@@ -193,6 +198,8 @@ export class TimeSurvey {
       timeColumn: label,
       footerLine: isFooter ? this.firstBlankLine : undefined,
       start: this.dateOf(origin * scale, unit),
+      midnights:
+        clock.midnightsPassed === undefined ? undefined : { count: clock.midnightsPassed, line: this.midnightLine },
       startClock: () => {
         const fresh = new Clock(this.time, clock.style);
         return (row) => (fresh.read(row) - origin) * scale;

@@ -6,6 +6,10 @@ export const NAMES = {
   time: /\b(time\d*|timer\d*|timestamps?|stamp|datetime|date|epoch|unix|utc|elapsed|uptime|millis|micros|seconds?|zeit|zeitstempel|uhrzeit|datum|temps|tiempo|fecha|tempo|yyyymmdd\w*|hh ?mm(ss)?|hrmn|last (changed|updated|seen|reported)|(created|received|recorded) at)\b| ts$|^(hora|heure)\b|^(t|ts|ms|s|sec|secs|tms|x value|x axis)( (m?s|sec|[μun]s|min|h))?$|^x (m?s|sec)( \d+)?$/,
   /** Such a time may also be that of a process, so any other time in the log is preferred. */
   timer: /\btimer\d*\b/,
+  /** Such a column tells the day, and not the time of day. */
+  day: /^(date|datum|fecha|day|weekday|dow|doy|wochentag|ddmmyy|mmddyy|yymmdd)\b/,
+  /** Such a column numbers the rows. */
+  count: /^(#|n|no|nr|id|idx|index|row|frame|sample|record|scan|step|count|seq)( (no|nr|number|id|#))?$/,
   /** If the text in such a column changes, the rows belong to several sensors. */
   sensor:
     /^(entity|sensor|device|topic|metric|field|measurement|channel|variable|series|parameter)( (id|name))?$|^(site|station|statistic|metadata) (id|no)$/,
