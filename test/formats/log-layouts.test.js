@@ -128,6 +128,7 @@ describe('times', () => {
     ['Date,Time', 100, (s) => `${day(s).slice(2).split('-').reverse().join('')},${digits(s, 6)}`],
     ['hhmmss', 1, (s) => digits(s, 6)],
     ['UTC', 50, (s) => `${digits(s, 6)}.00`],
+    ['gps_time,dateTime', 86_410, (s) => `${digits(s, 6)},${1.7e9 + s}`],
     ['timer (ms)', 0.125, (s) => 1000 * s],
     ['timer,timestamp', 2, (s) => `${1000 * s},${stamp(s)}`],
   ])('%s, every %d s', async (head, step, make) => {
@@ -338,6 +339,12 @@ describe('time columns between the channels', () => {
     expect(parts.flatMap(({ columnNames, timing }) => [...columnNames, timing.sampleRate])).toEqual(['a', 8, 'b', 2]);
   });
 
+  test('give way to the one that --time names', async () => {
+    const text = table('a time,a,b time,b', (n, x) => `${n / 8},${x},${n / 2},${x}`);
+    const log = await open(text, { time: 'b time' });
+    expect([log.columnNames, log.timing.sampleRate]).toEqual([['a', 'b'], 2]);
+  });
+
   test('are readings if --columns names them, with a rate', async () => {
     const text = table('t1,a,t2,b', (n, x) => `${20 + n / 8},${x},${20 + n / 2},${x}`);
     expect((await open(text, { sampleRate: 1, columns: ['1-4'] })).columnNames).toEqual(['t1', 'a', 't2', 'b']);
@@ -357,6 +364,7 @@ describe('time columns between the channels', () => {
     ['time,a,b_time,b', (n) => 1000 + Math.floor(n / 8)],
     ['time,a,b_time,b', (n) => (n % 8 ? '' : n / 8)],
     ['time (s),a,on time (s),b', (n) => n / 16],
+    ['seconds,a,second,b', (n) => (n + 40) % 60],
     ['log time (s),a,on time (s),b', (n) => (n >> 2) / 8],
     ['log time (s),a,cpu time,b', (n) => 70_000 + 4096 * n],
   ])('are other clocks of the same rows in %s', async (head, other) => {

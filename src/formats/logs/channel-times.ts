@@ -40,7 +40,7 @@ function stemOf({ words }: Columns, { time, columns }: ChannelGroup): string {
     .join(' ');
 }
 
-const haveOneName = ({ names }: Columns, groups: readonly ChannelGroup[]): boolean =>
+export const haveOneName = ({ names }: Columns, groups: readonly ChannelGroup[]): boolean =>
   groups.every(({ time }) => names[time[0]] === names[groups[0].time[0]]);
 
 /**
@@ -90,8 +90,10 @@ export function findChannelGroups(columns: Columns): ChannelGroup[] {
   const started = groups.filter(({ time }) => firstIn(time[0]) !== '');
   const isAlike = (describe: (group: ChannelGroup) => unknown): boolean => new Set(started.map(describe)).size === 1;
   if (!isAlike(({ time }) => kindOf(firstIn(time[0])) === 'stamp')) return [];
-  const areNamedAlike = haveOneName(columns, groups) || isAlike((group) => stemOf(columns, group));
-  return areNamedAlike || areSampleClocks(columns, groups) ? groups : [];
+  if (haveOneName(columns, groups)) return groups;
+  // The seconds of a clock, beside its hours and minutes, start again and again.
+  if (groups.some(({ time }) => stepsOf(columns, time[0]).some((step) => step < 0))) return [];
+  return isAlike((group) => stemOf(columns, group)) || areSampleClocks(columns, groups) ? groups : [];
 }
 
 /** Whether the times of two groups advance by different amounts a row, and not only in different units. */

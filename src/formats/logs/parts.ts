@@ -1,5 +1,5 @@
 // A table whose channels have times of their own is read as several logs: one part for each time.
-import { differInPace, findChannelGroups, findTimedParts, type TimedPart } from './channel-times.js';
+import { differInPace, findChannelGroups, findTimedParts, haveOneName, type TimedPart } from './channel-times.js';
 import { type Columns, findColumns } from './columns.js';
 import type { Layout } from './layout.js';
 import { badLog } from './log-error.js';
@@ -35,7 +35,9 @@ export async function splitByTime(
   if (!('delimiter' in columns)) return [];
   const groups = findChannelGroups(columns);
   const isOwn = (column: number): boolean => groups.some(({ time }) => time.includes(column));
-  if (groups.length === 0 || (options.time !== undefined && !layout.time!.all.every(isOwn))) return [];
+  if (groups.length === 0) return [];
+  // --time is for all channels, unless its name is that of each one's own time.
+  if (options.time !== undefined && !(haveOneName(columns, groups) && layout.time!.all.every(isOwn))) return [];
   // With a rate, columns that the user wants filtered are no times, whatever they look like.
   const named =
     options.sampleRate !== undefined && options.columns && findColumns(columns, options.columns, '--columns');

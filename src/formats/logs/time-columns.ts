@@ -244,6 +244,9 @@ export function findTimeColumns(columns: Columns, options: LogOptions): TimeColu
     ...(sure.length > 0 ? sure : single).slice(0, 8).map((column) => startingAt(columns, column, options)),
     ...(spread ? [spread] : []),
   ].map(withAll);
+  // A packed time of day cannot tell how many days a pause lasts, so any other time comes first.
+  const isPackedAlone = ({ joined, parts }: TimeColumns): number => Number(joined.length === 0 && parts.length === 1);
+  candidates.sort((a, b) => isPackedAlone(a) - isPackedAlone(b));
   const fineness = candidates.map(
     (time) => new Set(columns.sample.map((cells) => time.all.map((at) => cells[at]).join())).size,
   );
