@@ -42,6 +42,7 @@ describe('a header with one name fewer than the rows have cells', () => {
   test.each([
     ['a delimiter at the end of each row', 'n,time,a', (n, x) => `${n + 1},${n / 8},${x},`, ['a']],
     ['quoted counts and that delimiter', '"id","a","time"', (n, x) => `"${n + 1}",${x},${n / 8},`, ['a']],
+    ['a stamp after the time', 'millis,sent,a', (n, x) => `${1000 * n + 12},${stamp(n)},${x},`, ['a']],
     ['a last column with no name', 'time (s),a', (n, x) => `${n + 1},${x},-${x}`, ['a', 'column 3']],
     ['a meter after the time', 'time (s),a', (n, x) => `${n + 1},${n * n + 0.5},${x}`, ['a', 'column 3']],
   ])('names them from the first on, with %s', async (_, head, make, names) => {

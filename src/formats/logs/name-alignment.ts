@@ -1,4 +1,5 @@
 // Decides which cells the names belong to, where a header has fewer names than the rows have cells.
+import { timeUnitIn } from '../../base/duration.js';
 import { quote } from '../../base/error.js';
 import { wordsOf } from '../../base/text.js';
 import { kindOf, numberIn } from './cells.js';
@@ -39,7 +40,11 @@ function judgeRowNames(names: readonly string[], rows: readonly Line[]): 'yes' |
   if (rows[0].cells.length <= names.length) return 'no';
   if (!areNumbers && !firsts.every((cell) => kindOf(cell) === 'text')) return 'no';
   const namesTimeFirst = isTimeName(names[0]) && !isTimeName(names[1] ?? '');
-  if (namesTimeFirst && rows.every(({ cells }) => kindOf(cells[1]) === 'stamp')) return 'yes';
+  const isCount = !areNumbers || firsts.every((cell, at) => Number(cell) === at + 1);
+  // A name with a unit, such as `millis`, is that of a number and not of a stamp.
+  const namesStampFirst = namesTimeFirst && !timeUnitIn(wordsOf(names[0]));
+  if (namesStampFirst && rows.every(({ cells }) => kindOf(cells[1]) === 'stamp'))
+    return areQuoted || isCount ? 'yes' : 'likely';
   // The spare cell may be only a delimiter at the end of each row.
   if (rows.every(({ cells }) => widthOf(cells) <= widthOf(names))) {
     const fitsSecond = isTimeName(names[0]) ? risesSteadily(rows, 1) : !namesCountFirst(names, rows);
@@ -49,7 +54,6 @@ function judgeRowNames(names: readonly string[], rows: readonly Line[]): 'yes' |
   if (namesCountFirst(names, rows)) return 'unlikely';
   if (!areNumbers && !isTimeName(names[0])) return 'yes';
   // Otherwise the first cell may be what the header names first, and the last cell the one with no name.
-  const isCount = !areNumbers || firsts.every((cell, at) => Number(cell) === at + 1);
   if (namesTimeFirst && risesSteadily(rows, 1)) return isCount ? 'likely' : 'unlikely';
   const isShuffled = firsts.some((cell, at) => Number(cell) < Number(firsts[at - 1]));
   return isShuffled && !isTimeName(names[0]) ? 'unlikely' : 'no';
