@@ -340,6 +340,11 @@ describe('time columns between the channels', () => {
     expect(parts.flatMap(({ columnNames, timing }) => [...columnNames, timing.sampleRate])).toEqual(['a', 8, 'b', 2]);
   });
 
+  test('are not told apart by a last line that is cut off', async () => {
+    const text = table('millis,a,micros,b', (n, x) => `${125 * n},${x}${n < 39 ? `,${125_000 * n},${x}` : ''}`);
+    expect((await openParts(text)).parts.map(({ columnNames }) => columnNames)).toEqual([['a', 'b']]);
+  });
+
   test('give way to the one that --time names', async () => {
     const text = table('a time,a,b time,b', (n, x) => `${n / 8},${x},${n / 2},${x}`);
     const log = await open(text, { time: 'b time' });

@@ -150,11 +150,12 @@ export async function findTimedParts(
     const { time, columns: earlier } = parts.get(key) ?? { ...group, columns: [] };
     parts.set(key, { time, columns: [...earlier, ...group.columns], lastLine });
   }
-  // Under different names, times that keep in step to the end are several clocks of the same rows.
+  // Under different names, times that keep in step to the end are several clocks of the same rows. The last line may be
+  // cut off.
   const found = [...parts.values()];
   const areApart =
     haveOneName(columns, groups) ||
-    found.some(({ lastLine }) => lastLine !== found[0].lastLine) ||
+    found.some(({ lastLine }) => Math.abs(lastLine - found[0].lastLine) > 1) ||
     differInPace(columns, found);
   return found.length > 1 && areApart ? found : [];
 }
